@@ -1,0 +1,150 @@
+"""A plan's cost and the rules that it breaks.
+
+This works from the bookings and the service as they were written. It uses none of the slot numbers,
+choices or limit spans that `Week` derives for the engines, so that a mistake in those cannot hide here.
+"""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from toolkit.model.booking import Booking
+from toolkit.model.service import Service
+from toolkit.model.units import Cents, cents, count, when
+from toolkit.model.week import Plan, Week
+
+PlanRows = Iterable[tuple[str, datetime | None]]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a plan costs, and its `faults`: none if it is legal."""
+
+    loads: Mapping[datetime, int]  # TEU on each train that runs
+    train_cents: Cents
+    road_cents: Cents
+    dissatisfaction_cents: Cents
+    road_teu: int
+    stranded_teu: int
+    faults: tuple[str, ...]
+
+    @property
+    def trains(self) -> int:
+        return len(self.loads)
+
+    @property
+    def total_cents(self) -> Cents:
+        return self.train_cents + self.road_cents + self.dissatisfaction_cents
+
+    @property
+    def total_cost(self) -> float:
+        return self.total_cents / 100
+
+    @property
+    def rank(self) -> tuple[int, Cents, int]:
+        """Lower is better: strand less, then cost less, then prefer rail."""
+        return self.stranded_teu, self.total_cents, self.road_teu
+
+
+def check(week: Week, plan: Plan | PlanRows) -> Verdict:
+    rows = list(plan.items() if isinstance(plan, Mapping) else plan)
+    bookings = {booking.id: booking for booking in week.bookings}
+    slots = {slot.departure: slot for slot in week.slots}
+    faults = list(_listing_faults(bookings, [name for name, _ in rows]))
+    loads = Counter({departure: 0 for departure, slot in slots.items() if slot.committed})
+    road = dissatisfaction = road_teu = stranded_teu = 0
+
+    for booking, departure in ((bookings[name], time) for name, time in rows if name in bookings):
+        if departure is None:
+            price = _road_price(week.service, booking)
+            road += price or 0
+            road_teu += booking.teu * (price is not None)
+            stranded_teu += booking.teu * (price is None)
+        elif departure not in slots:
+            faults.append(f"{booking.id} cannot leave on {when(departure)}: no slot of this week is at that time.")
+        elif slots[departure].closure:
+            faults.append(f"{booking.id} cannot leave on {when(departure)}: {slots[departure].closure}.")
+        elif objection := _objection(week.service, booking, departure):
+            faults.append(f"{booking.id} cannot leave on {when(departure)}: {objection}.")
+        else:
+            loads[departure] += booking.teu
+            dissatisfaction += _dissatisfaction(week.service, booking, departure)
+
+    ordered = dict(sorted(loads.items()))
+    for departure, load in ordered.items():
+        slot, carries = slots[departure], f"The train on {when(departure)} carries {load} TEU"
+        if load > slot.capacity:
+            faults.append(f"{carries}, over its capacity of {slot.capacity}.")
+        elif load < slot.min_load:
+            faults.append(f"{carries}, under its minimum of {slot.min_load}.")
+    faults += _limit_faults(week.service, list(ordered))
+    trains = sum(slots[departure].cost for departure in ordered)
+    return Verdict(ordered, trains, road, dissatisfaction, road_teu, stranded_teu, tuple(faults))
+
+
+def _listing_faults(bookings: Mapping[str, Booking], names: list[str]) -> Iterator[str]:
+    seen = Counter(names)
+    yield from (f"{name} is not a booking of this week." for name in seen if name not in bookings)
+    yield from (f"{name} is missing from the plan." for name in bookings if not seen[name])
+    yield from (f"{name} is listed {seen[name]} times." for name in bookings if seen[name] > 1)
+
+
+def _road_price(service: Service, booking: Booking) -> Cents | None:
+    if booking.pinned is not None or booking.must_go:
+        return None
+    if booking.road_cost is not None:
+        return booking.road_cost
+    return None if service.road is None else cents(service.road.cost_per_teu * booking.teu)
+
+
+def _objection(service: Service, booking: Booking, departure: datetime) -> str:
+    if booking.pinned and departure != booking.pinned:
+        return f"it is pinned to {when(booking.pinned)}"
+    if booking.ready and departure < booking.ready:
+        return f"it is not ready until {when(booking.ready)}"
+    if booking.deadline and departure > booking.deadline:
+        return f"its deadline is {when(booking.deadline)}"
+    if booking.listed is not None:
+        return "" if departure in booking.listed else "that is not among its listed departures"
+    early, late = _time_outside(booking, departure)
+    if booking.alternatives:
+        allowed = not (early or late) or any(first <= departure <= last for first, last in booking.alternatives)
+    else:
+        rules = service.bookings
+        allowed = early <= timedelta(hours=rules.hours_earlier) and late <= timedelta(hours=rules.hours_later)
+    return "" if allowed else "that is outside its windows"
+
+
+def _time_outside(booking: Booking, departure: datetime) -> tuple[timedelta, timedelta]:
+    assert booking.preferred, "a booking has windows or listed departures"
+    first, last = booking.preferred
+    return max(first - departure, timedelta()), max(departure - last, timedelta())
+
+
+def _dissatisfaction(service: Service, booking: Booking, departure: datetime) -> Cents:
+    if booking.listed is not None:
+        return booking.listed[departure]
+    rates = service.cargo.get(booking.cargo or "default")
+    if rates is None:
+        return 0
+    early, late = (Decimal(time.total_seconds()) for time in _time_outside(booking, departure))
+    return cents(booking.teu * (rates.early * early + rates.late * late) / 3600)
+
+
+def _limit_faults(service: Service, departures: list[datetime]) -> Iterator[str]:
+    for limit in service.limits:
+        breaks = f"The limit {limit.name!r} allows" if limit.name else "A limit allows"
+        allows = f"{breaks} {count(limit.trains, 'train')}"
+        if limit.hours is None:
+            for day, trains in Counter(departure.date() for departure in departures).items():
+                if trains > limit.trains:
+                    yield f"{allows} a day, and {day:%a} {day.day} {day:%b} has {trains}."
+            continue
+        span = timedelta(hours=min(limit.hours, service.hours))
+        for position, first in enumerate(departures):
+            trains = bisect_left(departures, first + span) - position
+            if trains > limit.trains:
+                yield f"{allows} in {limit.hours} h, and the {limit.hours} h from {when(first)} have {trains}."

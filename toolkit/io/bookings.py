@@ -1,0 +1,182 @@
+"""Rows of a bookings table to bookings."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from datetime import datetime
+
+from toolkit.io.columns import squeezed
+from toolkit.io.dates import Dates
+from toolkit.io.numbers import Numbers, teu_per_box, yes_or_no
+from toolkit.io.table import BadCellError, Row, Table, is_placeholder, text_of
+from toolkit.model.booking import Booking, Window
+from toolkit.model.findings import refusal, suggest
+from toolkit.model.service import MOST_TEU, Service
+from toolkit.model.units import HOUR
+
+MOST_BOOKINGS = 200_000
+TOTALS_LABEL = re.compile(r"(grand |sub-? ?)?(totals?|sum|summe|gesamt)\b|รวม|ยอดรวม", re.IGNORECASE)
+
+
+class BookingReader:
+    """Reads every row. What is wrong goes to `table.errors`, and a bad row gives no booking."""
+
+    def __init__(self, table: Table, service: Service, start: datetime | None, listed: Collection[str]) -> None:
+        table.require("booking")
+        table.require("teu", "containers")
+        if not listed:
+            table.require("preferred_from")
+            table.require("preferred_to")
+        if any(error.row == table.header_row for error in table.errors):
+            table.raise_errors()
+        if len(table.rows) > MOST_BOOKINGS:
+            message = f"It has {len(table.rows):,} rows, over the limit of {MOST_BOOKINGS:,} bookings."
+            raise refusal(table.sheet.file, message, "Plan fewer weeks at a time.")
+        self._table, self._service, self._listed = table, service, listed
+        numbered = {name.split("_")[0] for name in table.positions if name.startswith("alt")}
+        self._alternatives = sorted(numbered, key=lambda name: int(name[3:]))
+        ends = [f"{window}_{end}" for window in ("preferred", *self._alternatives) for end in ("from", "to")]
+        self._date_columns = [*ends, "ready", "deadline", "pinned"]
+        self._dates = Dates(table, self._date_columns, service, start)
+        self._numbers = Numbers(table, ("teu", "containers", "road_cost"), service)
+        self._cargo_types = {squeezed(name): name for name in service.cargo}
+        self._extra_columns = _extra_columns(table)
+        self._has_sizes = any(not is_placeholder(cell) for cell in table.cells("size"))
+        self.rows: dict[str, Row] = {}  # where each booking first stands
+        self.skipped_teu = 0
+
+    def read(self) -> list[Booking]:
+        table, bookings = self._table, []
+        for row in self._booking_rows():
+            booking = self._booking(row)
+            table.tally["skipped" if row.bad else "booking"] += 1
+            if row.bad:
+                self.skipped_teu += booking.teu
+            else:
+                bookings.append(booking)
+        return bookings
+
+    def withdraw(self, booking: Booking, column: str, message: str, fix: str) -> None:
+        """Rejects a booking that was read well, but does not hold up against the rest of the week."""
+        self.rows[booking.id].reject(column, message, fix)
+        self._table.tally.update(booking=-1, skipped=1)
+        self.skipped_teu += booking.teu
+
+    def _booking_rows(self) -> list[Row]:
+        """Sets aside totals, and notes under the table. Both are counted and mentioned."""
+        table = self._table
+        rows, totals = [], []
+        for row in table.rows:
+            (totals if self._is_total(row) else rows).append(row)
+        while rows and self._is_footnote(rows[-1]):
+            table.tally["footnote"] += 1
+            note = rows.pop()
+            text = next(text_of(cell) for cell in note.cells if cell != "")
+            table.notes.append(table.finding("This was read as a footnote.", row=note.number, value=text))
+        for row in totals:
+            table.tally["total"] += 1
+            table.notes.append(table.finding("This was read as a row of totals.", row=row.number))
+        if totals:
+            self._compare_total(totals[-1], rows)
+        return rows
+
+    def _is_total(self, row: Row) -> bool:
+        if row.text("booking") in self._listed or any(re.search(r"\d", row.text(c)) for c in self._date_columns):
+            return False
+        words = [cell for cell in row.cells if isinstance(cell, str) and re.search(r"[^\W\d]", cell)]
+        if words:
+            return bool(TOTALS_LABEL.match(words[0]))
+        return row is self._table.rows[-1] and row["booking"] == ""
+
+    def _is_footnote(self, row: Row) -> bool:
+        filled = [text_of(cell) for cell in row.cells if cell != ""]
+        return len(filled) == 1 and len(filled[0].split()) > 1 and filled[0] not in self._listed
+
+    def _compare_total(self, total: Row, rows: list[Row]) -> None:
+        for column in ("teu", "containers"):
+            with suppress(BadCellError):
+                stated = self._numbers.whole(total[column])
+                summed = sum(self._numbers.whole(row[column]) for row in rows if row[column] != "")
+                if stated != summed:
+                    message, fix = f"The rows add up to {summed:,}.", "Check that the export is complete."
+                    self._table.warnings.append(self._table.finding(message, fix, total.number, column, str(stated)))
+
+    def _booking(self, row: Row) -> Booking:
+        name = row.read("booking", text_of, required=True) or ""
+        if name and (first := self.rows.setdefault(name, row)) is not row:
+            row.reject("booking", f"Row {first.number} has this booking too.", "Remove one, or rename it.")
+        teu, box = self._size(row)
+        alternatives = tuple(filter(None, (self._window(row, window) for window in self._alternatives)))
+        booking = Booking(
+            id=name,
+            teu=teu,
+            preferred=self._window(row, "preferred", required=name not in self._listed),
+            alternatives=alternatives,
+            customer=row.text("customer"),
+            cargo=self._cargo(row, needs_rates=bool(alternatives), listed=name in self._listed),
+            ready=row.read("ready", self._dates.opening),
+            deadline=row.read("deadline", self._dates.closing),
+            road_cost=row.read("road_cost", self._numbers.money),
+            must_go=bool(row.read("must_go", yes_or_no)),
+            pinned=row.read("pinned", self._dates.departure),
+            teu_per_box=box,
+            extra={header: text_of(row.cells[at]) for header, at in self._extra_columns if at < len(row.cells)},
+        )
+        if booking.ready and booking.deadline and booking.ready > booking.deadline:
+            row.reject("deadline", "The deadline is before the cargo is ready.", "Correct one of them.")
+        return booking
+
+    def _size(self, row: Row) -> tuple[int, int | None]:
+        """The booking's TEU, or 0 if unreadable, and the TEU of each box if that is known."""
+        counted = "teu" if row["teu"] != "" or "containers" not in self._table.positions else "containers"
+        teu = row.read("teu", self._numbers.whole, required=counted == "teu")
+        boxes = row.read("containers", self._numbers.whole, required=counted == "containers")
+        box = row.read("size", teu_per_box, required=row["size"] != "" and teu is None)
+        if teu and boxes and box and teu != boxes * box:
+            row.reject("teu", f"{boxes} boxes of size {row.text('size')} are {boxes * box} TEU.", "Correct one.")
+        if teu or not boxes:
+            return teu or 0, box if teu and box and teu % box == 0 else None
+        if row["size"] == "" and self._has_sizes:
+            message = "With no size, each box was counted as 1 TEU."
+            self._table.warnings.append(self._table.finding(message, "Fill in the size.", row.number, "size"))
+        if boxes * (box or 1) > MOST_TEU:
+            row.reject("containers", f"It is over the limit of {MOST_TEU:,} TEU.")
+        return boxes * (box or 1), box or 1
+
+    def _window(self, row: Row, name: str, required: bool = False) -> Window | None:
+        opens, closes = f"{name}_from", f"{name}_to"
+        if not required and is_placeholder(row[opens]) and is_placeholder(row[closes]):
+            return None
+        first = row.read(opens, self._dates.opening, required=True)
+        last = row.read(closes, self._dates.closing, required=True)
+        if first is None or last is None:
+            return None
+        if first > last:
+            fix = "Use the next day's date, or 24:00." if first - last < 24 * HOUR else "Correct one of its ends."
+            row.reject(closes, f"The window ends before it begins ({row.text(opens)}).", fix)
+        return Window(first, last)
+
+    def _cargo(self, row: Row, needs_rates: bool, listed: bool) -> str:
+        service, written = self._service, row.text("cargo")
+        if written in service.cargo:
+            return written
+        if written and squeezed(written) in self._cargo_types:
+            return self._cargo_types[squeezed(written)]
+        needs_rates |= bool(service.bookings.hours_earlier or service.bookings.hours_later)
+        if listed:
+            return written
+        if not is_placeholder(written) and (service.cargo or needs_rates):
+            fix = f"{suggest(written, service.cargo)} Or add its rates under [cargo] in the service."
+            row.reject("cargo", "The service has no such cargo type.", fix.strip().removeprefix("Or "))
+        elif needs_rates and "default" not in service.cargo:
+            row.reject("cargo", "It names no cargo type.", "Name one, or add [cargo.default] to the service.")
+        return "" if is_placeholder(written) else written
+
+
+def _extra_columns(table: Table) -> list[tuple[str, int]]:
+    """The user's own columns, each under a name of its own."""
+    extras: dict[str, int] = {}
+    for position, header in enumerate(table.headers):
+        if header and position not in table.positions.values():
+            extras[f"{header} ({position + 1})" if header in extras else header] = position
+    return list(extras.items())

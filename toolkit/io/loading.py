@@ -1,0 +1,177 @@
+"""A week from its files or from DataFrames."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from toolkit.io.bookings import BookingReader
+from toolkit.io.columns import ALTERNATIVE, BOOKING_COLUMNS, OPTION_COLUMNS, SLOT_COLUMNS, Headers, squeezed
+from toolkit.io.dates import busiest_monday, midnight, time_argument
+from toolkit.io.sheets import Sheet, read_bytes, sheet_of_frame, sheets_of
+from toolkit.io.slots import read_options, read_slots
+from toolkit.io.table import Table, find_table
+from toolkit.io.toml_files import parse_toml
+from toolkit.model.booking import Booking, Window
+from toolkit.model.findings import Finding, InputError, refusal, suggest
+from toolkit.model.service import Service
+from toolkit.model.units import count, long_date
+from toolkit.model.week import Reading, Week
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_SPANNED_HOURS = 30_000_000
+TABLE_SUFFIXES = (".csv", ".xlsx")
+NamedBytes = tuple[str, bytes]
+
+
+def load_week(
+    path: str | Path,
+    service: str | Path | None = None,
+    *,
+    start: date | str | None = None,
+    skip_bad_rows: bool = False,
+) -> Week:
+    """Read a week's folder, or a bookings file with its `service` file.
+
+    `start` overrides the service's first day. Bad input raises an InputError that lists every problem,
+    unless `skip_bad_rows` goes on without the bookings concerned; `week.reading` then lists them.
+    """
+    paths = _week_files(Path(path), Path(service) if service else None)
+    files = {role: (str(file), read_bytes(file)) for role, file in paths.items()}
+    return week_from_bytes(files, start=start, skip_bad_rows=skip_bad_rows)
+
+
+def week_from_bytes(
+    files: Mapping[str, NamedBytes], *, start: date | str | None = None, skip_bad_rows: bool = False
+) -> Week:
+    """`files` holds the name and contents of the service, the bookings, and any slots and options."""
+    name, data = files["service"]
+    service = _service(parse_toml(data, name), name)
+    encoding = service.bookings.encoding
+    sheets = {role: sheets_of(data, name, encoding) for role, (name, data) in files.items() if role != "service"}
+    week = _assemble(service, sheets, start, skip_bad_rows)
+    kept = {role + _suffix(role, data): data for role, (_, data) in files.items()}
+    return replace(week, reading=replace(week.reading, files=kept))
+
+
+def week_from_frames(
+    bookings: "pd.DataFrame",
+    service: Mapping[str, Any] | str | Path,
+    *,
+    slots: "pd.DataFrame | None" = None,
+    options: "pd.DataFrame | None" = None,
+    start: date | str | None = None,
+    skip_bad_rows: bool = False,
+) -> Week:
+    """Build a week from tables with the files' columns. `service` is a file, or its keys as a dictionary."""
+    name = "service" if isinstance(service, Mapping) else str(service)
+    values = service if isinstance(service, Mapping) else parse_toml(read_bytes(Path(service)), name)
+    frames = {"bookings": bookings, "slots": slots, "options": options}
+    sheets = {role: [sheet_of_frame(frame, role)] for role, frame in frames.items() if frame is not None}
+    return _assemble(_service(values, name), sheets, start, skip_bad_rows)
+
+
+def _suffix(role: str, data: bytes) -> str:
+    return ".toml" if role == "service" else ".xlsx" if data.startswith(b"PK\x03\x04") else ".csv"
+
+
+def _week_files(path: Path, service: Path | None) -> dict[str, Path]:
+    if not path.exists():
+        raise refusal(path, "There is no such file or folder.")
+    if not path.is_dir():
+        if service is None and path.stem.lower() == "bookings" and path.with_name("service.toml").exists():
+            return _week_files(path.parent, None) | {"bookings": path}
+        if service is None:
+            raise refusal(path, "A bookings file needs its service.", "Name a service.toml with --service.")
+        return {"service": service, "bookings": path}
+    files = {"service": service or path / "service.toml"}
+    for role in ("bookings", "slots", "options"):
+        found = sorted(f for f in path.iterdir() if f.stem.lower() == role and f.suffix.lower() in TABLE_SUFFIXES)
+        if len(found) > 1:
+            raise refusal(path, f"It holds both {found[0].name} and {found[1].name}.", "Remove the older one.")
+        if found:
+            files[role] = found[0]
+    if "bookings" not in files:
+        raise refusal(path, "This folder has no bookings.csv or bookings.xlsx.", "Name a week's folder.")
+    return files
+
+
+def _service(values: Mapping[str, Any], file: str) -> Service:
+    service = Service.parse(values, file)
+    names = [column.name for column in BOOKING_COLUMNS]
+    for name in service.columns:
+        if name not in names and not (name.startswith("alt") and ALTERNATIVE.fullmatch(squeezed(name))):
+            fix = f'Write it as booking = "Your header". {suggest(name, names)}'
+            raise InputError(Finding(file, "Unknown key.", fix, column=f"columns.{name}"))
+    return service
+
+
+def _assemble(service: Service, sheets: dict[str, list[Sheet]], first_day: date | str | None, skip: bool) -> Week:
+    first_day = first_day or service.start
+    start = midnight(time_argument(first_day, "week")) if first_day else None
+    table = find_table(sheets["bookings"], Headers(BOOKING_COLUMNS, service.columns), "Bookings", service.bookings.sheet)
+    options = _options_table(sheets["options"]) if "options" in sheets else None
+    slots = find_table(sheets["slots"], Headers(SLOT_COLUMNS), "Slots") if "slots" in sheets else None
+
+    reader = BookingReader(table, service, start, {row.text("booking") for row in options.rows} if options else ())
+    bookings = reader.read()
+    if options:
+        listed = read_options(options, service, start, reader.rows)
+        bookings = [replace(booking, listed=listed.get(booking.id)) for booking in bookings]
+    start = start or busiest_monday(time for booking in bookings for time in booking.wanted or ())
+    if start is None:
+        table.raise_errors()
+        raise refusal(table.sheet.file, "No dates say which week this is.", "Set start in the service.")
+    week = Week(service, start, (), read_slots(slots, service, start) if slots else {})
+    _check_reach(week, bookings, table)
+    bookings = [booking for booking in bookings if _pin_is_allowed(week, booking, reader)]
+
+    others = [other for other in (options, slots) if other]
+    table.errors.sort(key=lambda error: error.row or 0)
+    if any(other.errors for other in others) or (table.errors and not (skip and bookings)):
+        raise InputError(*(error for each in (table, *others) for error in each.errors))
+    reading = Reading(
+        rows=dict(+table.tally),
+        skipped_teu=reader.skipped_teu,
+        skipped=tuple(table.errors),
+        warnings=tuple(warning for each in (table, *others) for warning in each.warnings),
+        notes=tuple(note for each in (table, *others) for note in each.notes),
+    )
+    return replace(week, booked=tuple(bookings), reading=reading)
+
+
+def _options_table(sheets: list[Sheet]) -> Table:
+    table = find_table(sheets, Headers(OPTION_COLUMNS), "Options")
+    for column in OPTION_COLUMNS:
+        table.require(column.name)
+    table.raise_errors()
+    return table
+
+
+def _check_reach(week: Week, bookings: list[Booking], table: Table) -> None:
+    """Warns of bookings that miss the week, and refuses windows so wide that memory would run out."""
+    spans = []
+    for booking in bookings:
+        ends = list(booking.listed or (end for window in week.windows(booking) for end in window))
+        spans.append(len(week.slots_in(Window(min(ends), max(ends)))) if ends else 0)
+    if sum(spans) > MOST_SPANNED_HOURS:
+        message = f"The bookings' windows span {sum(spans):,} hours in all, over the limit of {MOST_SPANNED_HOURS:,}."
+        raise refusal(table.sheet.file, message, "Narrow the windows, or plan fewer weeks at a time.")
+    if outside := spans.count(0):
+        message = f"No departure of the week of {long_date(week.start)} suits {count(outside, 'booking')}."
+        table.warnings.append(table.finding(message, "Check their dates, and the week being planned."))
+
+
+def _pin_is_allowed(week: Week, booking: Booking, reader: BookingReader) -> bool:
+    pin = booking.pinned
+    if pin is None:
+        return True
+    in_a_window = pin in booking.listed if booking.listed else any(w.holds(pin) for w in week.windows(booking))
+    if in_a_window and not (pin.minute or pin.second) and (booking.ready or pin) <= pin <= (booking.deadline or pin):
+        return True
+    fix = "Pin it to a whole hour within its windows, its ready time and its deadline."
+    reader.withdraw(booking, "pinned", "This is not one of the booking's allowed departures.", fix)
+    return False

@@ -1,0 +1,39 @@
+"""Reading a plan back: plan.csv, a workbook edited in Excel, a DataFrame or a dictionary."""
+
+from datetime import datetime
+from pathlib import Path
+
+import pandas as pd
+
+from toolkit.io.columns import PLAN_COLUMNS, Headers
+from toolkit.io.dates import Dates
+from toolkit.io.sheets import read_bytes, sheet_of_frame, sheets_of
+from toolkit.io.table import find_table, text_of
+from toolkit.io.writing import unguarded
+from toolkit.model.week import Plan, Week
+
+PLAN_SHEET = "Bookings by train"
+PlanSource = str | Path | pd.DataFrame | Plan
+
+
+def plan_rows(source: PlanSource, week: Week) -> list[tuple[str, datetime | None]]:
+    """Each row's booking and departure, repeats and strangers included, for the checker to judge."""
+    if isinstance(source, str | Path):
+        sheets = sheets_of(read_bytes(Path(source)), str(source), week.service.bookings.encoding)
+    elif isinstance(source, pd.DataFrame):
+        sheets = [sheet_of_frame(source, "plan")]
+    else:
+        sheets = [sheet_of_frame(pd.DataFrame(list(source.items()), columns=["booking", "departure"]), "plan")]
+    table = find_table(sheets, Headers(PLAN_COLUMNS), PLAN_SHEET)
+    for column in PLAN_COLUMNS:
+        table.require(column.name)
+    table.raise_errors()
+
+    dates = Dates(table, ["departure"], week.service, week.start)
+    known = {booking.id for booking in week.bookings}
+    rows = []
+    for row in table.rows:
+        name = row.read("booking", text_of, required=True) or ""
+        rows.append((name if name in known else unguarded(name), row.read("departure", dates.departure)))
+    table.raise_errors()
+    return rows

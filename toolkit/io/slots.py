@@ -1,0 +1,78 @@
+"""The two optional tables that name single departures: slots and options."""
+
+from collections.abc import Collection
+from datetime import datetime
+from typing import Literal
+
+from toolkit.io.dates import Dates
+from toolkit.io.numbers import Numbers
+from toolkit.io.sheets import Cell
+from toolkit.io.table import BadCellError, Row, Table, text_of
+from toolkit.model.findings import suggest
+from toolkit.model.service import Service
+from toolkit.model.units import HOUR, Cents, count, long_date
+from toolkit.model.week import SlotOverride
+
+
+def read_slots(table: Table, service: Service, start: datetime) -> dict[datetime, SlotOverride]:
+    table.require("departure")
+    if "departure" not in table.positions:
+        return {}
+    dates = Dates(table, ["departure"], service, start)
+    numbers = Numbers(table, ("cost", "capacity", "min_load"), service)
+    overrides: dict[datetime, SlotOverride] = {}
+    for row in table.rows:
+        departure = _departure(row, dates)
+        override = SlotOverride(
+            cost=row.read("cost", lambda cell: numbers.money(cell, signed=True)) or 0,
+            capacity=row.read("capacity", lambda cell: numbers.whole(cell, least=0)),
+            min_load=row.read("min_load", lambda cell: numbers.whole(cell, least=0)),
+            status=row.read("status", _status),
+        )
+        capacity = service.train.capacity if override.capacity is None else override.capacity
+        if (override.min_load or 0) > capacity:
+            row.reject("min_load", f"It is above the capacity of {capacity}.", "Lower it, or close the slot.")
+        if departure in overrides:
+            row.reject("departure", "This departure is listed twice.", "Merge the two rows.")
+        elif departure:
+            overrides[departure] = override
+    if outside := sum(not start <= departure < start + service.hours * HOUR for departure in overrides):
+        message = f"{count(outside, 'row')} outside the week of {long_date(start)} had no effect."
+        table.warnings.append(table.finding(message))
+    return overrides
+
+
+def read_options(
+    table: Table, service: Service, start: datetime | None, bookings: Collection[str]
+) -> dict[str, dict[datetime, Cents]]:
+    dates, numbers = Dates(table, ["departure"], service, start), Numbers(table, ("cost",), service)
+    listed: dict[str, dict[datetime, Cents]] = {}
+    for row in table.rows:
+        name = row.read("booking", text_of, required=True)
+        departure = _departure(row, dates)
+        cost = row.read("cost", numbers.money, required=True)
+        if name and name not in bookings:
+            row.reject("booking", "The bookings table has no such booking.", "Correct it, or remove the row.")
+        elif name and departure in listed.get(name, ()):
+            row.reject("departure", f"It is listed twice for {name}.", "Remove one row.")
+        elif name and departure and cost is not None:
+            listed.setdefault(name, {})[departure] = cost
+    return listed
+
+
+def _departure(row: Row, dates: Dates) -> datetime | None:
+    departure = row.read("departure", dates.departure, required=True)
+    if departure and (departure.minute or departure.second):
+        row.reject("departure", "Trains leave on the hour.", "Use a whole hour.")
+    return departure
+
+
+def _status(cell: Cell) -> Literal["closed", "committed"] | None:
+    match text_of(cell).lower():
+        case "closed":
+            return "closed"
+        case "committed":
+            return "committed"
+        case "open":
+            return None
+    raise BadCellError("This status is not known.", suggest(text_of(cell), ["closed", "committed", "open"]))

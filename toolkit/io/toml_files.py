@@ -1,0 +1,39 @@
+"""TOML files: the service, scenarios and saved settings."""
+
+import tomllib
+from decimal import Decimal
+from typing import Any
+
+import tomli_w
+
+from toolkit.io.text import decode
+from toolkit.model.findings import refusal
+
+TOML_FORMAT = 1
+
+
+def parse_toml(data: bytes, file: str) -> dict[str, Any]:
+    text, _ = decode(data, file)
+    try:
+        values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        fix = 'Text and times need plain quotation marks ("22:00"), and numbers no thousands separators.'
+        raise refusal(file, f"It is not valid TOML: {error}.", fix) from None
+    if values.get("format", TOML_FORMAT) != TOML_FORMAT:
+        message = f"It has format {values['format']!r}, and this Railweek reads format {TOML_FORMAT}."
+        raise refusal(file, message, "Upgrade Railweek.")
+    return values
+
+
+def toml_text(values: dict[str, Any]) -> str:
+    return tomli_w.dumps(_plain({"format": TOML_FORMAT, **values}))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Decimal):
+        return float(value) if value % 1 else int(value)
+    return value

@@ -1,0 +1,1 @@
+"""The problem: a service, its slots and its bookings. Frozen, validated, and with money in cents."""

@@ -1,0 +1,58 @@
+"""What is wrong with an input, or worth knowing about it, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+MOST_FINDINGS_PRINTED = 200
+LONGEST_VALUE_PRINTED = 60
+
+
+@dataclass(frozen=True)
+class Finding:
+    file: str
+    message: str
+    fix: str = ""
+    sheet: str = ""
+    row: int | None = None  # as Excel numbers it
+    column: str = ""
+    value: str = ""
+
+    def __str__(self) -> str:
+        value = self.value[:LONGEST_VALUE_PRINTED] + "…" * (len(self.value) > LONGEST_VALUE_PRINTED)
+        place = [
+            self.file,
+            self.sheet and f"sheet {self.sheet!r}",
+            f"row {self.row}" if self.row else "",
+            self.column and (f"column {self.column!r}" if self.row else self.column),
+            value and f"value {value!r}",
+        ]
+        where = ", ".join(part for part in place if part)
+        return f"{where + ': ' if where else ''}{self.message} {self.fix}".strip()
+
+
+class InputError(ValueError):
+    """Input was refused. `findings` holds every problem found, each with its place."""
+
+    def __init__(self, *findings: Finding) -> None:
+        super().__init__(*findings)
+        self.findings = findings
+
+    def __str__(self) -> str:
+        lines = [str(finding) for finding in self.findings[:MOST_FINDINGS_PRINTED]]
+        if len(self.findings) > len(lines):
+            lines.append(f"... and {len(self.findings) - len(lines):,} more.")
+        return "\n".join(lines)
+
+
+def refusal(file: object, message: str, fix: str = "") -> InputError:
+    """An error about a whole file or argument, rather than one place in it."""
+    return InputError(Finding(str(file), message, fix))
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that points from a misspelt word to the nearest known one, or lists them."""
+    names = list(known)
+    if nearest := get_close_matches(word.lower(), names, n=1):
+        return f"Did you mean {nearest[0]!r}?"
+    return f"Choose from: {', '.join(names)}." if names else ""

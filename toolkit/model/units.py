@@ -1,0 +1,36 @@
+"""Money and time: how they are held, and how they are written for people."""
+
+from datetime import datetime, timedelta
+from decimal import ROUND_HALF_UP, Decimal
+
+Cents = int
+HOUR = timedelta(hours=1)
+DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+LARGEST_PRICE = 10**11  # keeps a year of trains exact in 64-bit cents
+
+
+def cents(amount: Decimal | int) -> Cents:
+    return int((Decimal(amount) * 100).to_integral_value(ROUND_HALF_UP))
+
+
+def money(amount: float, currency: str = "") -> str:
+    """An amount in currency units, with decimals only where they matter."""
+    decimals = 0 if abs(amount) >= 1000 or round(amount, 2) == round(amount) else 2
+    return f"{amount:,.{decimals}f} {currency}".strip()
+
+
+def when(time: datetime) -> str:
+    return f"{time:%a} {time.day} {time:%b %H:%M}"
+
+
+def long_date(time: datetime) -> str:
+    return f"{time.day} {time:%B %Y}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some(names: list[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
