@@ -7,9 +7,10 @@ choices or limit spans that `Week` derives for the engines, so that a mistake in
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from toolkit.model.booking import Booking
 from toolkit.model.service import Service
@@ -23,13 +24,13 @@ PlanRows = Iterable[tuple[str, datetime | None]]
 class Verdict:
     """What a plan costs, and its `faults`: none if it is legal."""
 
-    loads: Mapping[datetime, int]  # TEU on each train that runs
-    train_cents: Cents
-    road_cents: Cents
-    dissatisfaction_cents: Cents
-    road_teu: int
-    stranded_teu: int
-    faults: tuple[str, ...]
+    loads: Mapping[datetime, int] = field(default_factory=dict, repr=False)  # TEU on each train that runs
+    train_cents: Cents = 0
+    road_cents: Cents = 0
+    dissatisfaction_cents: Cents = 0
+    road_teu: int = 0
+    stranded_teu: int = 0
+    faults: tuple[str, ...] = ()
 
     @property
     def trains(self) -> int:
@@ -49,40 +50,76 @@ class Verdict:
         return self.stranded_teu, self.total_cents, self.road_teu
 
 
+class Move(NamedTuple):
+    """A booking leaves one place for another. None is off rail."""
+
+    booking: Booking
+    old: datetime | None
+    new: datetime | None
+
+
 def check(week: Week, plan: Plan | PlanRows) -> Verdict:
     rows = list(plan.items() if isinstance(plan, Mapping) else plan)
     bookings = {booking.id: booking for booking in week.bookings}
-    slots = {slot.departure: slot for slot in week.slots}
-    faults = list(_listing_faults(bookings, [name for name, _ in rows]))
-    loads = Counter({departure: 0 for departure, slot in slots.items() if slot.committed})
-    road = dissatisfaction = road_teu = stranded_teu = 0
+    ledger = _Ledger(week, Verdict(faults=tuple(_listing_faults(bookings, [name for name, _ in rows]))))
+    for name, departure in rows:
+        if name in bookings:
+            ledger.enter(bookings[name], departure)
+    return ledger.verdict()
 
-    for booking, departure in ((bookings[name], time) for name, time in rows if name in bookings):
-        if departure is None:
-            price = _road_price(week.service, booking)
-            road += price or 0
-            road_teu += booking.teu * (price is not None)
-            stranded_teu += booking.teu * (price is None)
-        elif departure not in slots:
-            faults.append(f"{booking.id} cannot leave on {when(departure)}: no slot of this week is at that time.")
-        elif slots[departure].closure:
-            faults.append(f"{booking.id} cannot leave on {when(departure)}: {slots[departure].closure}.")
-        elif objection := _objection(week.service, booking, departure):
-            faults.append(f"{booking.id} cannot leave on {when(departure)}: {objection}.")
+
+def check_moves(week: Week, legal: Verdict, moves: Iterable[Move], waived: datetime | None = None) -> Verdict:
+    """The verdict on a legal plan after a few moves. The train at `waived` may run under its minimum load."""
+    ledger = _Ledger(week, legal)
+    for booking, old, new in moves:
+        ledger.enter(booking, old, times=-1)
+        ledger.enter(booking, new)
+    return ledger.verdict(waived)
+
+
+class _Ledger:
+    def __init__(self, week: Week, opening: Verdict) -> None:
+        self.service, self.slots = week.service, {slot.departure: slot for slot in week.slots}
+        self.loads, self.faults = Counter(opening.loads), list(opening.faults)
+        self.road, self.dissatisfaction = opening.road_cents, opening.dissatisfaction_cents
+        self.road_teu, self.stranded_teu = opening.road_teu, opening.stranded_teu
+
+    def enter(self, booking: Booking, departure: datetime | None, times: int = 1) -> None:
+        if departure is None and (price := _road_price(self.service, booking)) is not None:
+            self.road += times * price
+            self.road_teu += times * booking.teu
+        elif departure is None:
+            self.stranded_teu += times * booking.teu
+        elif objection := self._closure(departure) or _objection(self.service, booking, departure):
+            self.faults.append(f"{booking.id} cannot leave on {when(departure)}: {objection}.")
         else:
-            loads[departure] += booking.teu
-            dissatisfaction += _dissatisfaction(week.service, booking, departure)
+            self.loads[departure] += times * booking.teu
+            self.dissatisfaction += times * _dissatisfaction(self.service, booking, departure)
 
-    ordered = dict(sorted(loads.items()))
-    for departure, load in ordered.items():
-        slot, carries = slots[departure], f"The train on {when(departure)} carries {load} TEU"
-        if load > slot.capacity:
-            faults.append(f"{carries}, over its capacity of {slot.capacity}.")
-        elif load < slot.min_load:
-            faults.append(f"{carries}, under its minimum of {slot.min_load}.")
-    faults += _limit_faults(week.service, list(ordered))
-    trains = sum(slots[departure].cost for departure in ordered)
-    return Verdict(ordered, trains, road, dissatisfaction, road_teu, stranded_teu, tuple(faults))
+    def verdict(self, waived: datetime | None = None) -> Verdict:
+        running = [
+            slot for departure, slot in self.slots.items() if slot.committed or self.loads.get(departure)
+        ]
+        loads = {slot.departure: self.loads[slot.departure] for slot in running}
+        for slot, load in zip(running, loads.values(), strict=True):
+            if load > slot.capacity or (load < slot.min_load and slot.departure != waived):
+                rule = f"over its capacity of {slot.capacity}"
+                rule = rule if load > slot.capacity else f"under its minimum of {slot.min_load}"
+                self.faults.append(f"The train on {when(slot.departure)} carries {load} TEU, {rule}.")
+        return Verdict(
+            loads,
+            sum(slot.cost for slot in running),
+            self.road,
+            self.dissatisfaction,
+            self.road_teu,
+            self.stranded_teu,
+            (*self.faults, *_limit_faults(self.service, list(loads))),
+        )
+
+    def _closure(self, departure: datetime) -> str:
+        if departure not in self.slots:
+            return "no slot of this week is at that time"
+        return self.slots[departure].closure and f"the slot is closed ({self.slots[departure].closure})"
 
 
 def _listing_faults(bookings: Mapping[str, Booking], names: list[str]) -> Iterator[str]:

@@ -81,7 +81,9 @@ class BookingReader:
         return rows
 
     def _is_total(self, row: Row) -> bool:
-        if row.text("booking") in self._listed or any(re.search(r"\d", row.text(c)) for c in self._date_columns):
+        if row.text("booking") in self._listed or any(
+            re.search(r"\d", row.text(c)) for c in self._date_columns
+        ):
             return False
         words = [cell for cell in row.cells if isinstance(cell, str) and re.search(r"[^\W\d]", cell)]
         if words:
@@ -99,7 +101,9 @@ class BookingReader:
                 summed = sum(self._numbers.whole(row[column]) for row in rows if row[column] != "")
                 if stated != summed:
                     message, fix = f"The rows add up to {summed:,}.", "Check that the export is complete."
-                    self._table.warnings.append(self._table.finding(message, fix, total.number, column, str(stated)))
+                    self._table.warnings.append(
+                        self._table.finding(message, fix, total.number, column, str(stated))
+                    )
 
     def _booking(self, row: Row) -> Booking:
         name = row.read("booking", text_of, required=True) or ""
@@ -133,7 +137,9 @@ class BookingReader:
         boxes = row.read("containers", self._numbers.whole, required=counted == "containers")
         box = row.read("size", teu_per_box, required=row["size"] != "" and teu is None)
         if teu and boxes and box and teu != boxes * box:
-            row.reject("teu", f"{boxes} boxes of size {row.text('size')} are {boxes * box} TEU.", "Correct one.")
+            row.reject(
+                "teu", f"{boxes} boxes of size {row.text('size')} are {boxes * box} TEU.", "Correct one."
+            )
         if teu or not boxes:
             return teu or 0, box if teu and box and teu % box == 0 else None
         if row["size"] == "" and self._has_sizes:
@@ -152,7 +158,9 @@ class BookingReader:
         if first is None or last is None:
             return None
         if first > last:
-            fix = "Use the next day's date, or 24:00." if first - last < 24 * HOUR else "Correct one of its ends."
+            fix = (
+                "Use the next day's date, or 24:00." if first - last < 24 * HOUR else "Correct one of its ends."
+            )
             row.reject(closes, f"The window ends before it begins ({row.text(opens)}).", fix)
         return Window(first, last)
 

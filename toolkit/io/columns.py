@@ -75,7 +75,9 @@ ALTERNATIVE = re.compile(r"alt(?:ernative|ernate)?(?:window)?(\d{0,4})(from|star
 
 def squeezed(header: str) -> str:
     """A header without its case, spacing and punctuation."""
-    return "".join(c for c in unicodedata.normalize("NFKC", header).casefold() if unicodedata.category(c)[0] in "LMN")
+    return "".join(
+        c for c in unicodedata.normalize("NFKC", header).casefold() if unicodedata.category(c)[0] in "LMN"
+    )
 
 
 class Headers:
@@ -100,5 +102,8 @@ class Headers:
             if key in self._known:
                 return self._known[key]
             if "alt1_from" in self.names and (match := ALTERNATIVE.fullmatch(key)):
-                return f"alt{int(match[1] or match[3] or 1)}_{'from' if match[2] in ('from', 'start') else 'to'}", 1
+                return (
+                    f"alt{int(match[1] or match[3] or 1)}_{'from' if match[2] in ('from', 'start') else 'to'}",
+                    1,
+                )
         return None

@@ -50,7 +50,9 @@ def take_apart(cell: Cell) -> WrittenDate:
         if cell.utcoffset() == timedelta():
             raise _in_utc()
         seconds = round(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6)
-        return WrittenDate(cell.year, cell.month, cell.day, timedelta(seconds=seconds), has_offset=bool(cell.tzinfo))
+        return WrittenDate(
+            cell.year, cell.month, cell.day, timedelta(seconds=seconds), has_offset=bool(cell.tzinfo)
+        )
     if isinstance(cell, date):
         return WrittenDate(cell.year, cell.month, cell.day, None)
     text = unicodedata.normalize("NFKC", text_of(cell)).lower().lstrip("'")
@@ -74,7 +76,9 @@ def _not_a_date() -> BadCellError:
 
 
 def _in_utc() -> BadCellError:
-    return BadCellError("It is in UTC, and times must be the corridor's wall-clock times.", "Export local times.")
+    return BadCellError(
+        "It is in UTC, and times must be the corridor's wall-clock times.", "Export local times."
+    )
 
 
 def _spread_compact(match: re.Match[str]) -> str:

@@ -16,6 +16,7 @@ ORDERS = ("day-first", "month-first")
 BUDDHIST_ERA = 543
 END_OF_DAY = timedelta(hours=23, minutes=59)
 NEARBY = timedelta(days=2)  # windows often reach a little past the ends of the week
+WEEKDAYS_ALONE = "Weekdays with no date were taken to be in the planned week."
 
 
 class Dates:
@@ -86,7 +87,10 @@ class Dates:
         written = self._written.values()
         remarks = {
             "Years are Buddhist era, so 543 was taken off.": any((each.year or 0) > 2400 for each in written),
-            "A date with no time stands for the whole of that day.": any(each.clock is None for each in written),
+            "A date with no time stands for the whole of that day.": any(
+                each.clock is None for each in written
+            ),
+            WEEKDAYS_ALONE: any(each.day is None for each in written),
             "Time zones were ignored: times were read as written.": any(each.has_offset for each in written),
         }
         self._table.notes += [self._table.finding(remark) for remark, applies in remarks.items() if applies]
@@ -109,7 +113,9 @@ def time_argument(value: date | str, name: str) -> datetime:
     with suppress(ValueError):
         if (time := datetime.fromisoformat(value.strip())).tzinfo is None and 1950 <= time.year < 2200:
             return time
-    raise refusal(name, f"{value!r} is not a wall-clock date or time.", "Write 2027-01-04 or '2027-01-04 08:00'.")
+    raise refusal(
+        name, f"{value!r} is not a wall-clock date or time.", "Write 2027-01-04 or '2027-01-04 08:00'."
+    )
 
 
 def _day_of(written: WrittenDate, order: str, start: datetime | None, length: timedelta) -> datetime:

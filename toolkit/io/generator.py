@@ -40,7 +40,9 @@ def generate_week(
     `tightness` runs from 0, with many wide windows, to 1, with one narrow window a booking.
     """
     if not 0 <= tightness <= 1 or bookings < 0 or mean_teu < 1 or hours < 1:
-        raise refusal("generate_week", "It needs tightness from 0 to 1, and positive bookings, mean_teu and hours.")
+        raise refusal(
+            "generate_week", "It needs tightness from 0 to 1, and positive bookings, mean_teu and hours."
+        )
     rng, first = np.random.default_rng(seed), midnight(time_argument(start, "start"))
     demand = np.array([DEMAND_BY_WEEKDAY[(first + hour * HOUR).weekday()] for hour in range(hours)])
     rows = []
@@ -52,7 +54,9 @@ def generate_week(
     names = ["preferred", *(f"alt{number + 1}" for number in range(MOST_ALTERNATIVES))]
     header = ["booking", "customer", "cargo", "containers", "size"]
     header += [f"{name}_{end}" for name in names for end in ("from", "to")]
-    service = f"# Synthetic: every figure here is invented.\n{toml_text(_service(first.date(), hours))}".encode()
+    service = (
+        f"# Synthetic: every figure here is invented.\n{toml_text(_service(first.date(), hours))}".encode()
+    )
     files = {"service": ("service.toml", service), "bookings": ("bookings.csv", csv_bytes(header, rows))}
     if folder is not None:
         write_files(Path(folder), dict(files.values()), replace=False)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 MOST_SPANNED_HOURS = 30_000_000
 TABLE_SUFFIXES = (".csv", ".xlsx")
+OWN_WEEK = "auto"  # as a start: the week that the bookings are for, whichever the service names
 NamedBytes = tuple[str, bytes]
 
 
@@ -48,10 +49,11 @@ def week_from_bytes(
     files: Mapping[str, NamedBytes], *, start: date | str | None = None, skip_bad_rows: bool = False
 ) -> Week:
     """`files` holds the name and contents of the service, the bookings, and any slots and options."""
-    name, data = files["service"]
-    service = _service(parse_toml(data, name), name)
+    service = parse_service(*files["service"])
     encoding = service.bookings.encoding
-    sheets = {role: sheets_of(data, name, encoding) for role, (name, data) in files.items() if role != "service"}
+    sheets = {
+        role: sheets_of(data, name, encoding) for role, (name, data) in files.items() if role != "service"
+    }
     week = _assemble(service, sheets, start, skip_bad_rows)
     kept = {role + _suffix(role, data): data for role, (_, data) in files.items()}
     return replace(week, reading=replace(week.reading, files=kept))
@@ -74,6 +76,10 @@ def week_from_frames(
     return _assemble(_service(values, name), sheets, start, skip_bad_rows)
 
 
+def parse_service(name: str, data: bytes) -> Service:
+    return _service(parse_toml(data, name), name)
+
+
 def _suffix(role: str, data: bytes) -> str:
     return ".toml" if role == "service" else ".xlsx" if data.startswith(b"PK\x03\x04") else ".csv"
 
@@ -89,7 +95,9 @@ def _week_files(path: Path, service: Path | None) -> dict[str, Path]:
         return {"service": service, "bookings": path}
     files = {"service": service or path / "service.toml"}
     for role in ("bookings", "slots", "options"):
-        found = sorted(f for f in path.iterdir() if f.stem.lower() == role and f.suffix.lower() in TABLE_SUFFIXES)
+        found = sorted(
+            f for f in path.iterdir() if f.stem.lower() == role and f.suffix.lower() in TABLE_SUFFIXES
+        )
         if len(found) > 1:
             raise refusal(path, f"It holds both {found[0].name} and {found[1].name}.", "Remove the older one.")
         if found:
@@ -109,14 +117,20 @@ def _service(values: Mapping[str, Any], file: str) -> Service:
     return service
 
 
-def _assemble(service: Service, sheets: dict[str, list[Sheet]], first_day: date | str | None, skip: bool) -> Week:
-    first_day = first_day or service.start
+def _assemble(
+    service: Service, sheets: dict[str, list[Sheet]], first_day: date | str | None, skip: bool
+) -> Week:
+    first_day = None if first_day == OWN_WEEK else first_day or service.start
     start = midnight(time_argument(first_day, "week")) if first_day else None
-    table = find_table(sheets["bookings"], Headers(BOOKING_COLUMNS, service.columns), "Bookings", service.bookings.sheet)
+    table = find_table(
+        sheets["bookings"], Headers(BOOKING_COLUMNS, service.columns), "Bookings", service.bookings.sheet
+    )
     options = _options_table(sheets["options"]) if "options" in sheets else None
     slots = find_table(sheets["slots"], Headers(SLOT_COLUMNS), "Slots") if "slots" in sheets else None
 
-    reader = BookingReader(table, service, start, {row.text("booking") for row in options.rows} if options else ())
+    reader = BookingReader(
+        table, service, start, {row.text("booking") for row in options.rows} if options else ()
+    )
     bookings = reader.read()
     if options:
         listed = read_options(options, service, start, reader.rows)
@@ -131,8 +145,10 @@ def _assemble(service: Service, sheets: dict[str, list[Sheet]], first_day: date 
 
     others = [other for other in (options, slots) if other]
     table.errors.sort(key=lambda error: error.row or 0)
-    if any(other.errors for other in others) or (table.errors and not (skip and bookings)):
-        raise InputError(*(error for each in (table, *others) for error in each.errors))
+    errors = [error for each in (table, *others) for error in each.errors]
+    can_skip = bool(bookings) and not any(other.errors for other in others)
+    if errors and not (skip and can_skip):
+        raise InputError(*errors, can_skip=can_skip)
     reading = Reading(
         rows=dict(+table.tally),
         skipped_teu=reader.skipped_teu,
@@ -158,7 +174,9 @@ def _check_reach(week: Week, bookings: list[Booking], table: Table) -> None:
         ends = list(booking.listed or (end for window in week.windows(booking) for end in window))
         spans.append(len(week.slots_in(Window(min(ends), max(ends)))) if ends else 0)
     if sum(spans) > MOST_SPANNED_HOURS:
-        message = f"The bookings' windows span {sum(spans):,} hours in all, over the limit of {MOST_SPANNED_HOURS:,}."
+        message = (
+            f"The bookings' windows span {sum(spans):,} hours in all, over the limit of {MOST_SPANNED_HOURS:,}."
+        )
         raise refusal(table.sheet.file, message, "Narrow the windows, or plan fewer weeks at a time.")
     if outside := spans.count(0):
         message = f"No departure of the week of {long_date(week.start)} suits {count(outside, 'booking')}."
@@ -170,7 +188,11 @@ def _pin_is_allowed(week: Week, booking: Booking, reader: BookingReader) -> bool
     if pin is None:
         return True
     in_a_window = pin in booking.listed if booking.listed else any(w.holds(pin) for w in week.windows(booking))
-    if in_a_window and not (pin.minute or pin.second) and (booking.ready or pin) <= pin <= (booking.deadline or pin):
+    if (
+        in_a_window
+        and not (pin.minute or pin.second)
+        and (booking.ready or pin) <= pin <= (booking.deadline or pin)
+    ):
         return True
     fix = "Pin it to a whole hour within its windows, its ready time and its deadline."
     reader.withdraw(booking, "pinned", "This is not one of the booking's allowed departures.", fix)

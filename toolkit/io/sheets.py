@@ -109,7 +109,9 @@ def _csv_sheet(data: bytes, file: str, encoding: str | None) -> Sheet:
 def _records(text: str, separator: str, strict: bool = True) -> Iterator[list[Cell]]:
     if strict:  # padding after a closing quote is harmless, unlike a quote that swallows the next rows
         text = re.sub(rf'(?<=[^"]") +(?={re.escape(separator)}(?: *"| )|[\r\n])', "", text)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict
+    )
     for record in reader:
         # ="007" is how exports stop Excel from dropping the zeros.
         yield [_tidy(cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell) for cell in record]
@@ -137,7 +139,9 @@ def _workbook_sheets(data: bytes, file: str) -> list[Sheet]:
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in many ways, at every depth of the library
-        raise refusal(file, f"It is not a readable .xlsx workbook ({error}).", "Save it again from Excel.") from None
+        raise refusal(
+            file, f"It is not a readable .xlsx workbook ({error}).", "Save it again from Excel."
+        ) from None
 
 
 def _vet_archive(data: bytes, file: str) -> None:
@@ -148,7 +152,9 @@ def _vet_archive(data: bytes, file: str) -> None:
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and (match := UNCALCULATED_FORMULA.search(archive.read(name))):
                 message = f"Cell {match[1].decode()} holds a formula that was never calculated."
-                raise refusal(file, message, "Open the workbook in Excel and save it. If it is text, type ' first.")
+                raise refusal(
+                    file, message, "Open the workbook in Excel and save it. If it is text, type ' first."
+                )
 
 
 def _worksheet(sheet: Any, file: str) -> Sheet:

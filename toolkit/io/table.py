@@ -42,7 +42,9 @@ class Table:
     tally: Counter[str] = field(default_factory=Counter)
     rows: list["Row"] = field(default_factory=list)
 
-    def finding(self, message: str, fix: str = "", row: int | None = None, column: str = "", value: str = "") -> Finding:
+    def finding(
+        self, message: str, fix: str = "", row: int | None = None, column: str = "", value: str = ""
+    ) -> Finding:
         header = self.headers[self.positions[column]] if column in self.positions else column
         return Finding(self.sheet.file, message, fix, self.sheet.name, row, header, value)
 
@@ -96,7 +98,18 @@ class Row:
 
 def is_placeholder(cell: Cell) -> bool:
     """What people type for "nothing here". Excel's #N/A is a failed look-up, so it is not among them."""
-    return isinstance(cell, str) and cell.lower() in ("", "-", "–", "—", "n/a", "na", "none", "null", "nan", "nat")
+    return isinstance(cell, str) and cell.lower() in (
+        "",
+        "-",
+        "–",
+        "—",
+        "n/a",
+        "na",
+        "none",
+        "null",
+        "nan",
+        "nat",
+    )
 
 
 def find_table(sheets: list[Sheet], headers: Headers, title: str, chosen: str | None = None) -> Table:
@@ -123,7 +136,9 @@ def find_table(sheets: list[Sheet], headers: Headers, title: str, chosen: str | 
         message = f"Several sheets hold such a table: {', '.join([sheet.name, *others])}."
         raise refusal(file, message, f"Call the right one {title!r}, or set sheet under [bookings].")
     table = _table(sheet, row, headers)
-    table.warnings += [table.finding(f"Sheet {name!r} holds a similar table, which was not read.") for name in others]
+    table.warnings += [
+        table.finding(f"Sheet {name!r} holds a similar table, which was not read.") for name in others
+    ]
     return table
 
 
@@ -162,7 +177,9 @@ def _place_columns(table: Table, headers: Headers) -> None:
         if name not in ranks:
             ranks[name], table.positions[name] = rank, position
         elif rank == ranks[name]:
-            table.errors.append(table.finding(f"Two columns stand for {name!r}.", "Remove one.", table.header_row, name))
+            table.errors.append(
+                table.finding(f"Two columns stand for {name!r}.", "Remove one.", table.header_row, name)
+            )
         elif ranks[name] > 1:
             message = f"This column was read as {name!r}, though {header!r} could be meant."
             table.warnings.append(table.finding(message, "Choose under [columns].", table.header_row, name))
@@ -170,4 +187,6 @@ def _place_columns(table: Table, headers: Headers) -> None:
     for header, match in zip(table.headers, matches, strict=True):
         if not match and (near := get_close_matches(header.lower()[:200], absent, n=1, cutoff=0.75)):
             fix = f"If it means {near[0]!r}, rename it."
-            table.warnings.append(table.finding("This column was not used for planning.", fix, table.header_row, header))
+            table.warnings.append(
+                table.finding("This column was not used for planning.", fix, table.header_row, header)
+            )

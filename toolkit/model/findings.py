@@ -34,9 +34,10 @@ class Finding:
 class InputError(ValueError):
     """Input was refused. `findings` holds every problem found, each with its place."""
 
-    def __init__(self, *findings: Finding) -> None:
+    def __init__(self, *findings: Finding, can_skip: bool = False) -> None:
         super().__init__(*findings)
         self.findings = findings
+        self.can_skip = can_skip  # whether skip_bad_rows would get past them
 
     def __str__(self) -> str:
         lines = [str(finding) for finding in self.findings[:MOST_FINDINGS_PRINTED]]

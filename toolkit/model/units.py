@@ -1,6 +1,6 @@
 """Money and time: how they are held, and how they are written for people."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
 Cents = int
@@ -23,7 +23,7 @@ def when(time: datetime) -> str:
     return f"{time:%a} {time.day} {time:%b %H:%M}"
 
 
-def long_date(time: datetime) -> str:
+def long_date(time: date) -> str:
     return f"{time.day} {time:%B %Y}"
 
 

@@ -21,7 +21,7 @@ class SlotOverride:
     cost: Cents = 0
     capacity: int | None = None
     min_load: int | None = None
-    status: Literal["closed", "committed"] | None = None
+    status: Literal["closed", "committed", "departed"] | None = None  # no closure can undo a departure
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,7 +86,9 @@ class Week:
             length = limit.hours or 24
             firsts = range(0, hours, 24) if limit.per else range(max(1, hours - length + 1))
             name = limit.name or f"{count(limit.trains, 'train')} in {'a day' if limit.per else f'{length} h'}"
-            spans += [LimitSpan(name, range(first, min(hours, first + length)), limit.trains) for first in firsts]
+            spans += [
+                LimitSpan(name, range(first, min(hours, first + length)), limit.trains) for first in firsts
+            ]
         return tuple(spans)
 
     @cached_property
@@ -132,7 +134,11 @@ class Week:
             costs = self._window_costs(booking)
         allowed = self.slots_in(Window(booking.ready or datetime.min, booking.deadline or datetime.max))
         pin = booking.pinned and self.slot_at(booking.pinned)
-        return {slot: cost for slot, cost in costs.items() if slot in allowed and (not booking.pinned or slot == pin)}
+        return {
+            slot: cost
+            for slot, cost in costs.items()
+            if slot in allowed and (not booking.pinned or slot == pin)
+        }
 
     def road_price(self, booking: Booking) -> Cents | None:
         """What the road costs this booking, or None if it must go by rail."""
@@ -167,14 +173,15 @@ class Week:
     def _slot(self, departure: datetime) -> Slot:
         service, own = self.service, self.overrides.get(departure, SlotOverride())
         extras = sum(rule.cost for rule in service.slot_costs if rule.covers(departure))
-        closures = [rule.name or "a closure" for rule in service.closures if rule.covers(departure)]
-        committed = own.status == "committed"
+        closures = [rule.name or "by the service" for rule in service.closures if rule.covers(departure)]
+        closures += ["by the slots table"] * (own.status == "closed")
+        committed = own.status in ("committed", "departed")
         return Slot(
             departure,
             cost=cents(service.train.cost + extras) + own.cost,
             min_load=0 if committed else service.train.min_load if own.min_load is None else own.min_load,
             capacity=service.train.capacity if own.capacity is None else own.capacity,
-            closure=closures[0] if closures else "closed in the slots table" * (own.status == "closed"),
+            closure=closures[0] if closures and own.status != "departed" else "",
             committed=committed,
         )
 

@@ -1,0 +1,1 @@
+"""Questions asked of weeks and plans, answered with tables."""

@@ -1,0 +1,233 @@
+"""Honest comparisons of scenarios with their baseline."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+import pandas as pd
+
+from toolkit.analysis.batches import Job, Tick, run_jobs
+from toolkit.analysis.differences import COLUMNS, changes
+from toolkit.analysis.scenarios import (
+    BASELINE,
+    TIMETABLE,
+    Scenarios,
+    changed_week,
+    on_fixed_timetable,
+    read_scenarios,
+    with_trains_priced,
+)
+from toolkit.checker import check
+from toolkit.engines.settings import Settings
+from toolkit.model.findings import refusal
+from toolkit.model.units import count, money
+from toolkit.model.week import Week
+from toolkit.solving.result import Result
+from toolkit.solving.solve import solve
+from toolkit.solving.tables import typed_table
+
+ROUND_SHARES = (0.75, 0.25)  # of each scenario's budget: alone, and then from the best plan on offer
+FIGURES = {
+    "scenario": "str",
+    "status": "str",
+    "total_cost": "float64",
+    "stranded_teu": "Int64",
+    "road_teu": "Int64",
+    "difference": "float64",
+    "finding": "str",
+    "trains": "Int64",
+    "rail_teu": "Int64",
+    "booked_teu": "Int64",
+    "cash_cost": "float64",
+    "dissatisfaction": "float64",
+    "load_factor": "float64",
+    "preferred_share": "float64",
+    "lower_bound": "float64",
+}
+BRIEF = ["scenario", "trains", "total_cost", "road_teu", "stranded_teu", "difference", "finding"]
+TRAIN_PRICE_SHARES = (1, 0.1, 0.04, 0.02, 0.01, 0.005, 0)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison:
+    """`results` has each scenario that ran, the baseline first. `errors` says why any other did not."""
+
+    results: Mapping[str, Result]
+    errors: Mapping[str, str]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        base = self.results.get(BASELINE)
+        rows = [
+            {"scenario": name, **result.summary, **_against(result, base)}
+            for name, result in self.results.items()
+        ]
+        rows += [
+            {"scenario": name, "status": "failed", "finding": error} for name, error in self.errors.items()
+        ]
+        return typed_table(rows, FIGURES)
+
+    @cached_property
+    def affected(self) -> pd.DataFrame:
+        """The bookings that each scenario places differently from the baseline."""
+        base = self.results.get(BASELINE)
+        planned = {
+            name: result for name, result in self.results.items() if result.verdict and base and base.verdict
+        }
+        tables = [
+            changes(self.results[BASELINE].plan, result).assign(scenario=name)
+            for name, result in planned.items()
+        ]
+        columns = {"scenario": "str", **COLUMNS}
+        return pd.concat([typed_table([], columns), *tables], ignore_index=True)[list(columns)]
+
+    def __repr__(self) -> str:
+        lines = []
+        for row in self.table.astype(object).where(self.table.notna(), None).to_dict("records"):
+            figures = row["status"].replace("_", " ")
+            if row["total_cost"] is not None:
+                figures = f"{money(row['total_cost'])}, {count(row['trains'], 'train')}"
+                figures += f", {row['road_teu']:,} TEU by road, {row['stranded_teu']:,} stranded"
+            lines.append(f"{row['scenario']}: {figures}" + f" ({row['finding']})" * bool(row["finding"]))
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return self.table[BRIEF].to_html(index=False, na_rep="", float_format="{:,.0f}".format)
+
+
+def _against(result: Result, base: Result | None) -> dict[str, Any]:
+    if result is base:
+        return {"finding": ""}
+    if base is None or base.verdict is None or result.verdict is None:
+        return {"finding": "no plan to compare"}
+    ours, theirs = result.verdict, base.verdict
+    if more := ours.stranded_teu - theirs.stranded_teu:
+        finding = f"strands {abs(more):,} TEU {'more' if more > 0 else 'less'}, so costs do not compare"
+    elif ours.total_cost < (base.lower_bound or 0):
+        finding = "proved cheaper"
+    elif theirs.total_cost < (result.lower_bound or 0):
+        finding = "proved dearer"
+    elif result.lower_bound == ours.total_cost == base.lower_bound == theirs.total_cost:
+        finding = "proved equal"
+    else:
+        finding = "within search noise"
+    if other := result.week.teu - base.week.teu:
+        finding += f", with {abs(other):,} TEU {'more' if other > 0 else 'less'} booked"
+    return {"difference": (ours.total_cents - theirs.total_cents) / 100, "finding": finding}
+
+
+def compare(
+    week: Week,
+    scenarios: Scenarios | str | Path,
+    *,
+    seeds: int = 1,
+    executor: Executor | None = None,
+    progress: Tick | None = None,
+    stop: Event | None = None,
+    **settings: Any,
+) -> Comparison:
+    """Solve the week and each scenario with an equal budget, and let each borrow the others' plans.
+
+    `scenarios` is a TOML file, or maps each name to its changes or to a whole Week.
+    """
+    weeks, chosen = _weeks(week, scenarios), Settings.parse(settings, "settings")
+    if seeds < 1:
+        raise refusal("seeds", "There must be at least one.")
+    best: dict[str, Result] = {}
+    errors: dict[str, str] = {}
+    runs = [(name, chosen.seed + offset) for name in weeks for offset in range(seeds)]
+    for number, share in enumerate(ROUND_SHARES):
+        budget = {"effort": chosen.effort * share, "seconds": chosen.seconds and chosen.seconds * share}
+        jobs = [
+            Job(
+                weeks[name],
+                {**settings, **budget, "seed": seed},
+                best[name].plan or None if name in best else None,
+            )
+            for name, seed in runs
+        ]
+
+        def tick(done: int, total: int, earlier_rounds: int = number) -> None:
+            if progress:
+                progress(earlier_rounds * total + done, len(ROUND_SHARES) * total)
+
+        for (name, _), outcome in zip(runs, run_jobs(jobs, executor, tick, stop), strict=True):
+            if isinstance(outcome, Exception):
+                errors[name] = f"{type(outcome).__name__}: {outcome}"
+            else:
+                best[name] = _better(best.get(name), outcome)
+        best = {name: _best_on_offer(result, best.values()) for name, result in best.items()}
+    results = {name: replace(best[name], settings=chosen) for name in weeks if name in best}
+    return Comparison(results, {name: error for name, error in errors.items() if name not in best})
+
+
+def _weeks(week: Week, scenarios: Scenarios | str | Path) -> dict[str, Week]:
+    file = f"{scenarios}, " if isinstance(scenarios, str | Path) else ""
+    named = read_scenarios(scenarios) if isinstance(scenarios, str | Path) else scenarios
+    if BASELINE in named:
+        raise refusal(f"{file}scenario {BASELINE!r}", "That name is kept for the unchanged week.", "Rename it.")
+    return {BASELINE: week} | {
+        name: each if isinstance(each, Week) else changed_week(week, each, f"{file}scenario {name!r}")
+        for name, each in named.items()
+    }
+
+
+def _better(held: Result | None, new: Result) -> Result:
+    """The better plan, with the better bound. A bound holds for any plan that strands no more than its own."""
+    if held is None or held.verdict is None or new.verdict is None:
+        return held if held and held.verdict else new
+    bounds = [each.lower_bound for each in (held, new) if each.lower_bound is not None]
+    winner = held if held.verdict.rank <= new.verdict.rank else new
+    return replace(winner, lower_bound=max(bounds, default=None), seconds=held.seconds + new.seconds)
+
+
+def _best_on_offer(result: Result, others: Iterable[Result]) -> Result:
+    """So a scenario that only relaxes a rule never comes out dearer."""
+    for other in others:
+        plan = {booking.id: other.plan.get(booking.id) for booking in result.week.bookings}
+        if other.verdict and not (verdict := check(result.week, plan)).faults:
+            result = _better(result, replace(result, plan=plan, verdict=verdict, seconds=0.0))
+    return result
+
+
+def sweep(week: Week, setting: str, values: Sequence[Any], **options: Any) -> pd.DataFrame:
+    """`compare` over the values of one scenario key, such as "train.min_load"."""
+    names = {f"{setting} = {value}": value for value in values}
+    table = compare(week, {name: {setting: value} for name, value in names.items()}, **options).table
+    table = table[table["scenario"] != BASELINE].reset_index(drop=True)
+    return table.assign(value=table["scenario"].map(names))
+
+
+def trade_off(week: Week, **options: Any) -> pd.DataFrame:
+    """Trains against dissatisfaction: plans made as if trains were cheaper, then costed at real prices."""
+    cheaper = {f"{share:.1%}": with_trains_priced(week, share) for share in TRAIN_PRICE_SHARES[1:]}
+    found = [result for result in compare(week, cheaper, **options).results.values() if result.verdict]
+    real = [
+        replace(each, week=week, verdict=check(week, each.plan), lower_bound=None).summary for each in found
+    ]
+    columns = (
+        "trains",
+        "dissatisfaction",
+        "cash_cost",
+        "total_cost",
+        "road_teu",
+        "stranded_teu",
+        "preferred_share",
+    )
+    table = typed_table(real, {name: FIGURES[name] for name in columns}).sort_values(
+        ["trains", "dissatisfaction"]
+    )
+    return table.drop_duplicates("trains").reset_index(drop=True)
+
+
+def against_timetable(result: Result, **controls: Any) -> Comparison:
+    """The same bookings on the service's fixed timetable, searched with the same settings as `result` was."""
+    settings = result.settings.model_dump()
+    # The thesis's search puts every booking on a train or gives up, which would be unfair to the timetable.
+    settings["engine"] = "hybrid" if settings["engine"] == "cls" else settings["engine"]
+    fixed = solve(on_fixed_timetable(result.week), **settings, **controls)
+    return Comparison({BASELINE: result, TIMETABLE: fixed}, {})

@@ -1,0 +1,179 @@
+"""Experiments on the searches themselves, because one run of a random search proves nothing."""
+
+import math
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from toolkit.analysis.batches import Job, Tick, run_jobs
+from toolkit.analysis.recordings import rounds
+from toolkit.model.week import Week
+from toolkit.solving.result import Progress, Result
+from toolkit.solving.tables import typed_table
+
+ABLATIONS: dict[str, dict[str, Any]] = {
+    "as in the thesis": {},
+    "no worsening moves": {"accept_worse": False},
+    "no refinement": {"refine": False},
+    "blind choice of slot": {"aim_at_trains": False},
+    "S* on": {"soft_weight": 1.0},
+}
+KEYS = {"week": "str", "variant": "str", "seed": "int64"}
+FIGURES = {"status": "str", "total_cost": "float64", "stranded_teu": "Int64", "trains": "Int64"}
+FIGURES |= {"dissatisfaction": "float64", "load_factor": "float64", "seconds": "float64", "error": "str"}
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """Every run by week, variant and seed: its Result, or the error that ended it."""
+
+    outcomes: Mapping[tuple[str, str, int], Result | Exception]
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each run, the failed ones too."""
+        rows = [
+            dict(zip(KEYS, key, strict=True))
+            | (each.summary if isinstance(each, Result) else {"status": "failed", "error": repr(each)})
+            for key, each in self.outcomes.items()
+        ]
+        return typed_table(rows, KEYS | FIGURES)
+
+    def spread(self) -> pd.DataFrame:
+        """For each variant, how many runs found a plan, and what those plans were like."""
+        return (
+            self.runs.groupby(["week", "variant"], sort=False)
+            .agg(
+                runs=("seed", "size"),
+                with_a_plan=("total_cost", "count"),
+                best=("total_cost", "min"),
+                median=("total_cost", "median"),
+                worst=("total_cost", "max"),
+                stranded_teu=("stranded_teu", "max"),
+                trains=("trains", "median"),
+                dissatisfaction=("dissatisfaction", "median"),
+            )
+            .reset_index()
+        )
+
+    def time_to_target(self, total_cost: float) -> pd.DataFrame:
+        """When each run first held a plan that costs at most this and strands nothing.
+
+        A run that never did keeps its row, with `reached` false and the effort that it spent.
+        Iterations are counted for cls alone.
+        """
+        rows = [(*key, *_effort_to(each, total_cost)) for key, each in self.outcomes.items()]
+        return typed_table(rows, KEYS | {"reached": "bool", "seconds": "float64", "iterations": "float64"})
+
+    def within_iterations(self, budget: int) -> pd.DataFrame:
+        """Each cls run's best plan after the same number of iterations. The cost is missing if it had none."""
+        rows = []
+        for key, each in self.outcomes.items():
+            table = rounds(each) if isinstance(each, Result) else None
+            solved = (
+                None
+                if table is None
+                else table[table["iterations"].cumsum() <= budget].dropna(subset="total_cost")
+            )
+            best = {} if solved is None or solved.empty else solved.loc[solved["total_cost"].idxmin()]
+            rows.append((*key, best.get("total_cost"), best.get("s1"), best.get("s2")))
+        return typed_table(
+            rows, KEYS | {"total_cost": "float64", "trains": "Int64", "dissatisfaction": "float64"}
+        )
+
+    def _repr_html_(self) -> str:
+        return self.spread().to_html(index=False, na_rep="", float_format="{:,.0f}".format)
+
+
+def experiment(
+    weeks: Week | Mapping[str, Week],
+    variants: Mapping[str, Mapping[str, Any]] | None = None,
+    *,
+    seeds: int | Iterable[int] = 10,
+    executor: Executor | None = None,
+    progress: Tick | None = None,
+    **settings: Any,
+) -> Experiment:
+    """Run every variant of `settings` on every week with the same seeds, in parallel."""
+    named = {weeks.title: weeks} if isinstance(weeks, Week) else weeks
+    numbers = list(range(1, seeds + 1) if isinstance(seeds, int) else seeds)
+    jobs = {
+        (week_name, name, seed): Job(week, {**settings, **variant, "seed": seed})
+        for week_name, week in named.items()
+        for name, variant in (variants or {"default": {}}).items()
+        for seed in numbers
+    }
+    return Experiment(dict(zip(jobs, run_jobs(list(jobs.values()), executor, progress), strict=True)))
+
+
+def _effort_to(outcome: Result | Exception, target: float) -> tuple[bool, float, float]:
+    if isinstance(outcome, Exception):
+        return False, np.nan, np.nan
+
+    def is_there(point: Progress) -> bool:
+        return point.total_cost is not None and point.total_cost <= target and not point.stranded_teu
+
+    hit, iterations = next(filter(is_there, outcome.history), None), np.nan
+    if outcome.trace:
+        table = rounds(outcome)
+        last = int((table["total_cost"] <= target).argmax()) if hit else len(table) - 1
+        iterations = table["iterations"].iloc[: last + 1].sum()
+    return hit is not None, hit.seconds if hit else outcome.seconds, iterations
+
+
+def run_lengths(times: pd.DataFrame, effort: str = "iterations") -> pd.DataFrame:
+    """From `time_to_target`: the share of all runs that had reached it by each effort. Failures hold the curve down."""
+    curves = []
+    for variant, runs in times.groupby("variant", sort=False):
+        hits = np.sort(runs.loc[runs["reached"], effort].to_numpy())
+        efforts = [times[effort].min(), *hits, times[effort].max()]
+        shares = np.array([0, *range(1, len(hits) + 1), len(hits)]) / len(runs)
+        curves.append(pd.DataFrame({"variant": variant, effort: efforts, "share": shares}))
+    return pd.concat(curves, ignore_index=True)
+
+
+def paired(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
+    """Each variant against `reference`, seed by seed. A run with no plan loses to any that has one."""
+    costs = runs.pivot(index=["week", "seed"], columns="variant", values="total_cost").fillna(np.inf)
+    rows = []
+    for variant in runs["variant"].unique():
+        own = runs[runs["variant"] == variant]
+        better, worse = (
+            int(test.sum()) for test in (costs[variant] < costs[reference], costs[variant] > costs[reference])
+        )
+        medians = (own[column].astype(float).median() for column in ("trains", "dissatisfaction", "total_cost"))
+        rows.append((variant, own["total_cost"].count(), *medians, better, worse))
+    columns = ["variant", "runs_with_a_plan", "median_trains", "median_dissatisfaction", "median_cost"]
+    return pd.DataFrame(rows, columns=[*columns, "seeds_better", "seeds_worse"])
+
+
+def paired_findings(runs: pd.DataFrame, reference: str) -> list[str]:
+    """A sentence on each variant. It claims a difference only if a two-sided sign test passes at 5%."""
+    sentences = []
+    for row in paired(runs, reference).query("variant != @reference").to_dict("records"):
+        better, worse = row["seeds_better"], row["seeds_worse"]
+        chance = (
+            2
+            * sum(math.comb(better + worse, wins) for wins in range(min(better, worse) + 1))
+            / 2 ** (better + worse)
+        )
+        verdict = (
+            "no clear difference" if chance > 0.05 else "clearly better" if better > worse else "clearly worse"
+        )
+        sentences.append(f"With {row['variant']}: {verdict} ({better} seeds better, {worse} worse).")
+    return sentences
+
+
+def progress_table(results: Mapping[str, Result]) -> pd.DataFrame:
+    """Each named run's best cost and bound against time, held to the end of the run."""
+    rows = [
+        (name, *point)
+        for name, result in results.items()
+        for point in (*result.history, *(last._replace(seconds=result.seconds) for last in result.history[-1:]))
+    ]
+    return typed_table(rows, {"run": "str"} | dict.fromkeys(Progress._fields, "float64"))

@@ -1,0 +1,169 @@
+"""Re-planning: a new export against a published plan, changing as little as pays."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from decimal import Decimal
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from toolkit.analysis.differences import changes
+from toolkit.checker import check
+from toolkit.engines.settings import Settings
+from toolkit.io.dates import time_argument
+from toolkit.io.plans import PlanSource
+from toolkit.io.summaries import fingerprint, summary_beside
+from toolkit.model.booking import Booking, Window
+from toolkit.model.findings import refusal
+from toolkit.model.units import LARGEST_PRICE, Cents, cents, count, long_date, money, some, when
+from toolkit.model.week import Plan, SlotOverride, Week
+from toolkit.solving.result import Result
+from toolkit.solving.solve import rows_of, solve
+
+MOVE_COST_SHARE = Decimal("0.1")  # of a train's cost
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Replan:
+    """`result` holds real costs only. `move_cost` is the price put on the moves, which nobody pays."""
+
+    result: Result
+    changes: pd.DataFrame
+    moved: int
+    move_cost: float
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        tally = ", ".join(f"{number} {change}" for change, number in Counter(self.changes["change"]).items())
+        priced = f" The moves were priced at {money(self.move_cost, self.result.week.service.currency)}, apart from real costs."
+        return " ".join(
+            [f"Bookings: {tally}.{priced * bool(self.moved)}" if tally else "Nothing changed.", *self.warnings]
+        )
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(repr(self))}</p>"
+
+
+def replan(
+    week: Week,
+    published: Result | PlanSource,
+    now: date | str,
+    *,
+    move_cost: float | None = None,
+    **settings: Any,
+) -> Replan:
+    """Plan `week` again. Departures before `now` are frozen, and every announced train still runs.
+
+    Moving a booking from its published place is priced at `move_cost`, by default a tenth of a train.
+    """
+    if move_cost is not None and not 0 <= move_cost <= LARGEST_PRICE:
+        raise refusal("move cost", f"{move_cost!r} is not a price.")
+    price = cents(week.service.train.cost * MOVE_COST_SHARE if move_cost is None else Decimal(str(move_cost)))
+    now = time_argument(now, "now")
+    plan, trains, unchanged = _published(published, week)
+    real = _frozen(week, plan, trains, now)
+
+    kept = check(real, plan)
+    if not kept.faults and (unchanged or not (kept.stranded_teu or kept.road_teu)):
+        search_settings = {key: value for key, value in settings.items() if key not in ("progress", "stop")}
+        result = Result(real, plan, kept, None, Settings.parse(search_settings, "settings"), 0.0)
+    else:
+        found = solve(_with_move_price(real, plan, price), start=plan, **settings)
+        verdict = check(real, found.plan) if found.verdict else None
+        assert not (verdict and verdict.faults), "pricing moves changes no rule"
+        result = replace(found, week=real, verdict=verdict, lower_bound=None, history=())
+    table = changes(plan, result) if result.verdict else changes({}, result).iloc[:0]
+    moved = int(table["change"].isin(["moved", "taken off", "put on"]).sum())
+    return Replan(result, table, moved, moved * price / 100, tuple(_warnings(week, plan, trains, now, result)))
+
+
+def _published(source: Result | PlanSource, week: Week) -> tuple[Plan, set[datetime], bool]:
+    """The plan, its trains with any that run empty, and whether it was made for this very week."""
+    rows, name = rows_of(source, week), source if isinstance(source, str | Path) else "published plan"
+    for booking, times in Counter(booking for booking, _ in rows).items():
+        if times > 1:
+            raise refusal(name, f"Booking {booking!r} is listed {times} times.", "Keep one row.")
+    for booking, departure in rows:
+        if departure and week.slot_at(departure) is None:
+            message = f"{booking} leaves on {when(departure)}, which is no slot of the week of {long_date(week.start)}."
+            raise refusal(name, message, "Check that the plan and the export are for the same week.")
+    trains = {departure for _, departure in rows if departure}
+    if isinstance(source, Result):
+        return dict(rows), trains | set(source.verdict.loads if source.verdict else ()), source.week == week
+    summary = summary_beside(Path(source)) if isinstance(source, str | Path) else {}
+    empty = {
+        time
+        for text in summary.get("empty_trains", ())
+        if week.slot_at(time := datetime.fromisoformat(text)) is not None
+    }
+    return dict(rows), trains | empty, summary.get("week_fingerprint") == fingerprint(week)
+
+
+def _frozen(week: Week, plan: Plan, trains: Collection[datetime], now: datetime) -> Week:
+    """The week with the past fixed and the announced trains committed."""
+    bookings, departed = [], Counter[datetime]()
+    for booking in week.bookings:
+        if (departure := plan.get(booking.id)) and departure < now:
+            bookings.append(_as_departed(week, booking, departure))
+            departed[departure] += booking.teu
+        else:
+            bookings.append(replace(booking, ready=max(booking.ready or now, now)))
+    overrides = dict(week.overrides)
+    for slot in week.slots:
+        own, is_past = overrides.get(slot.departure, SlotOverride()), slot.departure < now
+        if slot.departure in trains and (is_past or not slot.closure):
+            capacity = max(slot.capacity, departed[slot.departure])
+            overrides[slot.departure] = replace(
+                own, status="departed" if is_past else "committed", capacity=capacity
+            )
+    unsplit = week.with_service({"bookings": {"split_oversize": False}})  # its bookings are split already
+    return replace(unsplit, booked=tuple(bookings), overrides=overrides)
+
+
+def _as_departed(week: Week, booking: Booking, departure: datetime) -> Booking:
+    """What has left has left, even if the new export no longer allows it."""
+    gone = replace(booking, pinned=departure, ready=None, deadline=None)
+    if week.wishes(gone):
+        return gone
+    if booking.listed is not None:
+        return replace(gone, listed={**booking.listed, departure: max(booking.listed.values())})
+    return replace(gone, alternatives=(*booking.alternatives, Window(departure, departure)))
+
+
+def _with_move_price(week: Week, plan: Plan, price: Cents) -> Week:
+    """Every place but a booking's published one costs more. One that was off rail pays too, so that it stays put."""
+
+    def priced(booking: Booking, choices: dict[int, Cents]) -> Booking:
+        if booking.id not in plan or not choices:
+            return booking
+        home, road = plan[booking.id], week.road_price(booking)
+        times = {week.slots[slot].departure: cost for slot, cost in choices.items()}
+        listed = {time: cost + price * (time != home) for time, cost in times.items()}
+        return replace(booking, listed=listed, road_cost=None if road is None else road + price * bool(home))
+
+    return replace(week, booked=tuple(map(priced, week.bookings, week.choices)))
+
+
+def _warnings(
+    week: Week, plan: Plan, trains: Collection[datetime], now: datetime, result: Result
+) -> Iterator[str]:
+    loads = result.verdict.loads if result.verdict else {}
+    for slot in week.slots:
+        load, train = loads.get(slot.departure), f"The train of {when(slot.departure)}"
+        if slot.departure in trains and slot.departure >= now and slot.closure:
+            yield f"{train} is withdrawn, because its slot is now closed ({slot.closure})."
+        elif load is not None and slot.departure not in trains and not slot.committed:
+            yield f"{train} is new."
+        elif load is not None and slot.departure >= now and load < slot.min_load:
+            yield f"{train} still runs, with {load} TEU, under its minimum of {slot.min_load}."
+        elif load is not None and load > slot.capacity:
+            yield f"{train} has left, but the new export puts {load} TEU on it, over its capacity."
+    booked = {booking.id for booking in week.bookings}
+    if gone := [
+        name for name, departure in plan.items() if departure and departure < now and name not in booked
+    ]:
+        yield f"{count(len(gone), 'booking')} left before being dropped from the export: {some(gone)}."

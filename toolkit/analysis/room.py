@@ -1,0 +1,44 @@
+"""Where would some more TEU fit?"""
+
+from datetime import date
+
+import pandas as pd
+
+from toolkit.analysis.remedies import Remedies
+from toolkit.io.dates import END_OF_DAY, time_argument
+from toolkit.model.booking import Booking, Window
+from toolkit.model.findings import refusal
+from toolkit.solving.result import Result
+from toolkit.solving.tables import TIME, typed_table
+
+COLUMNS = {"departure": TIME, "extra_cost": "float64", "free_teu": "int64", "how": "str", "needs": "str"}
+
+
+def where_fits(
+    result: Result, teu: int, earliest: date | str | None = None, latest: date | str | None = None
+) -> pd.DataFrame:
+    """Departures that could take one more booking of `teu`, best first. The checker has passed each."""
+    if teu != int(teu) or teu < 1:
+        raise refusal("teu", f"{teu!r} is not a whole number of TEU.")
+    week, remedies = result.week, Remedies(result)
+    first = time_argument(earliest, "earliest") if earliest else week.start
+    last = time_argument(latest, "latest") if latest else week.slots[-1].departure
+    if latest and len(str(latest)) <= len("2027-01-04"):
+        last += END_OF_DAY
+    newcomer, slots = (
+        Booking("", int(teu), Window(first, last), must_go=True),
+        week.slots_in(Window(first, last)),
+    )
+    ways = {way.departure: way for slot in slots if (way := remedies.light_train(newcomer, slot))}
+    ways |= {way.departure: way for way in remedies.within_rules(newcomer, slots, most=None)}
+    rows = [
+        (
+            way.departure,
+            way.cost / 100,
+            remedies.free_teu(week.slot_at(way.departure) or 0),
+            way.action,
+            way.needs,
+        )
+        for way in sorted(ways.values(), key=lambda way: (bool(way.needs), way.cost, way.departure))
+    ]
+    return typed_table(rows, COLUMNS)

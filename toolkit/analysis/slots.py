@@ -1,0 +1,56 @@
+"""What preprocessing did to a week."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from toolkit.engines.problem import preprocess
+from toolkit.model.week import Week
+
+KEPT = "kept"
+
+
+def slot_fates(week: Week) -> pd.DataFrame:
+    """Each slot, the TEU that could use it, and whether it was kept or why it went."""
+    done = preprocess(week)
+    return pd.DataFrame(
+        {
+            "departure": pd.to_datetime([slot.departure for slot in week.slots]),
+            "possible_teu": done.demand,
+            "min_load": [slot.min_load for slot in week.slots],
+            "fate": [str(done.removed.get(index, KEPT)) for index in range(len(week.slots))],
+            "closure": [slot.closure for slot in week.slots],
+        }
+    )
+
+
+def model_size(week: Week) -> pd.DataFrame:
+    """Variables and constraints, before and after. Before, a booking has a y for each slot in its windows."""
+    problem, slots = preprocess(week).problem, len(week.slots)
+    kept, wishes = int(problem.usable.sum()), sum(len(week.wishes(booking)) for booking in week.bookings)
+    rows = [
+        ("variables", "x: a train in a slot", slots, kept),
+        ("variables", "y: a booking on a train", wishes, len(problem.option_slot)),
+        ("constraints", "minimum load and capacity", 2 * slots, 2 * kept),
+        ("constraints", "each booking once", len(week.bookings), int(problem.placeable.sum())),
+        ("constraints", "closed slots", sum(bool(slot.closure) for slot in week.slots), 0),
+        ("constraints", "limits on departures", len(week.limit_spans), len(problem.limit_trains)),
+    ]
+    return pd.DataFrame(rows, columns=["kind", "what", "before", "after"])
+
+
+def set_aside(week: Week) -> list[str]:
+    """The bookings that preprocessing leaves with no slot."""
+    problem = preprocess(week).problem
+    return [week.bookings[index].id for index in np.flatnonzero(~problem.placeable)]
+
+
+def with_min_load(week: Week, min_load: int) -> Week:
+    return week.with_service({"train": {"min_load": min_load}}, "minimum load")
+
+
+def removal_by_min_load(week: Week, min_loads: Iterable[int]) -> pd.DataFrame:
+    weeks = {load: with_min_load(week, load) for load in min_loads}
+    rows = [(load, len(preprocess(each).removed), len(set_aside(each))) for load, each in weeks.items()]
+    return pd.DataFrame(rows, columns=["min_load", "slots_removed", "bookings_set_aside"])

@@ -1,0 +1,34 @@
+"""A table in, an Altair chart out. Importing this turns on the shared theme and the offline renderer."""
+
+from toolkit.charts.plan import hours_moved, train_loads, week_grid
+from toolkit.charts.search import (
+    gains_by_round,
+    iterations_by_round,
+    removal_by_min_load,
+    round_costs,
+    round_trains,
+    slot_fates,
+    swap_gains,
+    violation,
+)
+from toolkit.charts.studies import cost_differences, progress, run_lengths, spread, sweep, trade_off
+
+__all__ = [
+    "cost_differences",
+    "gains_by_round",
+    "hours_moved",
+    "iterations_by_round",
+    "progress",
+    "removal_by_min_load",
+    "round_costs",
+    "round_trains",
+    "run_lengths",
+    "slot_fates",
+    "spread",
+    "swap_gains",
+    "sweep",
+    "trade_off",
+    "train_loads",
+    "violation",
+    "week_grid",
+]

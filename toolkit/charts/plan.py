@@ -1,0 +1,131 @@
+"""Pictures of a plan."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from toolkit.charts.theme import (
+    BLUE,
+    INK,
+    ORANGE,
+    RED,
+    SKY,
+    Chart,
+    colours,
+    on_time_axis,
+    thinned,
+    time_axis,
+    tip,
+    titled,
+    whole_axis,
+    word_tip,
+)
+from toolkit.model.units import when
+from toolkit.model.week import Week
+
+MOST_DAYS_IN_GRID = 120
+LOAD_STATES = {"within its limits": BLUE, "under the minimum": ORANGE, "over capacity": RED}
+
+
+def week_grid(trains: pd.DataFrame, week: Week) -> Chart:
+    """Days down and hours across, with each train's TEU. A very long plan shows its first months."""
+    slots, loads = (
+        week.slots[: 24 * MOST_DAYS_IN_GRID],
+        dict(zip(trains["departure"], trains["teu"], strict=True)),
+    )
+    table = pd.DataFrame(
+        {
+            "day": f"{slot.departure:%a} {slot.departure.day} {slot.departure:%b}",
+            "hour": f"{slot.departure:%H}",
+            "label": when(slot.departure),
+            "state": "train" if slot.departure in loads else "closed" if slot.closure else "no train",
+            "teu": loads.get(slot.departure),
+        }
+        for slot in slots
+    )
+    days = table["day"].nunique()
+    base = alt.Chart(table).encode(
+        alt.X("hour:O", title="Hour of departure", axis=alt.Axis(labelAngle=0, domain=False, ticks=False)),
+        alt.Y("day:O", title=None, sort=None, axis=alt.Axis(domain=False, ticks=False, labelPadding=6)),
+        tooltip=[word_tip("label", "Departure"), word_tip("state", "Slot"), word_tip("teu", "TEU")],
+    )
+    cells = base.mark_rect(stroke="white", strokeWidth=2).encode(
+        colours("state", {"train": BLUE, "no train": "#F1F3F5", "closed": "#B4BAC0"})
+    )
+    numbers = (
+        base.transform_filter("datum.state == 'train'")
+        .mark_text(color="white", fontSize=11)
+        .encode(text="teu:Q")
+    )
+    cut = f" The first {MOST_DAYS_IN_GRID} days are shown." * (len(slots) < len(week.slots))
+    return titled(
+        cells + numbers,
+        "When the trains leave",
+        f"Each number is a train's load in TEU.{cut}",
+        days * (28 if days < 15 else 15),
+    )
+
+
+def train_loads(trains: pd.DataFrame, week: Week, title: str = "Train loads against both limits") -> Chart:
+    table = thinned(trains[["departure", "teu", "min_load", "capacity"]], "teu")
+    under, over = table["teu"] < table["min_load"], table["teu"] > table["capacity"]
+    table = table.assign(
+        state=np.select([over, under], ["over capacity", "under the minimum"], "within its limits")
+    )
+    shown = {state: colour for state, colour in LOAD_STATES.items() if state in set(table["state"])}
+    return titled(
+        load_bars(on_time_axis(table), week, shown),
+        title,
+        "Solid line: capacity. Dashed line: minimum load.",
+        220,
+    )
+
+
+def load_bars(
+    table: pd.DataFrame | alt.NamedData, week: Week, states: dict[str, str], top: float | None = None
+) -> Chart:
+    """Bars coloured by `state`, under lines for the service's limits and ticks for any train's own."""
+    train, ends = week.service.train, (pd.Timestamp(week.start), pd.Timestamp(week.slots[-1].departure))
+    base = alt.Chart(table).encode(time_axis("left", *ends), alt.X2("right"))
+    scale = alt.Scale(domain=[0, top], clamp=True) if top else alt.Scale()
+    tips = [
+        word_tip("label", "Departure"),
+        tip("teu", "TEU"),
+        tip("min_load", "Minimum"),
+        tip("capacity", "Capacity"),
+    ]
+    bars = base.mark_rect().encode(
+        alt.Y("teu:Q", title="Load (TEU)", scale=scale), alt.Y2(datum=0), colours("state", states), tooltip=tips
+    )
+    layers = [bars]
+    for limit, usual, dash in (("capacity", train.capacity, [1, 0]), ("min_load", train.min_load, [5, 4])):
+        line = alt.Chart(pd.DataFrame({"teu": [usual]})).mark_rule(color=INK, strokeDash=dash).encode(y="teu:Q")
+        own = base.transform_filter(f"datum.{limit} != {usual}").mark_rule(color=INK, strokeWidth=2)
+        layers += [line, own.encode(y=f"{limit}:Q")]
+    return alt.layer(*layers)
+
+
+def hours_moved(bookings: pd.DataFrame) -> Chart:
+    """TEU by how far from its preferred window it leaves."""
+    moved = bookings[(bookings["mode"] == "rail") & (bookings["window"] != "preferred")]
+    hours = moved["hours_moved"]
+    bands = ["up to 3 h", "3 to 6 h", "6 to 12 h", "12 to 24 h", "over 24 h"]
+    band = pd.cut(hours.abs(), [-1, 3, 6, 12, 24, np.inf], labels=bands).astype(str)
+    table = moved.assign(band=band, way=np.where(hours < 0, "earlier", "later"))
+    table = table.groupby(["band", "way"]).agg(teu=("teu", "sum"), bookings=("teu", "size")).reset_index()
+    chart = (
+        alt.Chart(table)
+        .mark_bar()
+        .encode(
+            alt.X("teu:Q", title="TEU", axis=whole_axis()),
+            alt.Y("band:N", title=None, scale=alt.Scale(domain=bands)),
+            colours("way", {"earlier": SKY, "later": ORANGE}),
+            tooltip=[
+                word_tip("band", "Moved by"),
+                word_tip("way", "Direction"),
+                tip("teu", "TEU"),
+                tip("bookings", "Bookings"),
+            ],
+        )
+    )
+    return titled(chart, "How far cargo leaves from its preferred window", height=130)

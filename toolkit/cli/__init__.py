@@ -1,0 +1,44 @@
+"""The railweek command: it turns every outcome into a message and an exit code."""
+
+import io
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+
+from toolkit.cli import commands
+from toolkit.cli.console import Console
+from toolkit.cli.parser import build_parser
+from toolkit.model.findings import InputError
+
+UNEXPECTED, REFUSED, INTERRUPTED = 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a scheduler's console may not know Thai
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(
+            signal.SIGTERM, lambda number, _: sys.exit(128 + number)
+        )  # so that drafts are cleared away
+    arguments = build_parser().parse_args(argv)
+    with Console(quiet=getattr(arguments, "quiet", False)) as console:
+        try:
+            return int(getattr(commands, arguments.command)(arguments, console))
+        except InputError as error:
+            console.fail(str(error))
+            if hasattr(arguments, "skip_bad_rows") and error.can_skip:
+                console.fail("Correct these rows, or go on without them with --skip-bad-rows.")
+            return REFUSED
+        except KeyboardInterrupt:
+            console.fail("Stopped.")
+            return INTERRUPTED
+        except Exception as error:
+            if os.environ.get("RAILWEEK_TRACEBACK"):
+                raise
+            console.fail(
+                f"railweek failed: {type(error).__name__}: {error}\nSet RAILWEEK_TRACEBACK=1 to see where."
+            )
+            return UNEXPECTED

@@ -1,0 +1,257 @@
+"""One function for each command. Each imports what it needs, so that the others start quickly."""
+
+import ast
+import json
+import os
+import subprocess
+import sys
+from argparse import Namespace
+from contextlib import nullcontext
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from toolkit.cli.console import Console
+from toolkit.cli.parser import SEARCH_FLAGS
+from toolkit.io import bundled
+from toolkit.io.writing import require_writable
+from toolkit.model.findings import refusal
+from toolkit.model.units import DAYS, count, money, when
+from toolkit.model.week import Week
+from toolkit.solving.request import Request, Tuning
+
+if TYPE_CHECKING:
+    from toolkit.solving.result import Result
+
+DONE, FAILED, NEEDS_A_PERSON = 0, 1, 3
+MOST_REMARKS = 20
+
+
+def solve(arguments: Namespace, console: Console) -> int:
+    from toolkit.reporting.plan_files import save_plan
+    from toolkit.solving.solve import solve
+
+    request, week = _begin(arguments, console)
+    result = solve(week, progress=console.progress, **request.settings)
+    save_plan(result, arguments.out)
+    return _finish(result, f"Plan: {arguments.out / 'plan.csv'}", console)
+
+
+def report(arguments: Namespace, console: Console) -> int:
+    arguments.path = arguments.path or bundled.sample()
+    request, week = _begin(arguments, console)
+    from toolkit.reporting.report import make_report
+
+    folder, result = make_report(week, request.tuning, arguments.out, console.progress)
+    return _finish(result, f"Report: {folder / 'report.html'}", console)
+
+
+def check(arguments: Namespace, console: Console) -> int:
+    from toolkit.analysis.problems import contradictions
+    from toolkit.solving.solve import check_plan
+
+    week = _request(arguments).load()
+    _remarks(week, console, with_notes=not arguments.json)
+    verdict = check_plan(week, arguments.plan) if arguments.plan else None
+    faults = list(verdict.faults) if verdict else contradictions(week)
+    if arguments.json:
+        figures = {
+            key: verdict and getattr(verdict, key)
+            for key in ("total_cost", "trains", "road_teu", "stranded_teu")
+        }
+        console.say(
+            json.dumps(
+                {**figures, "faults": faults, "bookings": len(week.bookings), "booked_teu": week.teu}, indent=2
+            )
+        )
+    else:
+        console.say(_described(week))
+        console.say(
+            "Rows read: " + ", ".join(f"{number:,} {kind}" for kind, number in week.reading.rows.items()) + "."
+        )
+        if verdict:
+            console.say(
+                f"The plan has {count(verdict.trains, 'train')} and costs {money(verdict.total_cost, week.service.currency)}, "
+                f"with {verdict.road_teu:,} TEU by road and {verdict.stranded_teu:,} TEU stranded."
+            )
+        console.say("\n".join(faults) or ("It breaks no rule." if verdict else "The week is valid."))
+    return NEEDS_A_PERSON if faults or (verdict and verdict.stranded_teu) else DONE
+
+
+def replan(arguments: Namespace, console: Console) -> int:
+    from toolkit.analysis.replanning import replan
+    from toolkit.reporting.plan_files import save_plan
+
+    if (arguments.out / "plan.csv").resolve() == arguments.published.resolve():
+        raise refusal(arguments.out, "The new plan would replace the published one.", "Choose another --out.")
+    request, week = _begin(arguments, console)
+    options = {"move_cost": arguments.move_cost, "progress": console.progress, **request.settings}
+    done = replan(week, arguments.published, arguments.now, **options)
+    save_plan(done, arguments.out)
+    for row in done.changes.astype(object).where(done.changes.notna(), None).to_dict("records"):
+        was, now = (when(row[key]) if row[key] else "off rail" for key in ("was", "now"))
+        where = {"new": now, "cancelled": f"was {was}"}.get(row["change"], f"{was} -> {now}")
+        console.say(f"  {row['booking']} {row['change']}: {where}")
+    console.say(repr(done))
+    return _finish(done.result, f"Changes: {arguments.out / 'changes.csv'}", console)
+
+
+def whatif(arguments: Namespace, console: Console) -> int:
+    from toolkit.analysis.batches import dask_executor
+    from toolkit.analysis.comparison import compare
+    from toolkit.reporting.whatif import write_comparison
+
+    def tick(done: int, total: int) -> None:
+        console.progress(f"{done} of {total} runs done")
+
+    request, week = _begin(arguments, console)
+    with dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext() as executor:
+        comparison = compare(
+            week,
+            arguments.scenarios,
+            seeds=arguments.seeds,
+            executor=executor,
+            progress=tick,
+            **request.settings,
+        )
+    page = write_comparison(comparison, week, arguments.out)
+    console.say(f"{comparison!r}\nComparison: {page}")
+    for name, error in comparison.errors.items():
+        console.fail(f"Scenario {name!r} failed: {error}")
+    unfinished = any(result.needs_a_person for result in comparison.results.values())
+    return FAILED if comparison.errors else NEEDS_A_PERSON if unfinished else DONE
+
+
+def weekly(arguments: Namespace, console: Console) -> int:
+    from toolkit.reporting.weekly import run_log, run_weekly
+
+    with run_log(arguments.out):
+        needs_a_person = run_weekly(_request(arguments), arguments.out, arguments.all, console.progress)
+    return NEEDS_A_PERSON if needs_a_person else DONE
+
+
+def schedule(arguments: Namespace, console: Console) -> int:
+    from toolkit.reporting.scheduling import schedule_text
+
+    try:
+        at = datetime.strptime(arguments.at, "%H:%M").time()
+    except ValueError:
+        raise refusal("--at", f"{arguments.at!r} is not a time of day.", "Write it like 06:00.") from None
+    _request(arguments)  # bad settings should fail now, not on Friday
+    for path in (arguments.path, arguments.service):
+        if not path.exists():
+            raise refusal(path, "There is no such file or folder.")
+    # -P keeps a folder called toolkit, wherever the scheduler starts, from being imported instead.
+    command = [sys.executable, "-P", "-m", "toolkit", "weekly", str(arguments.path.absolute()), "--quiet"]
+    for name in ("service", "out", "settings", "week", "skip_bad_rows", *SEARCH_FLAGS):
+        value, flag = getattr(arguments, name), name.replace("_", "-")
+        if isinstance(value, bool):
+            command += [f"--{flag}"] if value else [f"--no-{flag}"] * (name in SEARCH_FLAGS)
+        elif value is not None:
+            command += [f"--{flag}", str(value.absolute() if isinstance(value, os.PathLike) else value)]  # type: ignore[attr-defined]
+    print(schedule_text(arguments.system, command, DAYS.index(arguments.day), at))
+    return DONE
+
+
+def init(arguments: Namespace, console: Console) -> int:
+    added, kept = bundled.make_workspace(arguments.folder)
+    console.say(
+        f"Added {count(added, 'file')} to {arguments.folder}." + f" Left {kept} as they were." * bool(kept)
+    )
+    console.say("In that folder, try: railweek lab, or railweek report data/sample")
+    return DONE
+
+
+def lab(arguments: Namespace, console: Console) -> int:
+    if not arguments.folder.is_dir():
+        raise refusal(arguments.folder, "There is no such folder.", "Make a workspace with railweek init.")
+    first = "notebooks/00-start-here.ipynb"
+    opening = [f"--LabApp.default_url=/lab/tree/{first}"] * (arguments.folder / first).exists()
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        f"--ServerApp.root_dir={arguments.folder.absolute()}",
+        *opening,
+    ]
+    # The kernel is started as "python", so this environment's must come first.
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")])  # noqa: PTH120
+    with subprocess.Popen([*command, *arguments.jupyter], env={**os.environ, "PATH": path}) as server:
+        try:
+            return server.wait()
+        finally:
+            server.terminate()
+            server.wait()
+
+
+def run(arguments: Namespace, console: Console) -> int:
+    from toolkit.reporting.notebooks import parameter_defaults, read_notebook, run_notebook
+
+    path = bundled.find_notebook(arguments.notebook)
+    defaults = parameter_defaults(read_notebook(path))
+    parameters = dict(_parameter(text, defaults) for text in arguments.parameters)
+    console.say(f"Running {path.name}")
+    console.say(f"Page: {run_notebook(path, parameters, arguments.out)}")
+    return DONE
+
+
+def course(arguments: Namespace, console: Console) -> int:
+    from toolkit.reporting.notebooks import export_course
+
+    console.say(f"Course: {export_course(arguments.out, console.say)}")
+    return DONE
+
+
+def _parameter(text: str, defaults: dict[str, Any]) -> tuple[str, Any]:
+    """A parameter whose default is text stays text, so 007 is not read as 7."""
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise refusal("-p", f"{text!r} sets no value.", "Write NAME=VALUE.")
+    if isinstance(defaults.get(name, ""), str):
+        return name, value
+    try:
+        return name, ast.literal_eval({"true": "True", "false": "False"}.get(value, value))
+    except (ValueError, SyntaxError):
+        if defaults[name] is None:
+            return name, value
+        raise refusal("-p", f"{name} takes a value like {defaults[name]!r}, not {value!r}.") from None
+
+
+def _request(arguments: Namespace) -> Request:
+    given = {name: value for name in SEARCH_FLAGS if (value := getattr(arguments, name, None)) is not None}
+    tuning = Tuning.read(arguments.settings, given)
+    return Request(arguments.path, arguments.service, arguments.week, arguments.skip_bad_rows, tuning)
+
+
+def _begin(arguments: Namespace, console: Console) -> tuple[Request, Week]:
+    request = _request(arguments)
+    require_writable(arguments.out)
+    week = request.load()
+    console.say(_described(week))
+    _remarks(week, console)
+    return request, week
+
+
+def _described(week: Week) -> str:
+    return f"{week.title}: {count(len(week.bookings), 'booking')}, {week.teu:,} TEU."
+
+
+def _remarks(week: Week, console: Console, with_notes: bool = True) -> None:
+    reading = week.reading
+    for note in reading.notes[:MOST_REMARKS] if with_notes else ():
+        console.say(f"Note: {note}")
+    for kind, findings in (("Warning", reading.warnings), ("Left out", reading.skipped)):
+        for finding in findings[:MOST_REMARKS]:
+            console.fail(f"{kind}: {finding}")
+        if len(findings) > MOST_REMARKS:
+            console.fail(f"{kind}: {len(findings) - MOST_REMARKS:,} more.")
+
+
+def _finish(result: "Result", where: str, console: Console) -> int:
+    from toolkit.analysis.problems import contradictions
+
+    for sentence in contradictions(result.week)[:MOST_REMARKS]:
+        console.fail(sentence)
+    stopped = "Stopped early, with the best plan so far.\n" * result.stopped
+    (console.fail if result.needs_a_person else console.say)(f"{stopped}{result!r}")
+    console.say(where)
+    return NEEDS_A_PERSON if result.needs_a_person else DONE

@@ -1,0 +1,155 @@
+"""The commands and their flags."""
+
+import argparse
+import os
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, get_args
+
+from toolkit.engines.settings import ClsSettings, Settings
+from toolkit.model.service import FULL_DAY_NAMES
+from toolkit.model.units import DAYS
+
+EXIT_CODES = "Exit codes: 0 done, 2 input refused, 3 done but needs a person, 1 anything unexpected."
+WEEK_HELP = "a week's folder, or a bookings file with --service"
+SEARCH_FLAGS = [name for name in Settings.model_fields if name != "trace_limit"]
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="railweek",
+        description="Plan a week of container trains. To see it work, try: railweek report",
+        epilog=EXIT_CODES,
+    )
+    parser.add_argument("--version", action="version", version=f"railweek {version('railweek')}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=text, description=f"{text[0].upper()}{text[1:]}.", epilog=EXIT_CODES, allow_abbrev=False
+        )
+
+    report = command("report", "plan a week and write its report, workbook and plan into a new folder")
+    report.add_argument(
+        "path", metavar="WEEK", type=Path, nargs="?", help=f"{WEEK_HELP} (default: the synthetic sample)"
+    )
+    report.add_argument(
+        "--out",
+        metavar="DIR",
+        type=Path,
+        default=Path("reports"),
+        help="where the new folder goes (default: reports)",
+    )
+
+    solve = command("solve", "plan a week and write plan.csv and summary.json")
+    check = command("check", "validate a week; given a plan, cost it and list the rules that it breaks")
+    replan = command("replan", "plan again from a new export, changing a published plan as little as pays")
+    whatif = command("whatif", "compare scenarios with the week as it is")
+    for each in (solve, check, replan, whatif):
+        each.add_argument("path", metavar="WEEK", type=Path, help=WEEK_HELP)
+    check.add_argument("plan", metavar="PLAN", type=Path, nargs="?", help="a plan.csv or plan.xlsx")
+    check.add_argument("--json", action="store_true", help="print one JSON object")
+    replan.add_argument(
+        "--published", metavar="PLAN", type=Path, required=True, help="the plan that customers were given"
+    )
+    replan.add_argument(
+        "--now", metavar="TIME", required=True, help="earlier departures are frozen, as in '2027-01-05 09:00'"
+    )
+    replan.add_argument(
+        "--move-cost",
+        metavar="PRICE",
+        type=float,
+        help="the price of moving a booking (default: a tenth of a train)",
+    )
+    whatif.add_argument("scenarios", metavar="SCENARIOS", type=Path, help="a TOML file of [[scenario]] tables")
+    whatif.add_argument(
+        "--seeds", metavar="N", type=int, default=1, help="runs of each scenario, of which the best counts"
+    )
+    whatif.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, not on this machine"
+    )
+
+    weekly = command("weekly", "find the week's export in an inbox, report on it, and update the index")
+    schedule = command("schedule", "print what makes the operating system run 'weekly' every week")
+    for each in (weekly, schedule):
+        each.add_argument("path", metavar="INBOX", type=Path, help="the folder in which exports arrive")
+    weekly.add_argument("--all", action="store_true", help="report on every week that the inbox holds")
+    _add_timing(schedule)
+
+    for each in (solve, replan, whatif, weekly, schedule):
+        each.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write into")
+    for each in (report, solve, check, replan, whatif, weekly, schedule):
+        _add_reading(each, from_inbox=each in (weekly, schedule))
+    for each in (report, solve, replan, whatif, weekly, schedule):
+        _add_search(each)
+
+    command("init", "make a workspace: the notebooks, sample weeks and a bookings template").add_argument(
+        "folder", metavar="DIR", type=Path, help="files that are already there are left as they are"
+    )
+    lab = command("lab", "open JupyterLab on a workspace")
+    lab.add_argument(
+        "folder", metavar="DIR", type=Path, nargs="?", default=Path(), help="made by init (default: here)"
+    )
+    lab.add_argument("jupyter", metavar="-- OPTION", nargs="*", help="passed on to JupyterLab")
+    run = command("run", "run a notebook with parameters, and save it with an offline page")
+    run.add_argument(
+        "notebook", metavar="NOTEBOOK", help="a file, or a bundled notebook's name such as search-trace"
+    )
+    run.add_argument(
+        "-p",
+        dest="parameters",
+        metavar="NAME=VALUE",
+        action="append",
+        default=[],
+        help="set a parameter; repeat for more",
+    )
+    run.add_argument(
+        "--out", metavar="DIR", type=Path, default=Path("reports/notebooks"), help="default: reports/notebooks"
+    )
+    course = command("course", "run all the teaching notebooks and export them as offline pages")
+    course.add_argument(
+        "--out", metavar="DIR", type=Path, default=Path("reports/course"), help="default: reports/course"
+    )
+    return parser
+
+
+def _add_timing(parser: argparse.ArgumentParser) -> None:
+    def day(text: str) -> str:
+        return text.lower()[:3] if text.lower() in FULL_DAY_NAMES else text.lower()
+
+    usual = "windows" if os.name == "nt" else "cron"
+    parser.add_argument("--day", type=day, choices=DAYS, default="fri", help="default: fri")
+    parser.add_argument("--at", metavar="HH:MM", default="06:00", help="default: 06:00")
+    parser.add_argument(
+        "--system", choices=("cron", "systemd", "windows"), default=usual, help=f"default: {usual}"
+    )
+
+
+def _add_reading(parser: argparse.ArgumentParser, from_inbox: bool) -> None:
+    group = parser.add_argument_group("reading the week")
+    default = "the coming week" if from_inbox else "the service's start; 'auto' goes by the bookings"
+    group.add_argument("--service", metavar="FILE", type=Path, required=from_inbox, help="the service.toml")
+    group.add_argument("--week", metavar="DATE", help=f"the first day, as in 2027-01-04 (default: {default})")
+    group.add_argument(
+        "--skip-bad-rows", action="store_true", help="go on without unreadable bookings, and say so"
+    )
+    group.add_argument(
+        "--settings", metavar="FILE", type=Path, help="settings saved from the tuning panel; flags win"
+    )
+
+
+def _add_search(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--quiet", action="store_true", help="print only what needs a person")
+    general, thesis = parser.add_argument_group("the search"), parser.add_argument_group("for --engine cls")
+    for name in SEARCH_FLAGS:
+        field = Settings.model_fields[name]
+        kinds = get_args(field.annotation) or (field.annotation,)
+        options: dict[str, Any] = {"type": kinds[0], "metavar": "N"}
+        if kinds == (bool,):
+            options = {"action": argparse.BooleanOptionalAction}
+        elif isinstance(kinds[0], str):
+            options = {"choices": kinds}
+        text = f"{field.description}" + f" (default: {field.default})" * (field.default is not None)
+        (thesis if name in ClsSettings.model_fields else general).add_argument(
+            f"--{name.replace('_', '-')}", help=text, **options
+        )

@@ -1,0 +1,112 @@
+"""The outer loop of CLS. Step 1, preprocessing, has already made the `Problem`."""
+
+import numpy as np
+
+from toolkit.engines.cls.refinement import refine
+from toolkit.engines.cls.search import Rules, remove_train, search, start_at_random
+from toolkit.engines.cls.state import BEST_H, ITERATION, STALL, H, State, assignment_in, empty_state
+from toolkit.engines.cls.trace import SWAP_COLUMNS, SoftCosts, Trace
+from toolkit.engines.compiled import new_rng
+from toolkit.engines.control import Control, Outcome
+from toolkit.engines.problem import Problem
+from toolkit.engines.settings import Settings
+
+KERNELS = (start_at_random, search, refine, remove_train)
+ITERATIONS_BETWEEN_CHECKS = 50_000
+
+
+def solve_cls(problem: Problem, settings: Settings, control: Control) -> Outcome:
+    state, trace = empty_state(problem, new_rng(settings.seed)), Trace(problem, settings.trace_limit)
+    rules, choices = search_rules(problem, settings), np.random.default_rng(settings.seed)
+    by_cost = np.lexsort((problem.option_cost, problem.option_booking))
+    best, removed = None, None
+
+    # 2. Each subproblem fixes the number of trains, but not their slots.
+    trains, fewest = first_number_of_trains(problem), _fewest_trains(problem)
+    start_at_random(problem, state, trains - int(problem.committed.sum()), settings.aim_at_trains)
+    while True:
+        current = trace.begin_round(trains, removed, state.x, assignment_in(problem, state))
+        # 3. The two-flip search, with 6, S*.
+        _search_subproblem(problem, state, rules, control, trace)
+        if current.outcome == "solved":
+            unrefined = _dissatisfaction(problem, state)
+            # 4. Refined improvement.
+            if settings.refine:
+                swaps = np.empty((len(state.active) + 1, len(SWAP_COLUMNS)), np.int64)
+                current.swaps = refine(problem, state, by_cost, swaps)
+                current.swap_rows = trace.keep(swaps[: current.swaps])
+            found = assignment_in(problem, state)
+            current.soft = _soft_costs(problem, state, unrefined)
+            best = found if best is None else min(best, found, key=problem.score)
+        current.end_loads = None if current.start_x is None else state.load.copy()
+        control.report(None if best is None else problem.score(best), None)
+        # 5. Train removal.
+        removed = _train_to_remove(problem, state, settings.removal, choices)
+        if removed is None or trains <= fewest or control.over():
+            return Outcome(best, trace=trace)
+        remove_train(problem, state, removed)
+        trains -= 1
+
+
+def search_rules(problem: Problem, settings: Settings) -> Rules:
+    # S* is normalised so that, at weight 1, an average option's dissatisfaction counts as 1 TEU of violation.
+    typical = max(1.0, float(problem.option_cost.mean())) if len(problem.option_cost) else 1.0
+    return Rules(
+        settings.stall_limit,
+        settings.same_constraint,
+        settings.soft_weight / typical,
+        settings.accept_worse,
+        settings.aim_at_trains,
+    )
+
+
+def first_number_of_trains(problem: Problem) -> int:
+    """floor(total TEU / P1), at most the slots left and what the limits allow."""
+    free = np.flatnonzero(problem.usable & ~problem.committed)
+    paths_left = problem.limit_trains - problem.trains_in_limits(problem.committed)
+    allowed = committed = int(problem.committed.sum())
+    for slot in free:  # taking each slot as early as possible fits the most trains under limits on intervals
+        limits = problem.slot_limits[problem.slot_limit_start[slot] : problem.slot_limit_start[slot + 1]]
+        if (paths_left[limits] > 0).all():
+            paths_left[limits] -= 1
+            allowed += 1
+    least_load = max(1, int(problem.min_load[free].min())) if len(free) else 1
+    return min(allowed, committed + int(problem.teu[problem.placeable].sum()) // least_load)
+
+
+def _fewest_trains(problem: Problem) -> int:
+    return -(-int(problem.teu[problem.placeable].sum()) // max(1, int(problem.capacity.max())))
+
+
+def _search_subproblem(problem: Problem, state: State, rules: Rules, control: Control, trace: Trace) -> None:
+    tally, current = state.tally, trace.rounds[-1]
+    tally[STALL], tally[BEST_H], tally[ITERATION] = 0, tally[H], 0
+    current.first_h, ended = int(tally[H]), tally[H] == 0
+    while not ended and not control.over():
+        rows, before = trace.blank_rows(ITERATIONS_BETWEEN_CHECKS), tally[ITERATION]
+        ended = search(problem, state, rules, ITERATIONS_BETWEEN_CHECKS, rows)
+        if len(rows):
+            current.iteration_rows.append(trace.keep(rows[: tally[ITERATION] - before]))
+    current.outcome = "solved" if tally[H] == 0 else "stalled" if ended else "stopped"
+    current.iterations, current.best_h = int(tally[ITERATION]), int(tally[BEST_H])
+
+
+def _dissatisfaction(problem: Problem, state: State) -> int:
+    return int(problem.option_cost[state.y[state.active]].sum())
+
+
+def _soft_costs(problem: Problem, state: State, unrefined: int) -> SoftCosts:
+    running = (state.load > 0) | problem.committed
+    return SoftCosts(
+        int(running.sum()), unrefined, _dissatisfaction(problem, state), int(problem.slot_cost[running].sum())
+    )
+
+
+def _train_to_remove(problem: Problem, state: State, rule: str, choices: np.random.Generator) -> int | None:
+    """Committed trains stay, and so do those with a booking that has no other slot, such as a pinned one."""
+    removable = state.x & ~problem.committed
+    removable[problem.option_slot[state.y[np.diff(problem.option_start) == 1]]] = False
+    slots = np.flatnonzero(removable)
+    if not len(slots):
+        return None
+    return int(choices.choice(slots) if rule == "random" else slots[state.load[slots].argmin()])

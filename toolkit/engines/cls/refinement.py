@@ -1,0 +1,52 @@
+"""Step 4 of the thesis, refined improvement: swaps that lower dissatisfaction, with the timetable fixed."""
+
+from toolkit.engines.cls.state import State, set_y, slot_violation
+from toolkit.engines.compiled import kernel, step
+from toolkit.engines.problem import Ints, Problem
+
+RECORDED = "booking other from_slot to_slot gain"
+
+
+@step
+def _option_in(problem: Problem, booking: int, slot: int) -> int:
+    for option in range(problem.option_start[booking], problem.option_start[booking + 1]):
+        if problem.option_slot[option] == slot:
+            return option
+    return -1
+
+
+@step
+def _swap_into(problem: Problem, state: State, booking: int, wanted: int, row: Ints) -> bool:
+    """Swaps the booking with the first one aboard that keeps the plan feasible and lowers s2."""
+    held = state.y[booking]
+    here, there = problem.option_slot[held], problem.option_slot[wanted]
+    for at in range(problem.candidate_start[there], problem.candidate_start[there + 1]):
+        others_held = problem.candidates[at]
+        other = problem.option_booking[others_held]
+        others_new = _option_in(problem, other, here) if state.y[other] == others_held else -1
+        if others_new < 0:
+            continue
+        shift, cost = problem.teu[other] - problem.teu[booking], problem.option_cost
+        gain = cost[held] + cost[others_held] - cost[wanted] - cost[others_new]
+        broken = slot_violation(problem, here, state.x[here], state.load[here] + shift)
+        broken += slot_violation(problem, there, state.x[there], state.load[there] - shift)
+        if gain > 0 and not broken:
+            set_y(problem, state, wanted)
+            set_y(problem, state, others_new)
+            row[0], row[1], row[2], row[3], row[4] = booking, other, here, there, gain
+            return True
+    return False
+
+
+@kernel
+def refine(problem: Problem, state: State, by_cost: Ints, record: Ints) -> int:
+    """One pass, with at most one swap for each booking. `by_cost` has each one's options, best first."""
+    swaps = 0
+    for booking in state.active:
+        for at in range(problem.option_start[booking], problem.option_start[booking + 1]):
+            wanted = by_cost[at]
+            is_other_train = wanted != state.y[booking] and state.x[problem.option_slot[wanted]]
+            if is_other_train and _swap_into(problem, state, booking, wanted, record[swaps]):
+                swaps += 1
+                break
+    return swaps

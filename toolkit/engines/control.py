@@ -1,0 +1,39 @@
+"""What every engine is told from outside: when to stop, and whom to tell of its progress."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event
+from typing import TYPE_CHECKING
+
+from toolkit.engines.problem import Ints
+
+if TYPE_CHECKING:
+    from toolkit.engines.cls.trace import Trace
+
+
+@dataclass(frozen=True)
+class Outcome:
+    assignment: Ints | None  # None if no legal plan was found
+    bound: int | None = None  # no plan that strands as little costs fewer cents
+    trace: "Trace | None" = None
+
+
+@dataclass
+class Control:
+    """`report` takes the best plan's stranded TEU and cost, if there is a plan, and the bound, if there is one."""
+
+    seconds: float | None = None
+    threads: int = 1
+    stop: Event = field(default_factory=Event)
+    report: Callable[[tuple[int, int] | None, int | None], None] = lambda score, bound: None
+    began: float = field(default_factory=time.perf_counter)
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.began
+
+    def remaining(self) -> float:
+        return float("inf") if self.seconds is None else max(0.0, self.seconds - self.elapsed())
+
+    def over(self) -> bool:
+        return self.stop.is_set() or not self.remaining()

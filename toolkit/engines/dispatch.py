@@ -1,0 +1,93 @@
+"""Chooses the engine, and has its kernels compiled before the clock starts."""
+
+import importlib
+import logging
+from dataclasses import replace
+from datetime import datetime
+from functools import cache
+
+import numpy as np
+
+from toolkit.engines.control import Control, Outcome
+from toolkit.engines.hybrid.stretches import whole_of
+from toolkit.engines.mip import NODES_AT_EFFORT_1, solve_mip
+from toolkit.engines.problem import OFF_RAIL, Ints, Problem, preprocess
+from toolkit.engines.settings import Engine, Settings
+from toolkit.engines.ties import preferring_rail
+from toolkit.model.booking import Booking, Window
+from toolkit.model.service import Service
+from toolkit.model.units import HOUR
+from toolkit.model.week import Week
+
+TINY = 60  # options. HiGHS settles such a week faster than the compiled search can be loaded.
+
+log = logging.getLogger("railweek")
+
+
+def run_engine(problem: Problem, settings: Settings, control: Control, start: Ints | None) -> Outcome:
+    if not problem.is_legal(np.full(len(problem.teu), OFF_RAIL)):
+        return Outcome(None)  # the committed trains alone break a limit
+    if settings.engine == "cls":
+        from toolkit.engines.cls.engine import solve_cls
+
+        return solve_cls(problem, settings, control)
+
+    # Bookings with no slot are off rail in every plan, so the search leaves them out.
+    nowhere, part = np.full(len(problem.teu), OFF_RAIL), whole_of(problem)
+    all_off, part_off = problem.score(nowhere), part.problem.score(part.inward(nowhere))
+    teu, cents = all_off[0] - part_off[0], all_off[1] - part_off[1]
+
+    def report(score: tuple[int, int] | None, bound: int | None) -> None:
+        control.report(score and (score[0] + teu, score[1] + cents), None if bound is None else bound + cents)
+
+    inner = None if start is None else part.inward(start)
+    outcome = _search(part.problem, settings, replace(control, report=report), inner)
+    assert outcome.assignment is not None and outcome.bound is not None
+    return Outcome(part.outward(outcome.assignment, nowhere), outcome.bound + cents)
+
+
+def _search(problem: Problem, settings: Settings, control: Control, start: Ints | None) -> Outcome:
+    nowhere = np.full(len(problem.teu), OFF_RAIL)
+    if not len(problem.teu):
+        return Outcome(nowhere, problem.score(nowhere)[1])
+    if not _needs_kernels(settings.engine, len(problem.option_slot)):
+        nodes = None if control.seconds else max(1, round(NODES_AT_EFFORT_1 * settings.effort))
+        legal = (
+            nowhere if start is None or not problem.is_legal(start) else min(start, nowhere, key=problem.score)
+        )
+        outcome = solve_mip(problem, legal, control, None if settings.engine == "hybrid" else nodes)
+    else:
+        from toolkit.engines.hybrid.engine import solve_hybrid
+
+        outcome = solve_hybrid(problem, start, settings, control)
+    assert outcome.assignment is not None
+    return replace(outcome, assignment=preferring_rail(problem, outcome.assignment))
+
+
+def _needs_kernels(engine: Engine, options: int) -> bool:
+    return engine == "cls" or (engine == "hybrid" and options > TINY)
+
+
+def prepare(engine: Engine, options: int) -> None:
+    if _needs_kernels(engine, options):
+        _compile(engine)
+
+
+@cache
+def _compile(engine: Engine) -> None:
+    """Solves a toy week, which compiles the engine's kernels or loads them from disk."""
+    from toolkit.engines.compiled import is_compiled
+
+    if not all(map(is_compiled, importlib.import_module(f"toolkit.engines.{engine}.engine").KERNELS)):
+        log.warning(
+            f"Compiling the {engine} engine for this machine. It happens once, and takes up to half a minute."
+        )
+    start = datetime(2027, 1, 4)
+    service = Service.parse({"hours": 12, "train": {"capacity": 10, "min_load": 1, "cost": 1}})
+    bookings = tuple(Booking(str(number), 5, Window(start, start + 11 * HOUR)) for number in range(6))
+    run_engine(
+        preprocess(Week(service, start, bookings)).problem,
+        Settings(engine=engine, effort=0.01),
+        Control(),
+        None,
+    )

@@ -1,0 +1,1 @@
+"""The default engine: annealing, guided by a branch-and-bound tree on a Lagrangian bound."""

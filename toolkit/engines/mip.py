@@ -1,0 +1,132 @@
+"""The exact model, on HiGHS."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from toolkit.engines.control import Control, Outcome
+from toolkit.engines.problem import NO_ROAD, OFF_RAIL, Floats, Ints, Problem, assignment_taking, run_starts
+
+NODES_AT_EFFORT_1 = 200
+
+
+class Model(NamedTuple):
+    """Binary columns: y for each option, x for each slot, then z for each booking that is not on a train."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    row_start: Ints
+    column: Ints
+    value: Floats
+
+
+def formulate(problem: Problem, strandable_teu: int) -> Model:
+    """The strong formulation: it has the rows y <= x, and a row for the least number of trains."""
+    options, slots, bookings = len(problem.option_slot), len(problem.slot_cost), len(problem.teu)
+    y, t, j = np.arange(options), np.arange(slots), np.arange(bookings)
+    x, z = options + t, options + slots + j
+    must_go, teu = problem.road_cost == NO_ROAD, problem.teu[problem.option_booking]
+    limited = x[np.repeat(t, np.diff(problem.slot_limit_start))]
+    by_rail = int(problem.teu[must_go].sum()) - strandable_teu
+    blocks: list[
+        tuple[int, Any, Any, list[tuple[Any, Any, Any]]]
+    ] = [  # rows, lower, upper, (row, column, value)
+        (bookings, 1, 1, [(problem.option_booking, y, 1), (j, z, 1)]),
+        (slots, -np.inf, 0, [(problem.option_slot, y, teu), (t, x, -problem.capacity)]),
+        (slots, 0, np.inf, [(problem.option_slot, y, teu), (t, x, -problem.min_load)]),
+        (options, -np.inf, 0, [(y, y, 1), (y, x[problem.option_slot], -1)]),
+        (len(problem.limit_trains), -np.inf, problem.limit_trains, [(problem.slot_limits, limited, 1)]),
+        (1, -np.inf, strandable_teu, [(0, z, problem.teu * must_go)]),
+        (1, -(-by_rail // max(1, int(problem.capacity.max()))), np.inf, [(0, x, 1)]),
+    ]
+    firsts = np.cumsum([0, *(rows for rows, *_ in blocks)])
+    entries = [
+        np.broadcast_arrays(first + row, column, value)
+        for first, (*_, terms) in zip(firsts[:-1], blocks, strict=True)
+        for row, column, value in terms
+    ]
+    row, column, value = (np.concatenate(part) for part in zip(*entries, strict=True))
+    order = np.flatnonzero(value)[np.argsort(row[value != 0], kind="stable")]
+    return Model(
+        cost=np.concatenate([problem.option_cost, problem.slot_cost, problem.road_cost * ~must_go]).astype(
+            float
+        ),
+        lower=np.concatenate([np.zeros(options), problem.committed, np.zeros(bookings)]),
+        upper=np.concatenate([np.ones(options), problem.usable, np.ones(bookings)]),
+        row_lower=np.concatenate([np.full(rows, lower, float) for rows, lower, _, _ in blocks]),
+        row_upper=np.concatenate([np.full(rows, upper, float) for rows, _, upper, _ in blocks]),
+        row_start=run_starts(row[order], int(firsts[-1])),
+        column=column[order],
+        value=value[order].astype(float),
+    )
+
+
+def solve_mip(problem: Problem, start: Ints, control: Control, nodes: int | None) -> Outcome:
+    """Strands as little as it can, and then minimises cost. `start` is a legal plan, and the answer is no worse."""
+    best, stranded = start, problem.score(start)[0]
+    must_go = problem.road_cost == NO_ROAD
+    if stranded > problem.unavoidably_stranded:
+        model = formulate(problem, stranded)
+        strand_cost = np.zeros(len(model.cost))
+        strand_cost[len(strand_cost) - len(must_go) :] = problem.teu * must_go
+        best, _ = _run(problem, model._replace(cost=strand_cost), best, control, nodes, time_share=0.5)
+    best, bound = _run(
+        problem, formulate(problem, problem.score(best)[0]), best, control, nodes, time_share=1.0
+    )
+    return Outcome(best, bound)
+
+
+def _run(
+    problem: Problem, model: Model, start: Ints, control: Control, nodes: int | None, time_share: float
+) -> tuple[Ints, int]:
+    """The better of `start` and the solver's plan, and a bound on the model's objective."""
+    if control.over():
+        return start, 0
+    unit = max(1, int(np.gcd.reduce(model.cost.astype(np.int64))))
+    highs = load_highs(model._replace(cost=model.cost / unit))
+    values = np.concatenate([problem.taken(start), problem.running(start), start == OFF_RAIL]).astype(float)
+    highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+    highs.setOptionValue("time_limit", control.remaining() * time_share)
+    if nodes is not None:
+        highs.setOptionValue("mip_max_nodes", nodes)
+    best = start
+
+    def in_cents(bound: float) -> int:
+        return max(0, math.ceil(bound - 1e-6 - 1e-13 * abs(bound))) * unit if math.isfinite(bound) else 0
+
+    def consider(solution: Floats) -> None:
+        nonlocal best
+        found = assignment_taking(problem, np.asarray(solution)[: len(problem.option_slot)] > 0.5)
+        if problem.is_legal(found):
+            best = min(best, found, key=problem.score)
+
+    def check_in(event: Any) -> None:
+        control.report(
+            problem.score(best), in_cents(event.data_out.mip_dual_bound) if time_share == 1 else None
+        )
+        event.interrupt(control.stop.is_set())
+
+    highs.cbMipImprovingSolution += lambda event: consider(event.data_out.mip_solution)
+    highs.cbMipInterrupt += check_in
+    highs.run()
+    if highs.getSolution().value_valid:
+        consider(highs.getSolution().col_value)
+    return best, in_cents(highs.getInfo().mip_dual_bound)
+
+
+def load_highs(model: Model) -> Any:
+    import highspy
+
+    highs, columns = highspy.Highs(), len(model.cost)
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.addVars(columns, model.lower, model.upper)
+    highs.changeColsCost(columns, np.arange(columns), model.cost)
+    highs.changeColsIntegrality(columns, np.arange(columns), np.ones(columns, np.uint8))
+    rows = len(model.row_lower), model.row_lower, model.row_upper
+    highs.addRows(*rows, len(model.value), model.row_start[:-1], model.column, model.value)
+    return highs

@@ -1,0 +1,200 @@
+"""Preprocessing: a week to the arrays that engines search, less the slots that can never get a train."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toolkit.model.week import Plan, Week
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+OFF_RAIL = -1  # in an assignment, which gives each booking's slot
+NO_ROAD = -1
+
+
+class Removal(StrEnum):
+    BANNED = "closed"
+    LIMIT_FULL = "a limit leaves no path"
+    UNWANTED = "nobody can use it"
+    TOO_LITTLE = "too little cargo"
+
+
+class Problem(NamedTuple):
+    """An option is one booking in one slot. Each `*_start` array cuts another into a run for each owner."""
+
+    teu: Ints
+    road_cost: Ints
+    option_start: Ints  # by booking, into the three arrays below
+    option_booking: Ints
+    option_slot: Ints
+    option_cost: Ints
+    slot_cost: Ints
+    min_load: Ints
+    capacity: Ints
+    committed: Flags
+    candidate_start: Ints  # by slot, into `candidates`
+    candidates: Ints  # options
+    limit_first: Ints  # a limit counts the trains in slots first <= t < end
+    limit_end: Ints
+    limit_trains: Ints
+    slot_limit_start: Ints  # by slot, into `slot_limits`
+    slot_limits: Ints
+
+    @property
+    def usable(self) -> Flags:
+        """The slots that may get a train."""
+        return (np.diff(self.candidate_start) > 0) | self.committed
+
+    @property
+    def placeable(self) -> Flags:
+        """The bookings that have a slot."""
+        return np.diff(self.option_start) > 0
+
+    @property
+    def unavoidably_stranded(self) -> int:
+        return int(self.teu[~self.placeable & (self.road_cost == NO_ROAD)].sum())
+
+    def loads(self, assignment: Ints) -> Ints:
+        aboard = assignment != OFF_RAIL
+        return np.bincount(assignment[aboard], self.teu[aboard], len(self.slot_cost)).astype(np.int64)
+
+    def running(self, assignment: Ints) -> Flags:
+        return (self.loads(assignment) > 0) | self.committed
+
+    def taken(self, assignment: Ints) -> Flags:
+        """The options that an assignment takes."""
+        return assignment[self.option_booking] == self.option_slot
+
+    def trains_in_limits(self, running: Flags) -> Ints:
+        before = np.concatenate([[0], np.cumsum(running)])
+        return before[self.limit_end] - before[self.limit_first]
+
+    def is_legal(self, assignment: Ints) -> bool:
+        """For an assignment made of options."""
+        loads, running = self.loads(assignment), self.running(assignment)
+        loaded_well = (self.min_load <= loads) & (loads <= self.capacity)
+        return bool(loaded_well[running].all() and (self.trains_in_limits(running) <= self.limit_trains).all())
+
+    def score(self, assignment: Ints) -> tuple[int, int]:
+        """Stranded TEU, then cost in cents. Lower is better."""
+        off, by_road = assignment == OFF_RAIL, self.road_cost != NO_ROAD
+        cost = self.slot_cost[self.running(assignment)].sum() + self.option_cost[self.taken(assignment)].sum()
+        return int(self.teu[off & ~by_road].sum()), int(cost + self.road_cost[off & by_road].sum())
+
+    def keeping(self, options: Flags) -> "Problem":
+        """The same problem with only some of its options."""
+        kept = self.option_booking[options], self.option_slot[options], self.option_cost[options]
+        return self._replace(**option_arrays(*kept, len(self.teu), len(self.slot_cost)))
+
+
+@dataclass(frozen=True)
+class Preprocessed:
+    problem: Problem
+    removed: dict[int, Removal]
+    demand: Ints  # TEU that could use each slot
+
+
+def preprocess(week: Week) -> Preprocessed:
+    """Step 1 of the thesis. It removes no legal plan, so every engine starts from it.
+
+    One pass is enough: a booking left with no slot was not counted in any slot that stays.
+    """
+    whole = unreduced(week)
+    fits = whole.teu[whole.option_booking] <= whole.capacity[whole.option_slot]
+    demand = np.bincount(whole.option_slot, whole.teu[whole.option_booking] * fits, len(week.slots)).astype(
+        np.int64
+    )
+    no_path = np.zeros(len(week.slots), np.bool_)
+    for limit in np.flatnonzero(whole.trains_in_limits(whole.committed) >= whole.limit_trains):
+        no_path[whole.limit_first[limit] : whole.limit_end[limit]] = True
+
+    removed = {}
+    for index, slot in enumerate(week.slots):
+        if slot.committed:
+            continue
+        if slot.closure:
+            removed[index] = Removal.BANNED
+        elif no_path[index]:
+            removed[index] = Removal.LIMIT_FULL
+        elif demand[index] == 0:
+            removed[index] = Removal.UNWANTED
+        elif demand[index] < slot.min_load:
+            removed[index] = Removal.TOO_LITTLE
+    problem = whole.keeping(fits & ~np.isin(whole.option_slot, list(removed)))
+    return Preprocessed(without_idle_limits(problem), removed, demand)
+
+
+def unreduced(week: Week) -> Problem:
+    options = [(j, slot, cost) for j, choices in enumerate(week.choices) for slot, cost in choices.items()]
+    booking, slot, cost = np.array(options, np.int64).reshape(-1, 3).T.copy()
+    spans = [(span.slots.start, span.slots.stop, span.trains) for span in week.limit_spans]
+    first, end, trains = np.array(spans, np.int64).reshape(-1, 3).T.copy()
+    roads = [week.road_price(booking) for booking in week.bookings]
+    return Problem(
+        teu=np.array([booking.teu for booking in week.bookings], np.int64),
+        road_cost=np.array([NO_ROAD if price is None else price for price in roads], np.int64),
+        slot_cost=np.array([slot.cost for slot in week.slots], np.int64),
+        min_load=np.array([slot.min_load for slot in week.slots], np.int64),
+        capacity=np.array([slot.capacity for slot in week.slots], np.int64),
+        committed=np.array([slot.committed for slot in week.slots], np.bool_),
+        **option_arrays(booking, slot, cost, len(week.bookings), len(week.slots)),
+        **limit_arrays(first, end, trains, len(week.slots)),
+    )
+
+
+def without_idle_limits(problem: Problem) -> Problem:
+    """Drops the limits that hold even if every usable slot gets a train."""
+    binds = problem.trains_in_limits(problem.usable) > problem.limit_trains
+    kept = problem.limit_first[binds], problem.limit_end[binds], problem.limit_trains[binds]
+    return problem._replace(**limit_arrays(*kept, len(problem.slot_cost)))
+
+
+def option_arrays(booking: Ints, slot: Ints, cost: Ints, bookings: int, slots: int) -> dict[str, NDArray]:
+    """The option fields of a Problem, from options in order of booking and slot."""
+    return {
+        "option_start": run_starts(booking, bookings),
+        "option_booking": booking,
+        "option_slot": slot,
+        "option_cost": cost,
+        "candidate_start": run_starts(slot, slots),
+        "candidates": np.argsort(slot, kind="stable"),
+    }
+
+
+def limit_arrays(first: Ints, end: Ints, trains: Ints, slots: int) -> dict[str, NDArray]:
+    limit = np.repeat(np.arange(len(first)), end - first)
+    slot = np.arange(len(limit)) - run_starts(limit, len(first))[limit] + first[limit]
+    return {
+        "limit_first": first,
+        "limit_end": end,
+        "limit_trains": trains,
+        "slot_limit_start": run_starts(slot, slots),
+        "slot_limits": limit[np.argsort(slot, kind="stable")],
+    }
+
+
+def run_starts(owner: Ints, owners: int) -> Ints:
+    return np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=owners))]).astype(np.int64)
+
+
+def plan_of(week: Week, assignment: Ints) -> Plan:
+    slots = zip(week.bookings, assignment.tolist(), strict=True)
+    return {booking.id: None if slot == OFF_RAIL else week.slots[slot].departure for booking, slot in slots}
+
+
+def assignment_of(week: Week, problem: Problem, plan: Plan) -> Ints:
+    """A booking that the plan omits, or puts where it cannot go, is off rail."""
+    wanted = (time and week.slot_at(time) for time in (plan.get(booking.id) for booking in week.bookings))
+    slots = np.array([OFF_RAIL if slot is None else slot for slot in wanted], np.int64)
+    return assignment_taking(problem, problem.taken(slots))
+
+
+def assignment_taking(problem: Problem, options: Flags | Ints) -> Ints:
+    assignment = np.full(len(problem.teu), OFF_RAIL, np.int64)
+    assignment[problem.option_booking[options]] = problem.option_slot[options]
+    return assignment

@@ -1,0 +1,95 @@
+"""The report's first screen: the status, the figures, and what needs attention."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from toolkit.analysis.problems import contradictions
+from toolkit.model.units import count, money, some, when
+from toolkit.solving.result import Result
+
+MOST_OF_A_KIND = 3
+STATUS_WORDS = {
+    "optimal": "Optimal: every booking is placed.",
+    "feasible": "Ready: every booking is placed.",
+    "incomplete": "Incomplete: some bookings are stranded.",
+    "no_plan": "No plan.",
+}
+
+
+class Tile(NamedTuple):
+    label: str
+    value: str
+    unit: str
+    note: str
+    change: str
+
+
+def tiles(result: Result, previous: Mapping[str, Any] | None) -> list[Tile]:
+    if result.verdict is None:
+        return []
+    now, currency, train = result.summary, result.week.service.currency, result.week.service.train
+    now, previous = (each and {**each, "off_teu": _off_rail(each)} for each in (now, previous))  # type: ignore[assignment]
+
+    def tile(label: str, key: str, unit: str, note: str) -> Tile:
+        value, is_share = now[key], key in ("load_factor", "preferred_share")
+        shown = "–" if value is None else f"{value:.1%}" if is_share else money(value)
+        if not previous or value is None or previous.get(key) is None:
+            return Tile(label, shown, unit, note, "")
+        start, change = datetime.fromisoformat(previous["start"]), value - previous[key]
+        size = f"{abs(change) * 100:.1f} points" if is_share else money(abs(change))
+        moved = f"{'▲' if change > 0 else '▼'} {size} on" if change else "same as"
+        return Tile(label, shown, unit, note, f"{moved} week of {start.day} {start:%b}")
+
+    per_teu = "" if now["cash_per_teu"] is None else f"{money(now['cash_per_teu'], currency)} per TEU moved"
+    return [
+        tile("Trains", "trains", "", f"of {train.min_load} to {train.capacity} TEU"),
+        tile("Booked", "booked_teu", "TEU", count(len(result.week.bookings), "booking")),
+        tile(
+            "Carried by rail",
+            "rail_teu",
+            "TEU",
+            f"{now['rail_teu'] / max(1, now['booked_teu']):.1%} of those booked",
+        ),
+        tile(
+            "Left off rail", "off_teu", "TEU", f"{now['road_teu']:,} by road, {now['stranded_teu']:,} stranded"
+        ),
+        tile("Load factor", "load_factor", "", "of the trains' capacity"),
+        tile("In preferred window", "preferred_share", "", "of the TEU by rail"),
+        tile("Cash cost", "cash_cost", currency, per_teu),
+        tile("Dissatisfaction", "dissatisfaction", currency, "lost goodwill, not cash"),
+    ]
+
+
+def _off_rail(summary: Mapping[str, Any]) -> int | None:
+    return None if summary.get("road_teu") is None else summary["road_teu"] + summary["stranded_teu"]
+
+
+def attention(result: Result) -> Iterator[str]:
+    bookings, reading = result.bookings, result.week.reading
+
+    def named(rows: pd.DataFrame) -> str:
+        return f"{count(len(rows), 'booking')}, {rows['teu'].sum():,} TEU ({some(rows['booking'].tolist())})"
+
+    if len(stranded := bookings[bookings["mode"] == "stranded"]):
+        yield f"Stranded, with no train and no road price: {named(stranded)}. The costs above leave them out."
+    yield from _few(contradictions(result.week))
+    if len(unagreed := bookings[bookings["window"] == "not agreed"]):
+        yield f"Placed at a time to which the customer has not agreed: {named(unagreed)}. Call them."
+    if len(by_road := bookings[bookings["mode"] == "road"]):
+        yield f"Trucks are needed for {named(by_road)}."
+    trains = result.trains
+    if len(light := trains[trains["committed"] & (trains["teu"] < result.week.service.train.min_load)]):
+        yield f"Committed trains that run under the usual minimum load: {some([when(t) for t in light['departure']])}."
+    yield from _few([str(warning) for warning in reading.warnings])
+    if result.stopped:
+        yield "The search was stopped early, so a cheaper plan may have been missed."
+
+
+def _few(sentences: list[str]) -> list[str]:
+    more = len(sentences) - MOST_OF_A_KIND
+    return sentences[:MOST_OF_A_KIND] + [f"And {more:,} more like these, listed under Data problems."] * (
+        more > 0
+    )

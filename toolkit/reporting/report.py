@@ -1,0 +1,77 @@
+"""From a week to a finished report folder."""
+
+import logging
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from toolkit.analysis.comparison import against_timetable
+from toolkit.analysis.scenarios import TIMETABLE
+from toolkit.io.bundled import bundled
+from toolkit.io.writing import require_writable, write_files
+from toolkit.model.week import Week
+from toolkit.reporting.notebooks import execute
+from toolkit.reporting.pages import notebook_page
+from toolkit.reporting.plan_files import plan_files, table_csv
+from toolkit.reporting.records import TIMETABLE_PLAN, draft_in, publish, week_before
+from toolkit.reporting.sections import Report
+from toolkit.reporting.workbook import workbook_bytes
+from toolkit.solving.request import Request, Tuning
+from toolkit.solving.result import Progress, Result
+from toolkit.solving.solve import solve
+
+log = logging.getLogger("railweek")
+
+
+def write_report(
+    week: str | Path,
+    out: str | Path = "reports",
+    *,
+    service: str | Path | None = None,
+    start: str | None = None,
+    skip_bad_rows: bool = False,
+    settings_file: str | Path | None = None,
+    **settings: Any,
+) -> Path:
+    """Plan the week in these files, write a new report folder under `out`, and return that folder."""
+    tuning = Tuning.read(settings_file, settings)
+    request = Request(Path(week), Path(service) if service else None, start, skip_bad_rows, tuning)
+    return make_report(request.load(), tuning, Path(out))[0]
+
+
+def make_report(
+    week: Week,
+    tuning: Tuning,
+    out: Path,
+    progress: Callable[[Progress], None] | None = None,
+    extras: Mapping[str, Any] | None = None,
+    draft_prefix: str = ".draft-",
+) -> tuple[Path, Result]:
+    """`week` comes from files, with `tuning` already applied."""
+    require_writable(out)
+    result = solve(week, progress=progress, **tuning.search.model_dump())
+    record = {
+        "train_changes": tuning.train.model_dump(exclude_none=True),
+        "previous": week_before(out, week),
+        **(extras or {}),
+    }
+    others = {}
+    if week.service.timetable and result.verdict and not result.stopped:
+        log.info("Placing the same bookings on the fixed timetable.")
+        fixed = against_timetable(result, progress=progress).results[TIMETABLE]
+        if not fixed.stopped:  # half an effort would make the timetable look worse than it is
+            record["timetable"], others[TIMETABLE_PLAN] = fixed.summary, table_csv(fixed.bookings)
+    others["plan.xlsx"] = workbook_bytes(Report(result, record=record))
+
+    log.info("Writing the report.")
+    with draft_in(out, draft_prefix) as draft:
+        inputs = {f"inputs/{name}": data for name, data in week.reading.files.items()}
+        write_files(
+            draft, plan_files(result, record, others) | inputs | {"settings.toml": tuning.as_toml().encode()}
+        )
+        notebook = execute(bundled("notebooks") / "report.ipynb", {"report_folder": "."}, draft)
+        page = notebook_page(notebook, week.title, show_code=False)
+        write_files(draft, {"report.ipynb": nbformat.writes(notebook).encode(), "report.html": page})
+        return publish(draft, week.start), result

@@ -1,0 +1,133 @@
+"""The unattended weekly run."""
+
+import json
+import logging
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from toolkit.io.dates import time_argument
+from toolkit.io.loading import parse_service
+from toolkit.io.sheets import read_bytes
+from toolkit.io.summaries import sha256
+from toolkit.io.writing import require_writable
+from toolkit.model.findings import refusal
+from toolkit.model.units import long_date
+from toolkit.reporting.inbox import find_export, weeks_in
+from toolkit.reporting.index import write_index
+from toolkit.reporting.records import past_runs
+from toolkit.reporting.report import make_report
+from toolkit.solving.request import Request
+from toolkit.solving.result import TROUBLED, Progress
+
+DRAFT_PREFIX = ".draft-weekly-"
+LONGEST_WAIT = 3600  # seconds, for a run that is still going
+
+log = logging.getLogger("railweek")
+
+
+def run_weekly(
+    request: Request, out: Path, every_week: bool, progress: Callable[[Progress], None] | None
+) -> bool:
+    """Reports on the requested week of the inbox at `request.path`. True if a report needs a person."""
+    with _alone(out):
+        assert request.service
+        log.debug(f"Inbox {request.path}, service {request.service}, reports {out}.")
+        service = parse_service(str(request.service), read_bytes(request.service))
+        first_weekday = service.start.weekday() if service.start else 0
+        if every_week:
+            starts = weeks_in(request, first_weekday)
+        else:
+            starts = [
+                time_argument(request.start, "--week").date()
+                if request.start
+                else coming_week(date.today(), first_weekday)
+            ]
+        if not starts:
+            raise refusal(request.path, "No file here can be read as a week's bookings.")
+        needs_a_person = False
+        for start in starts:
+            needs_a_person |= _report_on(request, start, out, progress)
+            index = write_index(out)
+        log.info(f"All weeks: {index}")
+        return needs_a_person
+
+
+def coming_week(today: date, first_weekday: int) -> date:
+    """The first day of the next week to begin after today."""
+    return today + timedelta(days=(first_weekday - today.weekday() - 1) % 7 + 1)
+
+
+def _report_on(request: Request, start: date, out: Path, progress: Callable[[Progress], None] | None) -> bool:
+    export = find_export(request, start)
+    log.info(f"The week of {long_date(start)} is in {export.path.name}.")
+    inputs = sorted((name, sha256(data)) for name, data in export.week.reading.files.items())
+    tuning = request.tuning.model_dump(exclude={"search": {"threads"}}, exclude_defaults=True)
+    key = sha256(json.dumps([inputs, tuning], sort_keys=True).encode())
+
+    latest = [run for run in past_runs(out)[0] if run.figures.start == start][-1:]
+    if latest and latest[0].figures.run_key == key:
+        folder, status = latest[0].folder, latest[0].figures.status
+        log.info(f"Nothing has changed since {folder.name}, so no new report was written.")
+    else:
+        extras = {"run_key": key, "export": export.path.name, "alarms": export.doubts}
+        folder, result = make_report(export.week, request.tuning, out, progress, extras, DRAFT_PREFIX)
+        status = result.status
+        log.info(f"{result!r}\nReport: {folder / 'report.html'}")
+    concerns = [*export.doubts, *[f"The status is {status}."] * (status in TROUBLED)]
+    for concern in concerns:
+        log.warning(f"{folder.name} needs a person. {concern}")
+    if skipped := export.week.reading.rows.get("skipped"):
+        log.warning(f"{folder.name} leaves out bad rows of the export: {skipped:,}.")
+    return bool(concerns)
+
+
+@contextmanager
+def _alone(out: Path) -> Iterator[None]:
+    """One run at a time. The operating system frees the lock if its holder is killed."""
+    lock = FileLock(out / ".lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        log.info("Another run is writing here. Waiting for it to finish.")
+        lock.acquire(timeout=LONGEST_WAIT)
+    try:
+        for abandoned in out.glob(f"{DRAFT_PREFIX}*"):
+            log.info("Clearing away what an interrupted run left.")
+            shutil.rmtree(abandoned, ignore_errors=True)
+        yield
+    finally:
+        lock.release()
+
+
+class _LogFile(logging.FileHandler):
+    def handleError(self, record: logging.LogRecord) -> None:
+        """On a full disk the run's own error is the one to see."""
+
+
+@contextmanager
+def run_log(out: Path) -> Iterator[None]:
+    """A log that lacks its last line, "Finished" or "Failed", is of a run that was killed."""
+    require_writable(out)
+    (out / "logs").mkdir(parents=True, exist_ok=True)
+    file = _LogFile(
+        out / "logs" / f"{datetime.now():%Y-%m-%d-%H%M%S}-{os.getpid()}.log", encoding="utf-8", errors="replace"
+    )
+    file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
+    log.addHandler(file)
+    log.debug("Started.")
+    try:
+        yield
+        log.debug("Finished.")
+    except BaseException as error:
+        log.debug(f"Failed. {type(error).__name__}: {error}")
+        raise
+    finally:
+        log.removeHandler(file)
+        with suppress(OSError):
+            file.close()

@@ -1,0 +1,172 @@
+"""A checked plan, and its tables."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import pandas as pd
+
+from toolkit.checker import Verdict
+from toolkit.engines.settings import Settings
+from toolkit.model.units import money
+from toolkit.model.week import Plan, Week
+from toolkit.solving.tables import booking_table, train_table
+
+if TYPE_CHECKING:
+    from toolkit.engines.cls.trace import Trace
+
+Status = Literal["optimal", "feasible", "incomplete", "no_plan"]
+TROUBLED = ("incomplete", "no_plan")
+
+
+class Progress(NamedTuple):
+    """The best plan and bound so far. Each is None until there is one."""
+
+    seconds: float
+    total_cost: float | None
+    stranded_teu: int | None
+    lower_bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        if self.total_cost is None or self.lower_bound is None:
+            return None
+        return max(0.0, 1 - self.lower_bound / self.total_cost) if self.total_cost else 0.0
+
+    def __str__(self) -> str:
+        parts = [
+            f"{self.seconds:.0f} s",
+            "no plan yet" if self.total_cost is None else f"cost {money(self.total_cost)}",
+        ]
+        parts += [f"{self.stranded_teu:,} TEU stranded"] if self.stranded_teu else []
+        parts += [f"bound {money(self.lower_bound or 0)}, gap {self.gap:.2%}"] if self.gap is not None else []
+        return ", ".join(parts)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """Money is in currency units. With no plan, `plan` is empty, the tables have no departures, and costs are None."""
+
+    week: Week
+    plan: Plan
+    verdict: Verdict | None
+    lower_bound: float | None
+    settings: Settings
+    seconds: float
+    history: tuple[Progress, ...] = ()
+    stopped: bool = False  # by Ctrl-C, an interrupt or `stop`
+    trace: "Trace | None" = None
+
+    @property
+    def status(self) -> Status:
+        if self.verdict is None:
+            return "no_plan"
+        if self.verdict.stranded_teu:
+            return "incomplete"
+        return "optimal" if self.lower_bound == self.total_cost else "feasible"
+
+    @property
+    def needs_a_person(self) -> bool:
+        return self.status in TROUBLED
+
+    @property
+    def total_cost(self) -> float | None:
+        return None if self.verdict is None else self.verdict.total_cost
+
+    @property
+    def stranded_teu(self) -> int | None:
+        return None if self.verdict is None else self.verdict.stranded_teu
+
+    @property
+    def gap(self) -> float | None:
+        """The largest share of the total that another plan could save, without stranding more."""
+        return Progress(self.seconds, self.total_cost, self.stranded_teu, self.lower_bound).gap
+
+    @cached_property
+    def bookings(self) -> pd.DataFrame:
+        return booking_table(self.week, self.plan)
+
+    @cached_property
+    def trains(self) -> pd.DataFrame:
+        return train_table(self.week, self.verdict.loads if self.verdict else {}, self.bookings)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The headline figures, as summary.json has them. A figure that does not exist is None."""
+        return {
+            "status": self.status,
+            "total_cost": self.total_cost,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            **self._figures(),
+            "booked_teu": self.week.teu,
+            "engine": self.settings.engine,
+            "seed": self.settings.seed,
+            "seconds": round(self.seconds, 3),
+        }
+
+    def _figures(self) -> dict[str, Any]:
+        verdict = self.verdict or Verdict()
+        carried, capacity = sum(verdict.loads.values()), int(self.trains["capacity"].sum())
+        cash, moved = (verdict.train_cents + verdict.road_cents) / 100, carried + verdict.road_teu
+        preferred = int(self.bookings.loc[self.bookings["window"] == "preferred", "teu"].sum())
+        figures = {
+            "trains": verdict.trains,
+            "rail_teu": carried,
+            "road_teu": verdict.road_teu,
+            "stranded_teu": verdict.stranded_teu,
+            "cash_cost": cash,
+            "road_cost": verdict.road_cents / 100,
+            "dissatisfaction": verdict.dissatisfaction_cents / 100,
+            "cash_per_teu": round(cash / moved, 2) if moved else None,
+            "load_factor": carried / capacity if capacity else None,
+            "preferred_share": preferred / carried if carried else None,
+        }
+        return figures if self.verdict else dict.fromkeys(figures)
+
+    @property
+    def guarantee(self) -> str:
+        """What has been proved about the plan, in a sentence."""
+        if self.verdict is None:
+            return "The search found no legal plan. That is no proof that none exists."
+        if self.gap is None:
+            return "No bound was computed, so a cheaper plan may exist."
+        peers = "No plan that strands as little" if self.stranded_teu else "No plan"
+        if self.lower_bound == self.total_cost:
+            return f"{peers} is cheaper."
+        return f"{peers} can be more than {math.ceil(self.gap * 10_000) / 100:.2f}% cheaper."
+
+    def __repr__(self) -> str:
+        if self.verdict is None:
+            return f"no_plan. {self.guarantee}"
+        verdict = self.verdict
+        return (
+            f"{self.status}: {verdict.trains:,} train{'s' * (verdict.trains != 1)}, "
+            f"total cost {money(verdict.total_cost, self.week.service.currency)}, "
+            f"{verdict.road_teu:,} TEU by road, {verdict.stranded_teu:,} TEU stranded. {self.guarantee}"
+        )
+
+    def _repr_html_(self) -> str:
+        figures, currency = self.summary, self.week.service.currency
+        shown = {
+            "Trains": ("trains", "{:,}".format),
+            "TEU by rail": ("rail_teu", "{:,}".format),
+            "By road": ("road_teu", "{:,}".format),
+            "Stranded": ("stranded_teu", "{:,}".format),
+            "Load factor": ("load_factor", "{:.1%}".format),
+            "In preferred window": ("preferred_share", "{:.0%}".format),
+            "Cash cost": ("cash_cost", lambda amount: money(amount, currency)),
+            "Dissatisfaction": ("dissatisfaction", lambda amount: money(amount, currency)),
+        }
+        cells = {
+            label: escape(show(figures[key]))
+            for label, (key, show) in shown.items()
+            if figures[key] is not None
+        }
+        return (
+            f"<p><b>{escape(self.week.title)}</b><br>Status: <b>{self.status}</b>, by {self.settings.engine}. "
+            f"{self.guarantee}</p><table><tr>{''.join(f'<th>{label}</th>' for label in cells)}</tr>"
+            f"<tr>{''.join(f'<td>{value}</td>' for value in cells.values())}</tr></table>"
+        )

@@ -1,0 +1,111 @@
+"""Runs an engine on a week, and has the checker pass what comes back."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from threading import Event
+from typing import Any
+
+from toolkit.checker import Verdict, check
+from toolkit.engines.control import Control, Outcome
+from toolkit.engines.dispatch import prepare, run_engine
+from toolkit.engines.problem import assignment_of, plan_of, preprocess
+from toolkit.engines.settings import Settings
+from toolkit.io.plans import PlanSource, plan_rows
+from toolkit.model.week import Plan, Week
+from toolkit.solving.result import Progress, Result
+
+SECONDS_BETWEEN_REPORTS = 0.2
+
+
+def solve(
+    week: Week,
+    *,
+    start: "Result | PlanSource | None" = None,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+    **settings: Any,
+) -> Result:
+    """Plan the week. `settings` are `engine`, `seed`, `seconds`, `threads` and the others in the manual.
+
+    `start` is a plan to begin from, even a broken or partial one. `progress` is called a few times a second.
+    Ctrl-C, a kernel interrupt or setting `stop` returns the best plan so far.
+    """
+    if not isinstance(week, Week):
+        raise TypeError(f"solve takes a Week, such as load_week(...) returns, and not {type(week).__name__}.")
+    chosen = Settings.parse(settings, "settings")
+    first = None if start is None else dict(rows_of(start, week))
+    prepare(chosen.engine, options=sum(map(len, week.choices)))
+
+    control = Control(chosen.seconds, chosen.threads or available_cores(), stop or Event())
+    history = [Progress(0.0, None, None, None)]
+    control.report = lambda score, bound: _record(history, control.elapsed(), score, bound)
+    problem = preprocess(week).problem
+    begin = None if first is None else assignment_of(week, problem, first)
+    outcome = _supervised(lambda: run_engine(problem, chosen, control, begin), control, history, progress)
+
+    result = Result(week, {}, None, None, chosen, 0.0, stopped=control.stop.is_set(), trace=outcome.trace)
+    if outcome.assignment is not None:
+        plan = plan_of(week, outcome.assignment)
+        verdict = _vetted(week, plan, problem.score(outcome.assignment), outcome.bound)
+        control.report((verdict.stranded_teu, verdict.total_cents), outcome.bound)
+        result = replace(result, plan=plan, verdict=verdict, lower_bound=history[-1].lower_bound)
+    return replace(result, seconds=control.elapsed(), history=tuple(history[1:]))
+
+
+def check_plan(week: Week, plan: "Result | PlanSource") -> Verdict:
+    """Cost a plan and list the rules that it breaks: a Result, a file, a DataFrame or a dictionary."""
+    return check(week, rows_of(plan, week))
+
+
+def rows_of(plan: "Result | PlanSource", week: Week) -> list[tuple[str, Any]]:
+    if not isinstance(plan, Result):
+        return plan_rows(plan, week)
+    return list(plan.plan.items())
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _supervised(
+    search: Callable[[], Outcome],
+    control: Control,
+    history: list[Progress],
+    progress: Callable[[Progress], None] | None,
+) -> Outcome:
+    """The search runs on its own thread, because Ctrl-C cannot reach a thread that is inside compiled code."""
+    with ThreadPoolExecutor(1, "railweek-search") as pool:
+        running = pool.submit(search)
+        while not running.done():
+            try:
+                if wait([running], SECONDS_BETWEEN_REPORTS).not_done and progress:
+                    progress(history[-1]._replace(seconds=control.elapsed()))
+            except KeyboardInterrupt:
+                control.stop.set()
+            except BaseException:
+                control.stop.set()
+                raise
+        return running.result()
+
+
+def _record(history: list[Progress], seconds: float, score: tuple[int, int] | None, bound: int | None) -> None:
+    stranded, cost = (score[0], score[1] / 100) if score else (None, None)
+    latest = Progress(seconds, cost, stranded, None if bound is None else bound / 100)
+    if latest[1:] != history[-1][1:]:
+        history.append(latest)
+
+
+def _vetted(week: Week, plan: Plan, score: tuple[int, int], bound: int | None) -> Verdict:
+    verdict = check(week, plan)
+    faults = list(verdict.faults)
+    if (verdict.stranded_teu, verdict.total_cents) != score:
+        faults.append(f"It scores {verdict.rank[:2]}, and the engine said {score}.")
+    if bound is not None and bound > verdict.total_cents:
+        faults.append(f"It costs less than the engine's bound of {bound} cents.")
+    if faults:
+        raise RuntimeError(
+            f"The checker refused the engine's plan, which is a bug in Railweek. {' '.join(faults[:5])}"
+        )
+    return verdict

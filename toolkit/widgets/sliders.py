@@ -1,0 +1,124 @@
+"""One slider for each walk-through notebook."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import ipywidgets as w
+import pandas as pd
+
+from toolkit import charts
+from toolkit.analysis import recordings
+from toolkit.analysis.experiments import experiment
+from toolkit.analysis.slots import KEPT, set_aside, slot_fates, with_min_load
+from toolkit.charts.prose import say
+from toolkit.charts.theme import Chart
+from toolkit.model.units import count, money, when
+from toolkit.model.week import Week
+from toolkit.solving.result import Result
+from toolkit.widgets.base import WIDE_FIELD, Canvas, Control, in_words
+
+STALL_LIMITS = (3, 10, 30, 100, 300, 1000, 3000, 10_000, 20_000)
+
+
+class Slider(Control):
+    """`view` turns the slider's value into a sentence and a chart."""
+
+    def __init__(
+        self, name: str, values: Sequence[int], first: int, view: Callable[[int], tuple[str, Chart]]
+    ) -> None:
+        self._name, self._values, self._first, self._view = name, values, first, view
+
+    def still(self) -> Sequence[Any]:
+        sentence, chart = self._view(self._first)
+        return say(sentence), chart
+
+    def build(self) -> w.Widget:
+        options = {"options": list(self._values), "value": self._first, "continuous_update": False}
+        self.slider = w.SelectionSlider(description=self._name, **options, **WIDE_FIELD)
+        self.sentence, self.canvas = w.HTML(), Canvas(380)
+        self.slider.observe(self._redraw, "value")
+        self._redraw()
+        return w.VBox([self.slider, self.sentence, self.canvas])
+
+    def _redraw(self, _: object = None) -> None:
+        def chart() -> Chart:
+            sentence, drawn = self._view(self.slider.value)
+            self.sentence.value = str(say(sentence))
+            return drawn
+
+        try:
+            self.canvas.draw(chart)
+        except Exception as error:
+            self.sentence.value = in_words(error)
+
+
+def min_load_slider(week: Week) -> Slider:
+    """The minimum load, against the slots that preprocessing removes."""
+
+    def view(min_load: int) -> tuple[str, Chart]:
+        changed = with_min_load(week, min_load)
+        fates = slot_fates(changed)
+        removed, lost = int((fates["fate"] != KEPT).sum()), count(len(set_aside(changed)), "booking")
+        return (
+            f"At {min_load} TEU, {removed} of {len(fates)} slots go, which leaves {lost} with no slot.",
+            charts.slot_fates(fates),
+        )
+
+    train = week.service.train
+    loads = sorted({*range(0, train.capacity, train.capacity // 100 + 1), train.min_load, train.capacity})
+    return Slider("Minimum load (TEU)", loads, train.min_load, view)
+
+
+def stall_limit_slider(week: Week, seeds: int = 10) -> Slider:
+    """Z, against how many seeds find a plan and how good it is."""
+    runs_at = cache(
+        lambda limit: (
+            experiment(week, {f"Z = {limit:,}": {"stall_limit": limit}}, seeds=seeds, engine="cls").runs
+        )
+    )
+
+    def view(limit: int) -> tuple[str, Chart]:
+        runs = runs_at(limit)
+        found = runs.dropna(subset="total_cost")
+        sentence = f"With Z = {limit:,}, {len(found)} of {seeds} seeds find a legal plan"
+        sentence += f", with a median of {found['trains'].median():g} trains." if len(found) else "."
+        so_far = pd.concat([runs_at(each) for each in STALL_LIMITS if each <= limit], ignore_index=True)
+        return sentence, charts.spread(so_far, "What patience buys", week.service.currency)
+
+    return Slider("Stall limit Z", STALL_LIMITS, 300, view)
+
+
+def swap_slider(result: Result, round_number: int) -> Slider:
+    """One round's refinement, swap by swap."""
+    swaps, currency = recordings.swaps(result), result.week.service.currency
+    swaps = swaps[swaps["round"] == round_number]
+
+    def view(made: int) -> tuple[str, Chart]:
+        sentence = f"Round {round_number} has {count(len(swaps), 'swap')} to make."
+        if made:
+            swap = swaps.iloc[made - 1]
+            sentence = (
+                f"Swap {made}: {swap['booking']} goes to {when(swap['to'])}, and {swap['other']} to {when(swap['from'])}. "
+                f"That saves {money(swap['gain'], currency)}, and s2 is now {money(swap['s2'], currency)}."
+            )
+        return sentence, charts.swap_gains(swaps, currency, made)
+
+    return Slider("Swaps made", range(len(swaps) + 1), min(1, len(swaps)), view)
+
+
+def round_slider(result: Result) -> Slider:
+    """The timetable as it thins, round by round."""
+    rounds, week = recordings.rounds(result).set_index("round"), result.week
+
+    def view(number: int) -> tuple[str, Chart]:
+        row = rounds.loc[number].to_dict()
+        outcome = f"stalled with a violation of at least {row['best_h']} TEU, so these loads are not legal"
+        if row["outcome"] == "solved":
+            outcome = f"used {row['s1']}, at a total of {money(row['total_cost'], week.service.currency)}"
+        loads = recordings.round_loads(result, number)
+        sentence = f"Round {number} was allowed {count(row['trains'], 'train')} and {outcome}."
+        sentence += " Its loads were not recorded: raise trace_limit to see them." * loads.empty
+        return sentence, charts.train_loads(loads, week, f"Loads at the end of round {number}")
+
+    return Slider("Round", rounds.index.tolist(), 1, view)
