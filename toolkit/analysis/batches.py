@@ -29,15 +29,15 @@ def run_jobs(
     progress: Tick | None = None,
     stop: Event | None = None,
 ) -> list[Result | Exception]:
-    """Each job's result, or the error that ended it. A job takes one core, so `threads` is how many run at once.
+    """Each job's result, or the error that ended it. Each takes a core, and `threads` run at once.
 
     The default executor uses threads: the kernels release the GIL, and threads need no start-up or pickling.
     """
     cores = min(
         (Settings.parse(job.settings, "settings").threads or available_cores() for job in jobs), default=1
     )
-    stop, own = stop or Event(), None if executor else ThreadPoolExecutor(cores, "railweek-job")
-    futures = [own.submit(_run, job, stop) if own else executor.submit(_run, job) for job in jobs]  # type: ignore[union-attr]
+    stop, pool = stop or Event(), executor or ThreadPoolExecutor(cores, "railweek-job")
+    futures = [pool.submit(_run, job, None if executor else stop) for job in jobs]  # an Event cannot be pickled
     try:
         for done, _ in enumerate(as_completed(futures), start=1):
             if progress:
@@ -48,8 +48,8 @@ def run_jobs(
             future.cancel()
         raise
     finally:
-        if own:
-            own.shutdown()
+        if executor is None:
+            pool.shutdown()
     outcomes: list[Result | Exception] = []
     for future in futures:
         try:
@@ -59,7 +59,7 @@ def run_jobs(
     return outcomes
 
 
-def _run(job: Job, stop: Event | None = None) -> Result:
+def _run(job: Job, stop: Event | None) -> Result:
     return solve(job.week, start=job.start, stop=stop, **{**job.settings, "threads": 1})
 
 

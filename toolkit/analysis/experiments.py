@@ -80,7 +80,9 @@ class Experiment:
                 if table is None
                 else table[table["iterations"].cumsum() <= budget].dropna(subset="total_cost")
             )
-            best = {} if solved is None or solved.empty else solved.loc[solved["total_cost"].idxmin()]
+            best = (
+                {} if solved is None or solved.empty else solved.iloc[solved["total_cost"].argmin()].to_dict()
+            )
             rows.append((*key, best.get("total_cost"), best.get("s1"), best.get("s2")))
         return typed_table(
             rows, KEYS | {"total_cost": "float64", "trains": "Int64", "dissatisfaction": "float64"}
@@ -127,7 +129,7 @@ def _effort_to(outcome: Result | Exception, target: float) -> tuple[bool, float,
 
 
 def run_lengths(times: pd.DataFrame, effort: str = "iterations") -> pd.DataFrame:
-    """From `time_to_target`: the share of all runs that had reached it by each effort. Failures hold the curve down."""
+    """From `time_to_target`: the share of all runs, failures too, that had reached it by each effort."""
     curves = []
     for variant, runs in times.groupby("variant", sort=False):
         hits = np.sort(runs.loc[runs["reached"], effort].to_numpy())

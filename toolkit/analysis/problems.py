@@ -53,14 +53,15 @@ def _impossible_pins(week: Week, pins: dict[int, list[Booking]]) -> Iterator[str
     for index, bookings in sorted(pins.items()):
         assert preprocessed
         slot, teu = week.slots[index], sum(booking.teu for booking in bookings)
-        pinned = f"{some([b.id for b in bookings])} {'is' if len(bookings) == 1 else 'are'} pinned to {when(slot.departure)}"
+        names, verb = some([booking.id for booking in bookings]), "is" if len(bookings) == 1 else "are"
+        pinned = f"{names} {verb} pinned to {when(slot.departure)}"
         if slot.closure:
             yield f"{pinned}, which is closed ({slot.closure})."
         elif teu > slot.capacity:
             yield f"{pinned}: {teu} TEU on a train that holds {slot.capacity}."
         elif preprocessed.removed.get(index) == Removal.TOO_LITTLE:
             demand = preprocessed.demand[index]
-            yield f"{pinned}, where at most {demand} TEU could travel, against a minimum load of {slot.min_load}."
+            yield f"{pinned}, where at most {demand} TEU could travel, under the minimum of {slot.min_load}."
 
 
 def _overrun_limits(week: Week, pins: dict[int, list[Booking]]) -> Iterator[str]:
@@ -76,4 +77,5 @@ def _overrun_limits(week: Week, pins: dict[int, list[Booking]]) -> Iterator[str]
         if len(inside) > span.trains and not set(inside) <= named[span.name]:
             named[span.name] |= set(inside)
             trains = some([f"{when(week.slots[slot].departure)} ({forced[slot]})" for slot in inside], 12)
-            yield f"The limit {span.name!r} allows {count(span.trains, 'train')} where {len(inside)} are required: {trains}."
+            allowed = count(span.trains, "train")
+            yield f"The limit {span.name!r} allows {allowed} where {len(inside)} are required: {trains}."

@@ -1,4 +1,4 @@
-"""Why each booking is off rail or outside its preferred window. Every reason is read off the data or checked."""
+"""Why each booking is off rail or outside its preferred window. Every reason is verified."""
 
 from collections.abc import Iterable
 
@@ -7,7 +7,7 @@ import pandas as pd
 from toolkit.analysis.remedies import MOST_CHECKED, Remedies, Remedy
 from toolkit.engines.problem import Removal, preprocess
 from toolkit.model.booking import Booking
-from toolkit.model.units import count, money, when
+from toolkit.model.units import money, when
 from toolkit.solving.result import Result
 from toolkit.solving.tables import TIME, typed_table
 
@@ -126,8 +126,8 @@ class _Explainer:
             return f"No train runs in {where}."
         roomiest = max(trains, key=self._remedies.free_teu)
         if (free := self._remedies.free_teu(roomiest)) < booking.teu:
-            have = f"have at most {free}" if len(trains) > 1 else f"has {free}"
-            return f"The {count(len(trains), 'train').removeprefix('1 ')} in {where} {have} TEU free, and it needs {booking.teu}."
+            which, have = (f"{len(trains)} trains", "have at most") if len(trains) > 1 else ("train", "has")
+            return f"The {which} in {where} {have} {free} TEU free, and it needs {booking.teu}."
         home = self._week.slot_at(self._result.plan[booking.id] or self._week.start) or 0
         if 0 < (left := (self._remedies.load(home) or 0) - booking.teu) < self._week.slots[home].min_load:
             return f"Without it, its train would carry {left} TEU, under the minimum load."

@@ -1,6 +1,6 @@
 """The three levels of a cls trace as tables: rounds, iterations and refinement swaps."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -23,9 +23,9 @@ SWAP_COLUMNS = {"round": "int64", "swap": "int64", "booking": "str", "other": "s
 SWAP_COLUMNS |= {"gain": "float64", "s2": "float64"}
 
 
-def record(week: Week, **settings: object) -> Result:
+def record(week: Week, **settings: Any) -> Result:
     """Solve with cls, recording its iterations and swaps."""
-    return solve(week, **{"engine": "cls", "trace_limit": RECORDED_ROWS, **settings})  # type: ignore[arg-type]
+    return solve(week, **{"engine": "cls", "trace_limit": RECORDED_ROWS, **settings})
 
 
 def trace_of(result: Result) -> "Trace":
@@ -41,8 +41,13 @@ def rounds(result: Result) -> pd.DataFrame:
     road = problem.road_cost[~problem.placeable].clip(0).sum()
     rows = []
     for number, each in enumerate(trace.rounds, start=1):
-        row = {"round": number, "trains": each.trains, "outcome": each.outcome, "iterations": each.iterations}
-        row |= {"first_h": each.first_h, "best_h": each.best_h, "swaps": each.swaps}
+        row: dict[str, Any] = {"round": number, "trains": each.trains, "outcome": each.outcome}
+        row |= {
+            "iterations": each.iterations,
+            "first_h": each.first_h,
+            "best_h": each.best_h,
+            "swaps": each.swaps,
+        }
         row["removed"] = None if each.removed_slot is None else week.slots[each.removed_slot].departure
         if soft := each.soft:
             row |= {"s1": soft.trains, "s2_before": soft.unrefined / 100, "s2": soft.dissatisfaction / 100}
@@ -53,7 +58,7 @@ def rounds(result: Result) -> pd.DataFrame:
 
 
 def iterations(result: Result, number: int) -> pd.DataFrame:
-    """A row for each recorded iteration of round `number`. `winner` is 1 or 2, or 0 if neither flip was made."""
+    """A row for each recorded iteration of round `number`. `winner` is 1 or 2, or 0 for neither flip."""
     each = trace_of(result).rounds[number - 1]
     raw = each.recorded_iterations()
     h = raw["h"]
@@ -79,7 +84,7 @@ def iterations(result: Result, number: int) -> pd.DataFrame:
 
 
 def swaps(result: Result) -> pd.DataFrame:
-    """A row for each recorded swap: `booking` went from one train to the other, and `other` the opposite way."""
+    """A row for each recorded swap: `booking` went from one train to the other, and `other` the reverse."""
     week, rows = result.week, []
     for number, each in enumerate(trace_of(result).rounds, start=1):
         s2 = each.soft.unrefined if each.soft else 0

@@ -39,7 +39,8 @@ class Replan:
 
     def __repr__(self) -> str:
         tally = ", ".join(f"{number} {change}" for change, number in Counter(self.changes["change"]).items())
-        priced = f" The moves were priced at {money(self.move_cost, self.result.week.service.currency)}, apart from real costs."
+        price = money(self.move_cost, self.result.week.service.currency)
+        priced = f" The moves were priced at {price}, apart from real costs."
         return " ".join(
             [f"Bookings: {tally}.{priced * bool(self.moved)}" if tally else "Nothing changed.", *self.warnings]
         )
@@ -89,7 +90,7 @@ def _published(source: Result | PlanSource, week: Week) -> tuple[Plan, set[datet
             raise refusal(name, f"Booking {booking!r} is listed {times} times.", "Keep one row.")
     for booking, departure in rows:
         if departure and week.slot_at(departure) is None:
-            message = f"{booking} leaves on {when(departure)}, which is no slot of the week of {long_date(week.start)}."
+            message = f"{booking} leaves on {when(departure)}, no slot of the week of {long_date(week.start)}."
             raise refusal(name, message, "Check that the plan and the export are for the same week.")
     trains = {departure for _, departure in rows if departure}
     if isinstance(source, Result):
@@ -135,7 +136,7 @@ def _as_departed(week: Week, booking: Booking, departure: datetime) -> Booking:
 
 
 def _with_move_price(week: Week, plan: Plan, price: Cents) -> Week:
-    """Every place but a booking's published one costs more. One that was off rail pays too, so that it stays put."""
+    """Every place but a booking's published one costs more, also for one that was off rail."""
 
     def priced(booking: Booking, choices: dict[int, Cents]) -> Booking:
         if booking.id not in plan or not choices:

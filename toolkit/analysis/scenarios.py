@@ -50,7 +50,7 @@ def read_scenarios(path: str | Path) -> dict[str, dict[str, Any]]:
 
 
 def changed_week(week: Week, changes: Mapping[str, Any], source: str = "scenario") -> Week:
-    """`changes` override the service's values and add to its lists. A key may be dotted, as in "train.min_load"."""
+    """`changes` override the service's values and add to its lists. Keys may be dotted: train.min_load."""
     nested = _nested(changes)
     known = [key for key in (*Service.model_fields, *_Actions.model_fields) if key not in READING_KEYS]
     for key in nested:
@@ -109,8 +109,9 @@ def with_demand(week: Week, factor: float) -> Week:
 
 
 def on_fixed_timetable(week: Week) -> Week:
-    """Every timetabled train runs, whatever its load, and no other. Closures cancel trains, and pins are released.
+    """Every timetabled train runs, whatever its load, and no other.
 
+    Closures cancel trains, and pins are released.
     The limits are dropped, because a timetable that runs today is taken to be workable.
     """
     if not week.service.timetable:

@@ -86,7 +86,7 @@ def whole_axis() -> alt.Axis:
 
 
 def on_time_axis(table: pd.DataFrame) -> pd.DataFrame:
-    """Replaces `departure` by a label and a bar's two edges. Calling them UTC stops a browser from shifting them."""
+    """Replaces `departure` by a label and a bar's edges. They are called UTC so that no browser shifts them."""
     times, half = table["departure"].dt.tz_localize("UTC"), pd.Timedelta(minutes=25)
     labels = [when(time) for time in table["departure"]]
     return table.drop(columns="departure").assign(

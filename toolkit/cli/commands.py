@@ -69,8 +69,9 @@ def check(arguments: Namespace, console: Console) -> int:
             "Rows read: " + ", ".join(f"{number:,} {kind}" for kind, number in week.reading.rows.items()) + "."
         )
         if verdict:
+            cost = money(verdict.total_cost, week.service.currency)
             console.say(
-                f"The plan has {count(verdict.trains, 'train')} and costs {money(verdict.total_cost, week.service.currency)}, "
+                f"The plan has {count(verdict.trains, 'train')} and costs {cost}, "
                 f"with {verdict.road_teu:,} TEU by road and {verdict.stranded_teu:,} TEU stranded."
             )
         console.say("\n".join(faults) or ("It breaks no rule." if verdict else "The week is valid."))

@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
 Rng = NDArray[np.uint64]
+# numba compiles a function afresh for each width of integer and each literal, so kernels widen both with this.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 # Kernels only borrow arrays, so reference counting is off. It would cost more than a move does.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -79,7 +81,7 @@ def is_compiled(function: Any) -> bool:
 
 
 def new_rng(*seed: int) -> Rng:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @step

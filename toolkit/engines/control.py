@@ -21,7 +21,7 @@ class Outcome:
 
 @dataclass
 class Control:
-    """`report` takes the best plan's stranded TEU and cost, if there is a plan, and the bound, if there is one."""
+    """`report` takes the best plan's stranded TEU and cost, and the bound. Either may be None."""
 
     seconds: float | None = None
     threads: int = 1

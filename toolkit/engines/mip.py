@@ -66,7 +66,7 @@ def formulate(problem: Problem, strandable_teu: int) -> Model:
 
 
 def solve_mip(problem: Problem, start: Ints, control: Control, nodes: int | None) -> Outcome:
-    """Strands as little as it can, and then minimises cost. `start` is a legal plan, and the answer is no worse."""
+    """Strands as little as it can, then minimises cost. The answer is no worse than the legal plan `start`."""
     best, stranded = start, problem.score(start)[0]
     must_go = problem.road_cost == NO_ROAD
     if stranded > problem.unavoidably_stranded:

@@ -65,7 +65,8 @@ class BookingReader:
     def _booking_rows(self) -> list[Row]:
         """Sets aside totals, and notes under the table. Both are counted and mentioned."""
         table = self._table
-        rows, totals = [], []
+        rows: list[Row] = []
+        totals: list[Row] = []
         for row in table.rows:
             (totals if self._is_total(row) else rows).append(row)
         while rows and self._is_footnote(rows[-1]):

@@ -27,7 +27,7 @@ def read_slots(table: Table, service: Service, start: datetime) -> dict[datetime
             cost=row.read("cost", lambda cell: numbers.money(cell, signed=True)) or 0,
             capacity=row.read("capacity", lambda cell: numbers.whole(cell, least=0)),
             min_load=row.read("min_load", lambda cell: numbers.whole(cell, least=0)),
-            status=row.read("status", _status),
+            status=row.read("status", _status),  # type: ignore[arg-type]
         )
         capacity = service.train.capacity if override.capacity is None else override.capacity
         if (override.min_load or 0) > capacity:

@@ -82,7 +82,8 @@ def attention(result: Result) -> Iterator[str]:
         yield f"Trucks are needed for {named(by_road)}."
     trains = result.trains
     if len(light := trains[trains["committed"] & (trains["teu"] < result.week.service.train.min_load)]):
-        yield f"Committed trains that run under the usual minimum load: {some([when(t) for t in light['departure']])}."
+        departures = some([when(time) for time in light["departure"]])
+        yield f"Committed trains that run under the usual minimum load: {departures}."
     yield from _few([str(warning) for warning in reading.warnings])
     if result.stopped:
         yield "The search was stopped early, so a cheaper plan may have been missed."

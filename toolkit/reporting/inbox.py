@@ -24,7 +24,8 @@ class Export:
 
 def find_export(request: Request, start: date) -> Export:
     """The newest file in which most preferred windows begin in the week. `request.path` is the inbox."""
-    passed_over, doubts = [], []
+    passed_over: list[Finding] = []
+    doubts = []
     for path in _files(request.path):
         trial = replace(request, path=path, start=start, skip_bad_rows=True)
         try:

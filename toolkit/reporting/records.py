@@ -65,9 +65,8 @@ def past_runs(out: Path) -> tuple[list[PastRun], list[str]]:
             runs.append(PastRun(folder, int(name[2]), figures))
         except InputError as error:
             first = error.findings[0]
-            damaged.append(
-                f"{folder.name} was skipped. {' '.join(filter(None, [Path(first.file).name, first.column]))}: {first.message}"
-            )
+            place = f"{Path(first.file).name} {first.column}".strip()
+            damaged.append(f"{folder.name} was skipped. {place}: {first.message}")
     return sorted(runs, key=lambda run: (run.figures.start, run.revision)), damaged
 
 

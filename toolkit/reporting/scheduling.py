@@ -56,7 +56,7 @@ WantedBy=timers.target
 
 def _windows(command: list[str], weekday: int, at: time) -> str:
     """PowerShell, because schtasks cuts a command off at 261 characters."""
-    variables = {name.upper() for name in os.environ}
+    variables, day = {name.upper() for name in os.environ}, FULL_DAY_NAMES[weekday].title()
     for word in command:
         if variables & set(word.upper().split("%")[1:-1]):
             raise refusal(
@@ -70,6 +70,6 @@ def _windows(command: list[str], weekday: int, at: time) -> str:
         "Register-ScheduledTask -TaskName 'Railweek weekly report' "
         f"-Action (New-ScheduledTaskAction -Execute {quoted(subprocess.list2cmdline(command[:1]))} "
         f"-Argument {quoted(subprocess.list2cmdline(command[1:]))}) "
-        f"-Trigger (New-ScheduledTaskTrigger -Weekly -DaysOfWeek {FULL_DAY_NAMES[weekday].title()} -At {at:%H:%M}) "
+        f"-Trigger (New-ScheduledTaskTrigger -Weekly -DaysOfWeek {day} -At {at:%H:%M}) "
         "-Settings (New-ScheduledTaskSettingsSet -StartWhenAvailable)"
     )

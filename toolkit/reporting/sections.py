@@ -146,7 +146,8 @@ class Report:
             return _section("Customers moved", say("No booking leaves outside its preferred window."))
         worst = moved.sort_values("dissatisfaction", ascending=False)
         intro = say(
-            f"Outside the preferred window: {count(len(moved), 'booking')}, {moved['teu'].sum():,} TEU. The worst affected come first."
+            f"Outside the preferred window: {count(len(moved), 'booking')}, {moved['teu'].sum():,} TEU. "
+            "The worst affected come first."
         )
         columns = ["customer", "booking", "teu", "departure", "hours_moved", "dissatisfaction", "reason"]
         return _section(
@@ -163,10 +164,10 @@ class Report:
             for name, each in (("This plan", ours), ("Fixed timetable", fixed))
         ]
         rows.append({"plan": "Difference"} | {key: ours[key] - fixed[key] for key in keys})
-        saving = fixed["cash_cost"] - ours["cash_cost"]
+        saving, currency = fixed["cash_cost"] - ours["cash_cost"], self.result.week.service.currency
         verdict = (
             f"With the same bookings and the same search effort, this plan needs "
-            f"{money(abs(saving), self.result.week.service.currency)} {'less' if saving >= 0 else 'more'} cash than "
+            f"{money(abs(saving), currency)} {'less' if saving >= 0 else 'more'} cash than "
             f"the fixed timetable. The timetable's total: {self.timetable.table['finding'].iloc[1]}."
         )
         _section("Against the fixed timetable", say(verdict), table(pd.DataFrame(rows)))
@@ -176,7 +177,8 @@ class Report:
         account = f"{ENGINE_WORDS[result.settings.engine]} ran for {result.seconds:.1f} seconds."
         if result.verdict is None:
             return _section("The search", say(f"{account} {result.guarantee}"))
-        account += f" Its plan costs {money(result.verdict.total_cost, currency)}, counting dissatisfaction, and passed the independent checker."
+        account += f" Its plan costs {money(result.verdict.total_cost, currency)}, counting dissatisfaction,"
+        account += " and passed the independent checker."
         if result.lower_bound is not None:
             account += f" The proved lower bound is {money(result.lower_bound, currency)}."
             account += " It holds for plans that strand no more than this one." * bool(result.stranded_teu)

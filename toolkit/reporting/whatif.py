@@ -12,9 +12,9 @@ from toolkit.reporting.pages import heading, page
 from toolkit.reporting.plan_files import table_csv
 
 HOW_TO_READ = (
-    "Every scenario had the same search effort, and could borrow any other's plan. A difference is proved when one "
-    "plan costs less than the other scenario's lower bound. Stranded cargo adds nothing to a total, so a scenario "
-    "that strands more is not cheaper."
+    "Every scenario had the same search effort, and could borrow any other's plan. A difference is proved "
+    "when one plan costs less than the other scenario's lower bound. Stranded cargo adds nothing to a "
+    "total, so a scenario that strands more is not cheaper."
 )
 
 
@@ -44,7 +44,8 @@ def write_comparison(comparison: Comparison, week: Week, out: Path) -> Path:
         ),
         heading("Bookings affected"),
         say(
-            "Those that change between rail and off rail come first. Two good plans for the same week also differ in many departures."
+            "Those that change between rail and off rail come first. "
+            "Two good plans for the same week also differ in many departures."
         ),
     ]
     for name, rows in affected.groupby("scenario", sort=False):

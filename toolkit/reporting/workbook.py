@@ -31,7 +31,7 @@ def workbook_bytes(report: Report) -> bytes:
         "Data problems": data_problems(result.week),
     }
     with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
-        styles = {
+        styles: dict[str, dict[str, Any]] = {
             "header": {"bold": True, "bg_color": "#E3E6E9", "text_wrap": True},
             "text": {"num_format": "@", "text_wrap": True},
             "time": {"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"},

@@ -47,7 +47,7 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """Money is in currency units. With no plan, `plan` is empty, the tables have no departures, and costs are None."""
+    """Money is in currency units. With no plan, `plan` is empty, and the costs are None."""
 
     week: Week
     plan: Plan

@@ -41,7 +41,7 @@ TRAIN_COLUMNS = {
 
 def typed_table(rows: list[Any], columns: Mapping[str, str]) -> pd.DataFrame:
     """A table that has its columns and their types even when it has no rows."""
-    return pd.DataFrame(rows, columns=list(columns)).astype(dict(columns))  # type: ignore[arg-type]
+    return pd.DataFrame(rows, columns=list(columns)).astype(dict(columns))
 
 
 def booking_table(week: Week, plan: Plan) -> pd.DataFrame:

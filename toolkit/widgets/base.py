@@ -49,6 +49,7 @@ class Canvas(w.Output):
     """Holds one chart. Its least height is fixed, so that the page does not jump while it redraws."""
 
     def __init__(self, height: int) -> None:
+        self.outputs: tuple[dict[str, Any], ...]
         super().__init__(layout={"min_height": f"{height}px"})
 
     def draw(self, chart: Callable[[], Chart]) -> None:
@@ -74,7 +75,7 @@ def in_words(error: Exception) -> str:
 
 
 class Runner:
-    """Run and Stop buttons. The work goes on a thread, so the page stays alive, and its errors show in `status`."""
+    """Run and Stop buttons. The work goes on a thread, so the page stays alive. Errors show in `status`."""
 
     def __init__(self, work: Callable[[Event], None]) -> None:
         self.run_button = w.Button(description="Run", button_style="primary", icon="play")

@@ -99,7 +99,8 @@ def swap_slider(result: Result, round_number: int) -> Slider:
         if made:
             swap = swaps.iloc[made - 1]
             sentence = (
-                f"Swap {made}: {swap['booking']} goes to {when(swap['to'])}, and {swap['other']} to {when(swap['from'])}. "
+                f"Swap {made}: {swap['booking']} goes to {when(swap['to'])}, "
+                f"and {swap['other']} to {when(swap['from'])}. "
                 f"That saves {money(swap['gain'], currency)}, and s2 is now {money(swap['s2'], currency)}."
             )
         return sentence, charts.swap_gains(swaps, currency, made)

@@ -4,10 +4,8 @@ A flip is paired, so that the number of trains stays fixed and every booking sta
 It is written (kind, source, target): two slots for a train, or two options for a booking.
 """
 
-import numpy as np
-
 from toolkit.engines.cls.state import RUNNING, State, set_y, toggle_x
-from toolkit.engines.compiled import below, routine, step
+from toolkit.engines.compiled import below, int64, routine, step
 from toolkit.engines.problem import Problem
 
 NOTHING, TRAIN, BOOKING = 0, 1, 2  # NOTHING: the variable has no partner, as with a booking that has one slot
@@ -16,7 +14,7 @@ Flip = tuple[int, int, int]
 
 @step
 def _no_flip() -> Flip:
-    return np.int64(NOTHING), np.int64(-1), np.int64(-1)
+    return int64(NOTHING), int64(-1), int64(-1)
 
 
 @step
@@ -27,11 +25,11 @@ def _flip_x(problem: Problem, state: State, slot: int) -> Flip:
         return _no_flip()
     if state.x[slot]:
         return (
-            np.int64(TRAIN),
+            int64(TRAIN),
             slot,
             state.free_slots.items[running + below(state.rng, state.free_count - running)],
         )
-    return np.int64(TRAIN), state.free_slots.items[below(state.rng, running)], slot
+    return int64(TRAIN), state.free_slots.items[below(state.rng, running)], slot
 
 
 @routine
@@ -56,7 +54,7 @@ def _flip_y(problem: Problem, state: State, option: int, aim_at_trains: bool) ->
     booking = problem.option_booking[option]
     current = state.y[booking]
     target = option if option != current else other_option(problem, state, booking, aim_at_trains)
-    return _no_flip() if target == current else (np.int64(BOOKING), current, target)
+    return _no_flip() if target == current else (int64(BOOKING), current, target)
 
 
 @step

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.engines.compiled import below, kernel, routine, step, uniform
+from toolkit.engines.compiled import below, int64, kernel, routine, step, uniform
 from toolkit.engines.hybrid.chains import try_chain
 from toolkit.engines.hybrid.state import (
     State,
@@ -47,18 +47,15 @@ class Climate(NamedTuple):
 def _slots_to_retime(state: State, who: int, climate: Climate) -> tuple[int, int]:
     """A train to cancel and a slot to run one in, around this booking. Both are NO_SLOT if there is no move."""
     booking, trains, draw = state.bookings[who], state.totals[0].trains, uniform(state.rng)
-    old, new = np.int64(booking.slot), random_option(state, booking)
+    old, new, none = int64(booking.slot), random_option(state, booking), int64(NO_SLOT)
     if old == NO_SLOT and draw > 0.5:
         old = random_option(state, booking)
     if state.trains[new].runs:
-        new, old = (
-            np.int64(NO_SLOT),
-            old if draw < 0.2 and trains > climate.fewest_trains else np.int64(NO_SLOT),
-        )
+        new, old = none, old if draw < 0.2 and trains > climate.fewest_trains else none
     elif draw < 0.1 and trains < climate.most_trains:
-        old = np.int64(NO_SLOT)
+        old = none
     if not state.trains[old].runs or state.trains[old].committed:
-        old, new = np.int64(NO_SLOT), new if trains < climate.most_trains else np.int64(NO_SLOT)
+        old, new = none, new if trains < climate.most_trains else none
     return old, new
 
 
@@ -131,7 +128,7 @@ def settle(state: State, order: Ints, forbidding_fine: float) -> None:
     for slot in range(len(state.trains) - 1):
         train = state.trains[slot]
         while train.runs and train.riders and misload(train, train.load):
-            reseat(state, rider(state, train, train.riders - 1), np.int64(OFF_RAIL))
+            reseat(state, rider(state, train, train.riders - 1), int64(OFF_RAIL))
         if train.runs and not train.riders and not train.committed:
             switch(state, slot)
         train.fine = forbidding_fine

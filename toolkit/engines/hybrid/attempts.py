@@ -37,7 +37,7 @@ class Guide:
         return cls(estimate.runs[: len(problem.slot_cost)], estimate.branch.duals.prices, regret)
 
     def likely_options(self, problem: Problem, per_booking: float) -> Flags:
-        """The options of least regret, about so many a booking, and every option of the fractional timetable."""
+        """The options of least regret, about so many a booking, and all on the fractional timetable."""
         possible = np.isfinite(self.regret)
         share = per_booking * len(problem.teu) / max(1, int(possible.sum()))
         threshold = np.quantile(self.regret[possible], share) if share < 1 else np.inf
@@ -116,7 +116,7 @@ def _less_a_light_train(problem: Problem, plan: Ints, rng: np.random.Generator) 
 
 
 def _stranding_share(problem: Problem, plan: Ints, rng: np.random.Generator) -> float:
-    """At its usual price, stranding freezes the search. So where cargo is stranded, most runs price it lower."""
+    """At its usual price, stranding freezes the search. So where cargo strands, most runs price it lower."""
     return 10 ** rng.uniform(-2.8, -1.8) if problem.score(plan)[0] and rng.random() < 0.6 else 1.0
 
 

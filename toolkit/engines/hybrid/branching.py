@@ -45,7 +45,7 @@ def cut_on_trains(estimate: Estimate) -> tuple[Branch, Branch] | None:
 
 
 def best_cuts(relaxation: Relaxation, estimate: Estimate, gains: Floats, most: int) -> list[Cut]:
-    """The most promising cuts, given what each variable's two sides have gained so far. None if all is decided."""
+    """The most promising cuts, given what each variable has gained so far. There are none if all is decided."""
     branch, slots = estimate.branch, len(estimate.runs)
     booking, order = (
         relaxation.sack.booking[estimate.items],

@@ -6,7 +6,7 @@ ends the chain, or pass one on to a further train. Nothing is changed until a wh
 
 import numpy as np
 
-from toolkit.engines.compiled import below, step, uniform
+from toolkit.engines.compiled import below, int64, step, uniform
 from toolkit.engines.hybrid.state import NOBODY, Record, State, cost_in, fine_at, random_option, reseat, rider
 from toolkit.engines.problem import OFF_RAIL
 
@@ -80,7 +80,7 @@ def _rider_to_pass_on(
 def try_chain(state: State, who: int, allowance: float, hope: float) -> bool:
     """Makes a chain from this booking if one adds less than `allowance`. It gives up `hope` beyond that."""
     booking = state.bookings[who]
-    home = np.int64(booking.slot)
+    home = int64(booking.slot)
     home_train = state.trains[home]
     home_load = home_train.load - booking.teu
     change = -fine_at(home_train, home_train.load)
@@ -96,7 +96,7 @@ def try_chain(state: State, who: int, allowance: float, hope: float) -> bool:
         if change + ending < allowance:
             for earlier in range(link + 1):
                 reseat(state, state.log[earlier, 0], state.log[earlier, 1])
-            for ejected, to in ((first, home), (second, home), (dropped, np.int64(OFF_RAIL))):
+            for ejected, to in ((first, home), (second, home), (dropped, int64(OFF_RAIL))):
                 if ejected != NOBODY:
                     reseat(state, ejected, to)
             return True

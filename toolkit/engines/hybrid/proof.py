@@ -29,7 +29,7 @@ class Proof:
         self.guide = Guide.of(problem, self._tree.open[0].estimate if self._tree.open else root)
 
     def random_guide(self, trains: int, rng: np.random.Generator) -> Guide:
-        """From one of the most promising open branches, or now and then from one with the best plan's trains."""
+        """From a promising open branch, or now and then from one with the best plan's number of trains."""
         estimates = [node.estimate for node in self._tree.open]
         if self._strandable or not estimates:
             return self.guide
@@ -38,7 +38,7 @@ class Proof:
         return Guide.of(self._problem, estimates[int(len(estimates) * rng.random() ** 3)])
 
     def parts_to_grow(self, lanes: int, moves: int) -> list[Tree]:
-        """Trees for some of a round's lanes. One cut can overrun its lane by far, so that is paid back later."""
+        """Trees for some of a round's lanes. One cut can overrun its lane by far, which is paid back later."""
         self._credit = min(self._credit, moves) + self._share * lanes * moves
         return self._tree.split(0 if self._tree.is_full() else max(0, int(self._credit / moves)))
 

@@ -133,7 +133,7 @@ class Relaxation:
 
 
 def stranding_price(problem: Problem) -> float:
-    """Per TEU, and enough to pay for several trains. It steers searches; plans are ranked on stranded TEU first."""
+    """Per TEU, and enough to pay for several trains. It only steers: plans rank on stranded TEU first."""
     return 8.0 * max(1, problem.slot_cost.max() + problem.option_cost.max() + max(0, problem.road_cost.max()))
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toolkit.engines.compiled import Rng, below, routine, step
+from toolkit.engines.compiled import Rng, below, int64, routine, step
 from toolkit.engines.problem import NO_ROAD, OFF_RAIL, Floats, Ints, Problem
 
 NOBODY = -1
@@ -144,12 +144,12 @@ def fine_at(train: Record, load: int) -> float:
 
 @step
 def rider(state: State, train: Record, seat: int) -> int:
-    return np.int64(state.seats[np.uint64(train.first_seat + seat)])
+    return int64(state.seats[np.uint64(train.first_seat + seat)])
 
 
 @step
 def random_option(state: State, booking: Record) -> int:
-    return np.int64(state.option_slot[np.uint64(booking.first_option + below(state.rng, booking.options))])
+    return int64(state.option_slot[np.uint64(booking.first_option + below(state.rng, booking.options))])
 
 
 @step

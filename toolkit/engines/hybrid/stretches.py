@@ -24,7 +24,7 @@ class Stretch:
 
 
 def stretch_of(problem: Problem, assignment: Ints, slots: slice, allowed: Flags | None = None) -> Stretch:
-    """The bookings that ride in `slots`, and those off rail that could. They keep their `allowed` options there."""
+    """The bookings that ride in `slots`, and those off rail that could. Each keeps its `allowed` options."""
     first, end = slots.start, slots.stop
     options = np.sort(problem.candidates[problem.candidate_start[first] : problem.candidate_start[end]])
     place = assignment[problem.option_booking[options]]

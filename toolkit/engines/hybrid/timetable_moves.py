@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.engines.compiled import below, routine, step
+from toolkit.engines.compiled import below, int64, routine, step
 from toolkit.engines.hybrid.state import State, cost_in, fine_at, has_path, reseat, rider, switch
 from toolkit.engines.problem import OFF_RAIL
 
@@ -56,7 +56,7 @@ def _fill_train(state: State, slot: int) -> float:
     at = below(state.rng, candidates)
     for _ in range(candidates):
         at = at + 1 if at + 1 < candidates else 0
-        who = np.int64(state.candidates[train.first_seat + at])
+        who = int64(state.candidates[train.first_seat + at])
         booking = state.bookings[who]
         if booking.slot == slot or train.load + booking.teu > train.most:
             continue
@@ -71,7 +71,7 @@ def _fill_train(state: State, slot: int) -> float:
 
 @routine
 def try_retiming(state: State, old: int, new: int, allowance: float, hope: float) -> bool:
-    """Cancels the train in `old` and runs one in `new`, if that adds less than `allowance`. Either may be absent."""
+    """Cancels the train in `old` and runs one in `new`, if that adds under `allowance`. Either is optional."""
     totals = state.totals[0]
     totals.logged = 0
     change = switch(state, old) if old != NO_SLOT else 0.0

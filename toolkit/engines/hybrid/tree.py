@@ -63,7 +63,7 @@ class Tree:
         self.tried = self.tried + sum(part.tried - self.tried for part in parts)
 
     def grow(self, work: float, enough: float) -> "Tree":
-        """Cuts the lowest branches until `work` is done. Branches that cannot cost less than `enough` are dropped."""
+        """Cuts the lowest branches until `work` is done. Those that cannot beat `enough` are dropped."""
         until = self.work + work
         while self.work < until and self.bound(enough) < enough and not self.control.over():
             parent = narrowed(self.relaxation, heapq.heappop(self.open).estimate, enough)
