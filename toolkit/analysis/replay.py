@@ -98,7 +98,7 @@ class Replay:
             )
         flips = [tuple(int(row[f"{part}{n}"]) for part in ("kind", "source", "target")) for n in (1, 2)]
         trials = tuple(
-            Trial(describe_flip(self.result, *flips[n]), int(row[f"h{n + 1}"]), row["winner"] == n + 1)
+            Trial(describe_flip(self.result, *flips[n]), int(row[f"h{n + 1}"]), int(row["winner"]) == n + 1)
             for n in (0, 1)
         )
         kind, *ends = flips[row["winner"] - 1] if row["winner"] else (0,)

@@ -76,9 +76,10 @@ class Tree:
             return [self._estimate(side, ROOT_STEPS, enough) for side in sides]
         best: list[Estimate] = []
         best_score = -1.0
+        ceiling = min(enough, 1.1 * parent.branch.bound + 1)  # a side that holds no plan has an infinite bound
         for cut in best_cuts(self.relaxation, parent, self._expected_gains(), CUTS_TRIED):
             children = [self._estimate(side, BRANCH_STEPS, enough) for side in cut.sides()]
-            gains = np.array([min(child.branch.bound, enough) - parent.branch.bound for child in children])
+            gains = np.array([min(child.branch.bound, ceiling) - parent.branch.bound for child in children])
             self.gained[cut.variable] += gains / np.maximum(cut.shares, 0.1)
             self.tried[cut.variable] += 1
             if (score := np.prod(gains + 0.1 * gains.max() + 1e-9)) > best_score:

@@ -1,0 +1,88 @@
+import os
+import signal
+from threading import Event
+
+import pytest
+
+import toolkit
+from tests.support import at, sample
+
+
+@pytest.fixture(scope="module")
+def week():
+    return sample()
+
+
+@pytest.fixture(scope="module")
+def good(week):
+    return toolkit.solve(week, effort=0.1, threads=2)
+
+
+def test_it_packs_far_better_than_the_thesis_and_bounds_its_gap():
+    week = sample("medium")
+    result = toolkit.solve(week, effort=0.1)
+    assert result.summary["trains"] < toolkit.solve(week, engine="cls").summary["trains"]
+    assert result.summary["load_factor"] > 0.94
+    assert 0 <= result.gap < 0.03
+
+
+def test_the_number_of_threads_does_not_change_the_plan(week, good):
+    alone = toolkit.solve(week, effort=0.1, threads=1)
+    assert (alone.plan, alone.lower_bound) == (good.plan, good.lower_bound)
+
+
+def test_multiplying_every_price_changes_nothing_that_matters(week, good):
+    values = week.service.values()
+    values["train"]["cost"] *= 1000
+    values["road"]["cost_per_teu"] *= 1000
+    for rule in values["slot_costs"]:
+        rule["cost"] *= 1000
+    for rates in values["cargo"].values():
+        rates.update(early=1000 * rates["early"], late=1000 * rates["late"])
+    dear = toolkit.solve(type(week)(week.service.parse(values), week.start, week.booked), effort=0.1)
+    assert dear.total_cost == pytest.approx(1000 * good.total_cost, rel=0.005)
+    assert dear.lower_bound == pytest.approx(1000 * good.lower_bound, rel=0.005)
+
+
+def test_it_never_returns_worse_than_a_legal_start(week, good):
+    assert toolkit.solve(week, start=good, effort=0.001, seed=9).total_cost <= good.total_cost
+
+
+@pytest.mark.parametrize("damage", ["partial", "overloaded", "strange"])
+def test_it_mends_a_broken_start(week, good, damage):
+    start = {
+        "partial": dict(list(good.plan.items())[:30]),
+        "overloaded": {b.id: week.slots[min(c)].departure for b, c in zip(week.bookings, week.choices, strict=True)},
+        "strange": {"nobody": at(1), week.bookings[0].id: at(-500)},
+    }[damage]
+    assert toolkit.solve(week, start=start, effort=0.02).total_cost < 1.05 * good.total_cost
+
+
+def test_stop_keeps_the_best_plan_so_far(week):
+    stop, seen = Event(), []
+
+    def watch(point):
+        seen.append(point)
+        if point.lower_bound is not None:
+            stop.set()
+
+    result = toolkit.solve(week, effort=1000, progress=watch, stop=stop)
+    assert result.stopped
+    assert result.total_cost <= seen[-1].total_cost
+    assert all(word in str(seen[-1]) for word in ("cost", "bound", "gap"))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+@pytest.mark.parametrize("engine", ["hybrid", "mip"])
+def test_ctrl_c_returns_a_checked_plan(week, engine):
+    result = toolkit.solve(week, engine=engine, effort=1000, progress=lambda _: signal.raise_signal(signal.SIGINT))
+    assert result.stopped
+    assert not toolkit.check_plan(week, result).faults
+
+
+def test_a_long_horizon_keeps_its_limits():
+    week = toolkit.generate_week(500, hours=600, seed=4)
+    week = week.with_service({"limits": [{"trains": 5, "per": "day"}], "road": {"cost_per_teu": 2600}})
+    result = toolkit.solve(week, effort=0.02)
+    assert result.trains.groupby(result.trains["departure"].dt.date).size().max() == 5
+    assert result.gap < 0.05
