@@ -43,7 +43,12 @@ def test_each_broken_rule_is_named(fields, hour, fault):
 
 @pytest.mark.parametrize(
     ("limit", "second", "is_broken"),
-    [({"hours": 4}, 25, True), ({"hours": 4}, 26, False), ({"per": "day"}, 23, True), ({"per": "day"}, 24, False)],
+    [
+        ({"hours": 4}, 25, True),
+        ({"hours": 4}, 26, False),
+        ({"per": "day"}, 23, True),
+        ({"per": "day"}, 24, False),
+    ],
 )
 def test_limits_count_consecutive_slots_or_calendar_days(limit, second, is_broken):
     week = week_of(booking("A", 50, 22), booking("B", 50, second), limits=[{"trains": 1, **limit}])

@@ -52,7 +52,9 @@ def test_it_never_returns_worse_than_a_legal_start(week, good):
 def test_it_mends_a_broken_start(week, good, damage):
     start = {
         "partial": dict(list(good.plan.items())[:30]),
-        "overloaded": {b.id: week.slots[min(c)].departure for b, c in zip(week.bookings, week.choices, strict=True)},
+        "overloaded": {
+            b.id: week.slots[min(c)].departure for b, c in zip(week.bookings, week.choices, strict=True)
+        },
         "strange": {"nobody": at(1), week.bookings[0].id: at(-500)},
     }[damage]
     assert toolkit.solve(week, start=start, effort=0.02).total_cost < 1.05 * good.total_cost
@@ -75,7 +77,9 @@ def test_stop_keeps_the_best_plan_so_far(week):
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 @pytest.mark.parametrize("engine", ["hybrid", "mip"])
 def test_ctrl_c_returns_a_checked_plan(week, engine):
-    result = toolkit.solve(week, engine=engine, effort=1000, progress=lambda _: signal.raise_signal(signal.SIGINT))
+    result = toolkit.solve(
+        week, engine=engine, effort=1000, progress=lambda _: signal.raise_signal(signal.SIGINT)
+    )
     assert result.stopped
     assert not toolkit.check_plan(week, result).faults
 

@@ -38,7 +38,10 @@ def test_splitting_keeps_whole_containers_and_every_teu_and_cent():
 @pytest.mark.parametrize(
     ("service", "message"),
     [
-        ({"train": {"capacity": 68, "min_laod": 4, "cost": 1}}, "train.min_laod: Unknown key. Did you mean 'min_load'"),
+        (
+            {"train": {"capacity": 68, "min_laod": 4, "cost": 1}},
+            "train.min_laod: Unknown key. Did you mean 'min_load'",
+        ),
         ({"train": {"capacity": 30, "min_load": 40, "cost": 1}}, "above capacity"),
         ({"limits": [{"trains": 1}]}, r"limits\[1\].*either hours or per"),
         ({"closures": [{"first": "noon"}]}, "wall-clock time"),

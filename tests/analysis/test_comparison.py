@@ -1,0 +1,103 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import toolkit
+from tests.support import at, booking, sample, week_of
+from toolkit.analysis import batches
+from toolkit.analysis.comparison import against_timetable
+from toolkit.analysis.scenarios import changed_week
+
+SIX = {
+    "minimum 30": {"train.min_load": 30},
+    "capacity 80": {"train": {"capacity": 80}},
+    "closed": {"closures": [{"first": "2027-01-05 23:00", "last": "2027-01-05 23:00"}]},
+    "no road": {"road": None},
+}
+
+
+def test_the_scenarios_of_six():
+    comparison = toolkit.compare(sample("six"), SIX)
+    assert comparison.table[["total_cost", "finding"]].to_numpy().tolist() == [
+        [466, ""],
+        [406, "proved cheaper"],
+        [466, "proved equal"],
+        [543, "proved dearer"],
+        [206, "strands 52 TEU more, so costs do not compare"],
+    ]
+    assert comparison.affected.query("scenario == 'minimum 30'")[["booking", "change"]].to_numpy().tolist() == [
+        ["F", "put on"]
+    ]
+
+
+def test_a_relaxation_is_never_dearer_and_noise_is_called_noise():
+    looser = {f"minimum {load}": {"train.min_load": load} for load in (39, 38, 37)}
+    table = toolkit.compare(sample("medium"), looser, effort=0.005).table.iloc[1:]
+    assert (table["difference"] <= 0).all()
+    assert (table["finding"] == "within search noise").all()
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"train.min_laod": 3}, "Did you mean 'min_load'"),
+        ({"demnad": 2}, "Did you mean 'demand'"),
+        ({"cargo.perishible.late": 2}, "Did you mean 'perishable'"),
+        ({"remove": ["train set"]}, "Did you mean 'train sets'"),
+    ],
+)
+def test_a_misspelt_key_is_refused(changes, message):
+    with pytest.raises(toolkit.InputError, match=message):
+        toolkit.compare(sample(), {"typo": changes})
+
+
+def test_demand_and_named_rules():
+    week = sample()
+    changed = changed_week(
+        week, {"demand": 1.1, "change": {"train sets": {"trains": 5}}, "remove": ["congestion"]}
+    )
+    assert changed.teu == pytest.approx(1.1 * week.teu, abs=34)
+    assert changed.service.limits[0].trains == 5
+    assert len(changed.service.slot_costs) == len(week.service.slot_costs) - 1
+
+
+def test_the_fixed_timetable_runs_all_its_trains_and_no_other():
+    timetable = [{"days": ["mon"], "times": ["02:00", "09:00"]}]
+    week = week_of(booking("A", 50, 1, 2), booking("B", 50, 5), timetable=timetable)
+    fixed = against_timetable(toolkit.solve(week)).results["fixed timetable"]
+    assert (fixed.verdict.loads, fixed.stranded_teu) == ({at(2): 50, at(9): 0}, 50)
+
+
+def test_sweep_and_trade_off():
+    swept = toolkit.sweep(sample("six"), "train.min_load", [20, 40])
+    assert swept[["value", "total_cost"]].to_numpy().tolist() == [[20, 406], [40, 466]]
+    frontier = toolkit.trade_off(sample("small"), effort=0.02)
+    assert frontier["trains"].is_monotonic_increasing
+    assert frontier["dissatisfaction"].iloc[-1] < frontier["dissatisfaction"].iloc[0]
+
+
+def test_one_failed_run_does_not_lose_the_others(monkeypatch):
+    def solve(week, **settings):
+        if week.service.train.capacity == 80:
+            raise MemoryError("too big")
+        return toolkit.solve(week, **settings)
+
+    monkeypatch.setattr(batches, "solve", solve)
+    with ThreadPoolExecutor(1) as executor:
+        comparison = toolkit.compare(sample("six"), SIX, executor=executor)
+    assert comparison.errors == {"capacity 80": "MemoryError: too big"}
+    assert comparison.table["total_cost"].count() == 4
+
+
+def test_dask_gives_the_same_results_as_this_machine():
+    distributed = pytest.importorskip("distributed")
+    week, scenarios = sample("small"), {"longer": {"train.capacity": 75}}
+    local = toolkit.compare(week, scenarios, seeds=2, effort=0.02)
+    options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster,
+        batches.dask_executor(cluster.scheduler_address) as executor,
+    ):
+        remote = toolkit.compare(week, scenarios, seeds=2, effort=0.02, executor=executor)
+    assert remote.table.equals(local.table)
+    assert remote.results["longer"].plan == local.results["longer"].plan

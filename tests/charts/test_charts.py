@@ -1,0 +1,30 @@
+import numpy as np
+import pandas as pd
+
+import toolkit
+from tests.support import booking, week_of
+from toolkit import charts
+from toolkit.charts.prose import say, table
+from toolkit.charts.theme import thinned
+
+
+def test_thinning_keeps_the_ends_and_the_extremes():
+    frame = pd.DataFrame({"h": np.random.default_rng(1).normal(size=50_000)})
+    kept = thinned(frame, "h", 100)
+    assert len(kept) <= 100
+    assert {0, 49_999, frame["h"].idxmin(), frame["h"].idxmax()} <= set(kept.index)
+
+
+def test_a_year_of_hourly_trains_stays_under_the_row_limit():
+    hours = 366 * 24
+    week = week_of(
+        booking("A", 50, 1), hours=hours, slots={hour: {"status": "committed"} for hour in range(hours)}
+    )
+    trains = toolkit.solve(week).trains
+    for chart in (charts.week_grid(trains, week), charts.train_loads(trains, week)):
+        assert 1000 < max(map(len, chart.to_dict()["datasets"].values())) <= 5000
+
+
+def test_prose_and_tables_keep_text_as_text():
+    html = say("<i>") + table(pd.DataFrame({"customer": ["</script>"], "total_cost": [1234567.0]}))
+    assert all(part in html for part in ("&lt;i&gt;", "&lt;/script&gt;", "Total cost", "1,234,567"))
