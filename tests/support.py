@@ -1,6 +1,7 @@
 """Small weeks for tests."""
 
 import random
+import sys
 from datetime import datetime
 
 import pandas as pd
@@ -13,6 +14,8 @@ from toolkit.model.units import HOUR
 from toolkit.model.week import SlotOverride, Week
 
 MONDAY = datetime(2027, 1, 4)
+AWKWARD = ["</script><script>window.ran=1</script>", "=1+1", "บริษัท สยาม", "007"]
+COMMAND = [sys.executable, "-m", "toolkit"]
 SERVICE = {
     "start": "2027-01-04",
     "train": {"capacity": 68, "min_load": 40, "cost": 1000},

@@ -4,8 +4,8 @@ import pytest
 import toolkit
 from tests.support import at, booking, random_week, sample, week_of
 from toolkit import lessons
-from toolkit.engines.cls.refinement import refine
 from toolkit.engines.cls.engine import first_number_of_trains, search_rules
+from toolkit.engines.cls.refinement import refine
 from toolkit.engines.cls.search import search, start_at_random
 from toolkit.engines.cls.state import H, assignment_in, empty_state
 from toolkit.engines.cls.trace import ITERATION_COLUMNS, SWAP_COLUMNS

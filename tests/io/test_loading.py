@@ -122,7 +122,7 @@ def test_a_small_workbook_that_unpacks_huge_is_refused(load):
 
 
 def test_limits_on_bookings_and_horizon(load, monkeypatch):
-    with pytest.raises(InputError, match="hours.*17568"):
+    with pytest.raises(InputError, match=r"hours.*17568"):
         load(HEADER, f"hours = 20000\n{SERVICE_TOML}")
     monkeypatch.setattr(booking_rows, "MOST_BOOKINGS", 1)
     with pytest.raises(InputError, match="over the limit of 1 bookings"):

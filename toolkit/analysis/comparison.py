@@ -49,7 +49,8 @@ FIGURES = {
     "lower_bound": "float64",
 }
 BRIEF = ["scenario", "trains", "total_cost", "road_teu", "stranded_teu", "difference", "finding"]
-TRAIN_PRICE_SHARES = (1, 0.1, 0.04, 0.02, 0.01, 0.005, 0)
+TRADED = ("dissatisfaction", "cash_cost", "total_cost", "road_teu", "stranded_teu", "preferred_share")
+TRAIN_PRICE_SHARES = (0.3, 0.15, 0.08, 0.04, 0.02, 0.01, 0)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -204,23 +205,13 @@ def sweep(week: Week, setting: str, values: Sequence[Any], **options: Any) -> pd
 
 def trade_off(week: Week, **options: Any) -> pd.DataFrame:
     """Trains against dissatisfaction: plans made as if trains were cheaper, then costed at real prices."""
-    cheaper = {f"{share:.1%}": with_trains_priced(week, share) for share in TRAIN_PRICE_SHARES[1:]}
+    cheaper = {f"{share:.1%}": with_trains_priced(week, share) for share in TRAIN_PRICE_SHARES}
     found = [result for result in compare(week, cheaper, **options).results.values() if result.verdict]
     real = [
         replace(each, week=week, verdict=check(week, each.plan), lower_bound=None).summary for each in found
     ]
-    columns = (
-        "trains",
-        "dissatisfaction",
-        "cash_cost",
-        "total_cost",
-        "road_teu",
-        "stranded_teu",
-        "preferred_share",
-    )
-    table = typed_table(real, {name: FIGURES[name] for name in columns}).sort_values(
-        ["trains", "dissatisfaction"]
-    )
+    table = typed_table(real, {name: FIGURES[name] for name in ("trains", *TRADED)})
+    table = table.sort_values(["trains", "dissatisfaction"])
     return table.drop_duplicates("trains").reset_index(drop=True)
 
 

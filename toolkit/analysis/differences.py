@@ -15,6 +15,7 @@ COLUMNS = {
     "now": TIME,
     "mode": "str",
 }
+MOVES = {(True, True): "moved", (True, False): "taken off", (False, True): "put on"}  # by rail before, after
 
 
 def changes(before: Plan, after: Result) -> pd.DataFrame:
@@ -23,15 +24,7 @@ def changes(before: Plan, after: Result) -> pd.DataFrame:
     for booking, mode in zip(after.week.bookings, after.bookings["mode"], strict=True):
         was, now = before.get(booking.id), after.plan.get(booking.id)
         if booking.id not in before or was != now:
-            change = (
-                "new"
-                if booking.id not in before
-                else "moved"
-                if was and now
-                else "taken off"
-                if was
-                else "put on"
-            )
+            change = MOVES[bool(was), bool(now)] if booking.id in before else "new"
             rows.append((booking.id, booking.customer, booking.teu, change, was, now, mode))
     remaining = {booking.id for booking in after.week.bookings}
     rows += [

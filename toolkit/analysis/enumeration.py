@@ -23,16 +23,8 @@ def every_plan(week: Week) -> pd.DataFrame:
     for departures in product(*places):
         plan = dict(zip(names, departures, strict=True))
         verdict = check(week, plan)
-        rows.append(
-            (
-                not verdict.faults,
-                verdict.stranded_teu,
-                verdict.total_cost,
-                verdict.road_teu,
-                verdict.trains,
-                plan,
-            )
-        )
+        rank = verdict.stranded_teu, verdict.total_cost, verdict.road_teu
+        rows.append((not verdict.faults, *rank, verdict.trains, plan))
     rows.sort(key=lambda row: (not row[0], *row[1:4]))
     return pd.DataFrame(rows, columns=["legal", "stranded_teu", "total_cost", "road_teu", "trains", "plan"])
 

@@ -74,15 +74,7 @@ class Experiment:
         """Each cls run's best plan after the same number of iterations. The cost is missing if it had none."""
         rows = []
         for key, each in self.outcomes.items():
-            table = rounds(each) if isinstance(each, Result) else None
-            solved = (
-                None
-                if table is None
-                else table[table["iterations"].cumsum() <= budget].dropna(subset="total_cost")
-            )
-            best = (
-                {} if solved is None or solved.empty else solved.iloc[solved["total_cost"].argmin()].to_dict()
-            )
+            best = _best_round(each, budget) if isinstance(each, Result) else {}
             rows.append((*key, best.get("total_cost"), best.get("s1"), best.get("s2")))
         return typed_table(
             rows, KEYS | {"total_cost": "float64", "trains": "Int64", "dissatisfaction": "float64"}
@@ -111,6 +103,12 @@ def experiment(
         for seed in numbers
     }
     return Experiment(dict(zip(jobs, run_jobs(list(jobs.values()), executor, progress), strict=True)))
+
+
+def _best_round(result: Result, iterations: int) -> dict[Any, Any]:
+    table = rounds(result)
+    solved = table[table["iterations"].cumsum() <= iterations].dropna(subset="total_cost")
+    return {} if solved.empty else solved.iloc[solved["total_cost"].argmin()].to_dict()
 
 
 def _effort_to(outcome: Result | Exception, target: float) -> tuple[bool, float, float]:
@@ -159,11 +157,8 @@ def paired_findings(runs: pd.DataFrame, reference: str) -> list[str]:
     sentences = []
     for row in paired(runs, reference).query("variant != @reference").to_dict("records"):
         better, worse = row["seeds_better"], row["seeds_worse"]
-        chance = (
-            2
-            * sum(math.comb(better + worse, wins) for wins in range(min(better, worse) + 1))
-            / 2 ** (better + worse)
-        )
+        as_lopsided = sum(math.comb(better + worse, wins) for wins in range(min(better, worse) + 1))
+        chance = 2 * as_lopsided / 2 ** (better + worse)
         verdict = (
             "no clear difference" if chance > 0.05 else "clearly better" if better > worse else "clearly worse"
         )

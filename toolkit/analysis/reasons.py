@@ -105,7 +105,9 @@ class _Explainer:
         clauses = [self._clause(booking, kind, own) for kind, own in by_kind.items()]
         if len(clauses) == 1:
             return f"At every departure in {where}, {clauses[0]}."
-        counted = (f"at {len(own)}, {clause}" for own, clause in zip(by_kind.values(), clauses, strict=True))
+        counted = (
+            f"at {len(own)} of them, {clause}" for own, clause in zip(by_kind.values(), clauses, strict=True)
+        )
         return f"No departure in {where} will do: {'; '.join(counted)}."
 
     def _clause(self, booking: Booking, kind: Removal | None, slots: list[int]) -> str:
@@ -126,8 +128,12 @@ class _Explainer:
             return f"No train runs in {where}."
         roomiest = max(trains, key=self._remedies.free_teu)
         if (free := self._remedies.free_teu(roomiest)) < booking.teu:
-            which, have = (f"{len(trains)} trains", "have at most") if len(trains) > 1 else ("train", "has")
-            return f"The {which} in {where} {have} {free} TEU free, and it needs {booking.teu}."
+            which = (
+                f"Of the {len(trains)} trains in {where}, the roomiest"
+                if trains[1:]
+                else f"The train in {where}"
+            )
+            return f"{which} has {free} TEU free, and it needs {booking.teu}." if free else f"{which} is full."
         home = self._week.slot_at(self._result.plan[booking.id] or self._week.start) or 0
         if 0 < (left := (self._remedies.load(home) or 0) - booking.teu) < self._week.slots[home].min_load:
             return f"Without it, its train would carry {left} TEU, under the minimum load."

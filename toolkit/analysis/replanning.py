@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from toolkit.analysis.differences import changes
+from toolkit.analysis.differences import MOVES, changes
 from toolkit.checker import check
 from toolkit.engines.settings import Settings
 from toolkit.io.dates import time_argument
@@ -78,7 +78,7 @@ def replan(
         assert not (verdict and verdict.faults), "pricing moves changes no rule"
         result = replace(found, week=real, verdict=verdict, lower_bound=None, history=())
     table = changes(plan, result) if result.verdict else changes({}, result).iloc[:0]
-    moved = int(table["change"].isin(["moved", "taken off", "put on"]).sum())
+    moved = int(table["change"].isin(MOVES.values()).sum())
     return Replan(result, table, moved, moved * price / 100, tuple(_warnings(week, plan, trains, now, result)))
 
 

@@ -52,26 +52,24 @@ def label(column: str) -> str:
 
 def say(text: str) -> Html:
     """A paragraph, for prose that holds computed figures."""
-    return Html(
-        WRAPPER.format(Markup('<p style="font-size:1.05em;line-height:1.5;max-width:52em">{}</p>').format(text))
-    )
+    return Html(WRAPPER.format(Markup('<p style="line-height:1.5;max-width:60em">{}</p>').format(text.strip())))
 
 
 def table(frame: pd.DataFrame, most: int = 15, rest: str = "") -> Html:
     """The first rows, with readable headers, dates and numbers. `rest` says where the others are."""
     if frame.empty:
         return Html("")
-    cell = Markup('<{0} style="text-align:{1}">{2}</{0}>')
-    aligns = ["right" if frame[name].dtype.kind in "iuf" else "left" for name in frame.columns]
+    cell = Markup('<{0} style="padding:4px 7px;line-height:1.35;{1}">{2}</{0}>')
+    styles = [_style(frame[name].head(most)) for name in frame.columns]
     shows = [_formatter(str(name), frame[name]) for name in frame.columns]
     head = Markup().join(
-        cell.format("th", align, label(str(name))) for name, align in zip(frame.columns, aligns, strict=True)
+        cell.format("th", style, label(str(name))) for name, style in zip(frame.columns, styles, strict=True)
     )
     body = Markup()
     for row in frame.head(most).itertuples(index=False):
         texts = ("" if pd.isna(value) else show(value) for value, show in zip(row, shows, strict=True))
         body += Markup("<tr>{}</tr>").format(
-            Markup().join(cell.format("td", *each) for each in zip(aligns, texts, strict=True))
+            Markup().join(cell.format("td", *each) for each in zip(styles, texts, strict=True))
         )
     more = (
         Markup('<p class="aside">And {:,} more{}.</p>').format(len(frame) - most, rest)
@@ -85,13 +83,20 @@ def table(frame: pd.DataFrame, most: int = 15, rest: str = "") -> Html:
     )
 
 
+def _style(column: pd.Series) -> str:
+    """Numbers go to the right, and only sentences wrap."""
+    if column.dtype.kind in "iuf":
+        return "text-align:right"
+    return "text-align:left" + ";white-space:nowrap" * all(len(str(value)) < 20 for value in column)
+
+
 def _formatter(name: str, column: pd.Series) -> Callable[[Any], Any]:
     if name in SHARES:
         return "{:.2%}".format if name == "gap" else "{:.1%}".format
     if name == "difference":
         return lambda amount: "+" * (amount > 0) + money(amount)
     formatters: dict[str, Callable[[Any], Any]] = {
-        "M": lambda time: when(time).replace(" ", "\xa0"),
+        "M": when,
         "b": lambda flag: "yes" if flag else "no",
         "i": "{:,}".format,
         "f": money,

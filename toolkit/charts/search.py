@@ -82,7 +82,7 @@ def removal_by_min_load(removals: pd.DataFrame) -> Chart:
 
 def violation(iterations: pd.DataFrame, title: str = "Violation, iteration by iteration") -> Chart:
     table = thinned(iterations[["iteration", "h", "best_h", "worse"]], "h", 1500)
-    return titled(violation_lines(table, marker_size=45 if len(table) < 200 else 14), title)
+    return titled(violation_lines(table, marker_size=50 if len(table) < 400 else 24), title)
 
 
 def violation_lines(table: pd.DataFrame | alt.NamedData, marker_size: int) -> Chart:

@@ -40,8 +40,12 @@ class StepChart:
             .encode(alt.Y(datum=0))
         )
         loads = titled(bars + chosen + touched + empty, "Loads after this step", KEY, 170)
-        recent = titled(violation_lines(alt.NamedData("recent"), 45), "The last few iterations", height=70)
-        self._chart = alt.vconcat(loads, recent, spacing=8).resolve_scale(color="independent")
+        lines = violation_lines(alt.NamedData("recent"), 45)
+        dots = (
+            alt.Chart(alt.NamedData("recent")).mark_circle(size=16, opacity=1).encode(x="iteration:Q", y="h:Q")
+        )
+        recent = titled(dots + lines, "The last few iterations", height=80)
+        self._chart = alt.vconcat(loads, recent, spacing=18).resolve_scale(color="independent")
         self._spec = self._chart.to_dict()
 
     def spec(self, slots: pd.DataFrame, recent: pd.DataFrame) -> dict[str, Any]:

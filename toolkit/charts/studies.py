@@ -135,7 +135,7 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
         alt.X(
             "difference:Q",
             title=in_units("Total cost against the baseline", currency),
-            axis=alt.Axis(format="+,", tickCount=5),
+            axis=alt.Axis(format="+,~f", tickCount=5),
         ),
         colours("kind", {"proved": BLUE, "within search noise": GREY, "different cargo": ORANGE}),
         tooltip=[

@@ -82,7 +82,7 @@ def in_units(title: str, unit: str) -> str:
 
 
 def whole_axis() -> alt.Axis:
-    return alt.Axis(format=",d", tickMinStep=1)
+    return alt.Axis(format=",d", tickMinStep=1, tickCount=8)
 
 
 def on_time_axis(table: pd.DataFrame) -> pd.DataFrame:
@@ -96,7 +96,7 @@ def on_time_axis(table: pd.DataFrame) -> pd.DataFrame:
 
 def time_axis(field: str, first: pd.Timestamp, last: pd.Timestamp) -> alt.X:
     days, margin = (last - first) / pd.Timedelta(days=1), pd.Timedelta(hours=1)
-    domain = [int(pd.Timestamp(end).value // 10**6) for end in (first - margin, last + margin)]
+    domain = [int(pd.Timestamp(end).value // 10**6) for end in (first - margin, last + 0.9 * margin)]
     ticks: Any = {"interval": "day", "step": 1} if 2.5 < days <= 10 else 8
     axis = alt.Axis(format="%a %H:%M" if days <= 2.5 else "%a %-d %b", tickCount=ticks, labelOverlap=True)
     return alt.X(f"{field}:T", title="Departure", scale=alt.Scale(type="utc", domain=domain), axis=axis)

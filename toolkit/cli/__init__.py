@@ -20,9 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a scheduler's console may not know Thai
     if threading.current_thread() is threading.main_thread():
-        signal.signal(
-            signal.SIGTERM, lambda number, _: sys.exit(128 + number)
-        )  # so that drafts are cleared away
+        # Exiting, rather than dying, lets drafts be cleared away.
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     arguments = build_parser().parse_args(argv)
     with Console(quiet=getattr(arguments, "quiet", False)) as console:
         try:

@@ -65,9 +65,7 @@ def check(arguments: Namespace, console: Console) -> int:
         )
     else:
         console.say(_described(week))
-        console.say(
-            "Rows read: " + ", ".join(f"{number:,} {kind}" for kind, number in week.reading.rows.items()) + "."
-        )
+        console.say(f"Read {week.reading.account}.")
         if verdict:
             cost = money(verdict.total_cost, week.service.currency)
             console.say(

@@ -9,6 +9,7 @@ from toolkit.engines.control import Control, Outcome
 from toolkit.engines.problem import NO_ROAD, OFF_RAIL, Floats, Ints, Problem, assignment_taking, run_starts
 
 NODES_AT_EFFORT_1 = 200
+Block = tuple[int, Any, Any, list[tuple[Any, Any, Any]]]  # rows, lower, upper, and (row, column, value) terms
 
 
 class Model(NamedTuple):
@@ -32,9 +33,7 @@ def formulate(problem: Problem, strandable_teu: int) -> Model:
     must_go, teu = problem.road_cost == NO_ROAD, problem.teu[problem.option_booking]
     limited = x[np.repeat(t, np.diff(problem.slot_limit_start))]
     by_rail = int(problem.teu[must_go].sum()) - strandable_teu
-    blocks: list[
-        tuple[int, Any, Any, list[tuple[Any, Any, Any]]]
-    ] = [  # rows, lower, upper, (row, column, value)
+    blocks: list[Block] = [
         (bookings, 1, 1, [(problem.option_booking, y, 1), (j, z, 1)]),
         (slots, -np.inf, 0, [(problem.option_slot, y, teu), (t, x, -problem.capacity)]),
         (slots, 0, np.inf, [(problem.option_slot, y, teu), (t, x, -problem.min_load)]),

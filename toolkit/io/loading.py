@@ -16,7 +16,7 @@ from toolkit.io.toml_files import parse_toml
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import Finding, InputError, refusal, suggest
 from toolkit.model.service import Service
-from toolkit.model.units import count, long_date
+from toolkit.model.units import long_date, some
 from toolkit.model.week import Reading, Week
 
 if TYPE_CHECKING:
@@ -178,8 +178,8 @@ def _check_reach(week: Week, bookings: list[Booking], table: Table) -> None:
             f"The bookings' windows span {sum(spans):,} hours in all, over the limit of {MOST_SPANNED_HOURS:,}."
         )
         raise refusal(table.sheet.file, message, "Narrow the windows, or plan fewer weeks at a time.")
-    if outside := spans.count(0):
-        message = f"No departure of the week of {long_date(week.start)} suits {count(outside, 'booking')}."
+    if outside := [booking.id for booking, span in zip(bookings, spans, strict=True) if not span]:
+        message = f"No departure of the week of {long_date(week.start)} suits {some(outside)}."
         table.warnings.append(table.finding(message, "Check their dates, and the week being planned."))
 
 

@@ -13,6 +13,7 @@ from toolkit.io.sheets import Cell, Sheet
 from toolkit.model.findings import Finding, InputError, refusal, suggest
 
 ROWS_SEARCHED_FOR_HEADER = 100
+PLACEHOLDERS = ("", "-", "–", "—", "n/a", "na", "none", "null", "nan", "nat")
 T = TypeVar("T")
 
 
@@ -98,18 +99,7 @@ class Row:
 
 def is_placeholder(cell: Cell) -> bool:
     """What people type for "nothing here". Excel's #N/A is a failed look-up, so it is not among them."""
-    return isinstance(cell, str) and cell.lower() in (
-        "",
-        "-",
-        "–",
-        "—",
-        "n/a",
-        "na",
-        "none",
-        "null",
-        "nan",
-        "nat",
-    )
+    return isinstance(cell, str) and cell.lower() in PLACEHOLDERS
 
 
 def find_table(sheets: list[Sheet], headers: Headers, title: str, chosen: str | None = None) -> Table:

@@ -51,6 +51,10 @@ class Reading:
     warnings: tuple[Finding, ...] = ()
     notes: tuple[Finding, ...] = ()
 
+    @property
+    def account(self) -> str:
+        return ", ".join(count(number, f"{kind} row") for kind, number in self.rows.items())
+
 
 @dataclass(frozen=True, repr=False)
 class Week:

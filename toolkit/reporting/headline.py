@@ -73,6 +73,8 @@ def attention(result: Result) -> Iterator[str]:
     def named(rows: pd.DataFrame) -> str:
         return f"{count(len(rows), 'booking')}, {rows['teu'].sum():,} TEU ({some(rows['booking'].tolist())})"
 
+    if result.verdict is None:
+        yield "No booking is planned. The hybrid engine finds a plan unless committed trains break a limit."
     if len(stranded := bookings[bookings["mode"] == "stranded"]):
         yield f"Stranded, with no train and no road price: {named(stranded)}. The costs above leave them out."
     yield from _few(contradictions(result.week))

@@ -94,19 +94,8 @@ class Report:
             .dropna(subset="why")
             .sort_values(["urgency", "customer"], kind="stable")
         )
-        return calls[
-            [
-                "customer",
-                "booking",
-                "teu",
-                "why",
-                "preferred_from",
-                "preferred_to",
-                "departure",
-                "hours_moved",
-                "reason",
-            ]
-        ]
+        times = ["preferred_from", "preferred_to", "departure", "hours_moved"]
+        return calls[["customer", "booking", "teu", "why", *times, "reason"]]
 
     def show_headline(self) -> None:
         result = self.result
@@ -165,10 +154,12 @@ class Report:
         ]
         rows.append({"plan": "Difference"} | {key: ours[key] - fixed[key] for key in keys})
         saving, currency = fixed["cash_cost"] - ours["cash_cost"], self.result.week.service.currency
+        finding = self.timetable.table["finding"].iloc[1]
+        finding = finding if finding.startswith("strands") else f"is {finding}"
         verdict = (
             f"With the same bookings and the same search effort, this plan needs "
             f"{money(abs(saving), currency)} {'less' if saving >= 0 else 'more'} cash than "
-            f"the fixed timetable. The timetable's total: {self.timetable.table['finding'].iloc[1]}."
+            f"the fixed timetable. Counting dissatisfaction too, the timetable {finding}."
         )
         _section("Against the fixed timetable", say(verdict), table(pd.DataFrame(rows)))
 
@@ -199,7 +190,7 @@ class Report:
         )
         settings |= self.record.get("train_changes", {})
         facts = {
-            "Rows read": ", ".join(f"{kind}: {number:,}" for kind, number in reading.rows.items()),
+            "Rows read": reading.account,
             "Search": f"{self.result.settings.engine}, seed {self.result.settings.seed}",
             "Other settings": ", ".join(f"{key} = {value}" for key, value in settings.items())
             or "the defaults",

@@ -11,6 +11,7 @@ from toolkit.model.week import Week
 from toolkit.reporting.pages import heading, page
 from toolkit.reporting.plan_files import table_csv
 
+DETAILS = ["rail_teu", "cash_cost", "dissatisfaction", "load_factor", "preferred_share", "lower_bound"]
 HOW_TO_READ = (
     "Every scenario had the same search effort, and could borrow any other's plan. A difference is proved "
     "when one plan costs less than the other scenario's lower bound. Stranded cargo adds nothing to a "
@@ -27,21 +28,7 @@ def write_comparison(comparison: Comparison, week: Week, out: Path) -> Path:
         say(f"Money is in {currency}. " * bool(currency) + HOW_TO_READ),
         charts.cost_differences(figures, currency),
         heading("The plans in detail"),
-        table(
-            figures[
-                [
-                    "scenario",
-                    "status",
-                    "rail_teu",
-                    "cash_cost",
-                    "dissatisfaction",
-                    "load_factor",
-                    "preferred_share",
-                    "lower_bound",
-                ]
-            ],
-            len(figures),
-        ),
+        table(figures[["scenario", "status", *DETAILS]], len(figures)),
         heading("Bookings affected"),
         say(
             "Those that change between rail and off rail come first. "

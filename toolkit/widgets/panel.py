@@ -32,17 +32,7 @@ LABELS = {
     "refine": "Refinement",
     "removal": "Train to remove",
 }
-RUN_COLUMNS = [
-    "run",
-    "status",
-    "total_cost",
-    "trains",
-    "road_teu",
-    "stranded_teu",
-    "load_factor",
-    "gap",
-    "seconds",
-]
+RUN_FIGURES = ["status", "total_cost", "trains", "road_teu", "stranded_teu", "load_factor", "gap", "seconds"]
 
 
 class TuningPanel(Control):
@@ -184,14 +174,8 @@ def _uploaded_week(uploads: Sequence[Any], folder: Path) -> Week:
     files = {"service": ("service.toml", (folder / "service.toml").read_bytes())}
     for upload in uploads:
         name = upload["name"]
-        role = (
-            "service"
-            if name.endswith(".toml")
-            else Path(name).stem
-            if Path(name).stem in ("slots", "options")
-            else "bookings"
-        )
-        files[role] = (name, bytes(upload["content"]))
+        table_role = Path(name).stem if Path(name).stem in ("slots", "options") else "bookings"
+        files["service" if name.endswith(".toml") else table_role] = (name, bytes(upload["content"]))
     if "bookings" not in files:
         raise refusal(uploads[0]["name"], "A bookings file is needed too.", "Select both files at once.")
     brought_service = any(upload["name"].endswith(".toml") for upload in uploads)
@@ -199,6 +183,5 @@ def _uploaded_week(uploads: Sequence[Any], folder: Path) -> Week:
 
 
 def _runs_table(runs: dict[str, Result]) -> Any:
-    return table(
-        pd.DataFrame([{"run": name, **run.summary} for name, run in runs.items()], columns=RUN_COLUMNS), 50
-    )
+    rows = [{"run": name, **run.summary} for name, run in runs.items()]
+    return table(pd.DataFrame(rows, columns=["run", *RUN_FIGURES]), len(rows))

@@ -55,7 +55,7 @@ class Player(Control):
         self.jumps = {event: w.Button(description=event, layout={"width": "135px"}) for event in EVENTS}
         for event, button in self.jumps.items():
             button.on_click(partial(self._jump, event))
-        self.caption, self.canvas = w.HTML(), Canvas(500)
+        self.caption, self.canvas = w.HTML(), Canvas(520)
         self.slider.observe(self._redraw, "value")
         self._redraw()
         cut = (

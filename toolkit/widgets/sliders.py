@@ -36,7 +36,7 @@ class Slider(Control):
     def build(self) -> w.Widget:
         options = {"options": list(self._values), "value": self._first, "continuous_update": False}
         self.slider = w.SelectionSlider(description=self._name, **options, **WIDE_FIELD)
-        self.sentence, self.canvas = w.HTML(), Canvas(380)
+        self.sentence, self.canvas = w.HTML(), Canvas(340)
         self.slider.observe(self._redraw, "value")
         self._redraw()
         return w.VBox([self.slider, self.sentence, self.canvas])

@@ -45,27 +45,18 @@ class ScenarioPanel(Control):
         return w.VBox([fields, buttons, self.runner.status, self.canvas, self.table])
 
     def _scenario(self) -> tuple[str, dict[str, Any]]:
-        train, day = self._week.service.train, self.closed_day.value
-        parts = [
-            (
-                self.min_load.value != train.min_load,
-                f"minimum {self.min_load.value}",
-                "train.min_load",
-                self.min_load.value,
-            ),
-            (
-                self.capacity.value != train.capacity,
-                f"capacity {self.capacity.value}",
-                "train.capacity",
-                self.capacity.value,
-            ),
-            (self.demand.value, f"demand {self.demand.value:+}%", "demand", 1 + self.demand.value / 100),
-            (day, f"{self.closed_day.label} closed", "closures", [{"first": day, "last": day}]),
-        ]
-        changed = [part[1:] for part in parts if part[0]]
-        if not changed:
+        train, changes = self._week.service.train, dict[str, dict[str, Any]]()
+        if (min_load := self.min_load.value) != train.min_load:
+            changes[f"minimum {min_load}"] = {"train.min_load": min_load}
+        if (capacity := self.capacity.value) != train.capacity:
+            changes[f"capacity {capacity}"] = {"train.capacity": capacity}
+        if growth := self.demand.value:
+            changes[f"demand {growth:+}%"] = {"demand": 1 + growth / 100}
+        if day := self.closed_day.value:
+            changes[f"{self.closed_day.label} closed"] = {"closures": [{"first": day, "last": day}]}
+        if not changes:
             raise refusal("", "Nothing differs from the baseline yet.", "Move a slider first.")
-        return ", ".join(name for name, _, _ in changed), {key: value for _, key, value in changed}
+        return ", ".join(changes), {key: value for each in changes.values() for key, value in each.items()}
 
     def _run(self, stop: Event) -> None:
         def tick(done: int, total: int) -> None:

@@ -47,10 +47,8 @@ def cut_on_trains(estimate: Estimate) -> tuple[Branch, Branch] | None:
 def best_cuts(relaxation: Relaxation, estimate: Estimate, gains: Floats, most: int) -> list[Cut]:
     """The most promising cuts, given what each variable has gained so far. There are none if all is decided."""
     branch, slots = estimate.branch, len(estimate.runs)
-    booking, order = (
-        relaxation.sack.booking[estimate.items],
-        np.argsort(relaxation.sack.booking[estimate.items], kind="stable"),
-    )
+    booking = relaxation.sack.booking[estimate.items]
+    order = np.argsort(booking, kind="stable")
     last_early, early_share, can_cut = _time_cuts(booking[order], estimate.packed[order], branch.by_rail)
     share = np.concatenate([estimate.runs, early_share]).clip(0, 1)
     shares = np.column_stack([share, 1 - share])

@@ -105,10 +105,8 @@ def _set_first_prices(state: State, run: Run, scale: _Scale) -> None:
 
 
 def _scale_of(run: Run) -> _Scale:
-    regret, stranding = (
-        _typical_regret(run.problem, run.running),
-        stranding_price(run.problem) * run.stranding_share,
-    )
+    regret = _typical_regret(run.problem, run.running)
+    stranding = stranding_price(run.problem) * run.stranding_share
     warmth = regret if run.stranding_share == 1 else max(regret, stranding / 25)
     return _Scale(regret, run.heat * warmth, stranding)
 

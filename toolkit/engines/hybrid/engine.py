@@ -20,7 +20,7 @@ from toolkit.engines.settings import Settings
 
 KERNELS = (anneal, lay_out, settle, ascend, probe)
 LANES = 8
-MOVES_PER_BOOKING = 370_000  # the default budget of work
+MOVES_PER_BOOKING = 300_000  # the default budget of work
 MOST_BOOKINGS_BUDGETED = 3000
 MOVES_PER_SECOND = 4e6  # of one core, until the first round has measured it
 
@@ -71,9 +71,7 @@ class _Search:
         self._fresh_sweeps = FRESH_SWEEPS[0]
 
         self.best = _Keeper(problem)
-        self._current = _Keeper(
-            problem
-        )  # the plan whose stretches are redone; it is replaced when it goes stale
+        self._current = _Keeper(problem)  # the plan whose stretches are redone, until it goes stale
         for plan in [*([] if start is None else [start]), first_plan(problem, start, self._seed(), control)]:
             self.best.offer(plan)
             self._current.offer(plan)

@@ -145,10 +145,8 @@ def pack(sack: Knapsack, slot: int, ceiling: float, packed: Ints) -> tuple[float
         surplus = _surplus(sack, item, sack.ratio[slot])
         if surplus > doubt:
             packed[first + size], size = item, size + 1
-            settled_load, settled_profit = (
-                settled_load + int(sack.weight[item]),
-                settled_profit + sack.profit[item],
-            )
+            settled_load += int(sack.weight[item])
+            settled_profit += sack.profit[item]
         elif surplus >= -doubt and (sack.profit[item] > 0 or sack.least[slot] > 0):
             sack.chosen[undecided], undecided = item, undecided + 1
 

@@ -88,12 +88,8 @@ class Relaxation:
         rules, sack = self._rules(branch), self.sack.keeping(items)
         duals = Duals(np.minimum(branch.duals.prices, rules.price_cap), branch.duals.tolls.copy())
         plan, climb = _working_space(rules, len(items))
-        schedule = _schedule(steps, first_size, last_size) * [
-            1,
-            self._price_scale,
-            self._price_scale / rules.teu.mean(),
-            1,
-        ]
+        scales = [1, self._price_scale, self._price_scale / rules.teu.mean(), 1]
+        schedule = _schedule(steps, first_size, last_size) * scales
         bound, taken, chunk = branch.bound, 0, min(25, ITEM_VISITS_BETWEEN_CHECKS // (len(items) + 1) + 1)
         while taken < steps and self.in_cents(bound) < enough and not (taken and self._control.over()):
             bound = max(bound, ascend(rules, sack, duals, plan, climb, schedule[taken : taken + chunk]))

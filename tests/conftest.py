@@ -1,0 +1,32 @@
+import pytest
+
+import toolkit
+from tests.support import AWKWARD, SERVICE_TOML, write_week
+from toolkit.cli import main
+
+
+@pytest.fixture
+def railweek(capsys):
+    """Runs the command in this process, and returns its exit code and all that it printed."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        code = main([str(argument) for argument in arguments])
+        return code, "".join(capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def awkward_report(tmp_path_factory):
+    """A week with stranded cargo, a bad row, a fixed timetable, and names that look like code."""
+    rows = [
+        f'"{name}","{name}",{teu},2027-01-04 {hour:02}:00,2027-01-04 {hour:02}:00,2027-01-04 09:00,2027-01-04 09:00'
+        for name, teu, hour in zip(AWKWARD, (30, 30, 99, 50), (1, 2, 3, 4), strict=True)
+    ]
+    header = "booking,customer,teu,preferred_from,preferred_to,alt1_from,alt1_to"
+    service = f'name = "{AWKWARD[0]}"\ncurrency = "</script>"\n{SERVICE_TOML}[[timetable]]\ntimes = ["04:00"]\n'
+    folder = write_week(
+        tmp_path_factory.mktemp("é {x}"), "\n".join([header, *rows, "bad,,5,soon,later"]), service
+    )
+    return toolkit.write_report(folder, folder / "reports", skip_bad_rows=True)
