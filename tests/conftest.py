@@ -1,7 +1,7 @@
 import pytest
 
 import toolkit
-from tests.support import AWKWARD, SERVICE_TOML, write_week
+from tests.support import AWKWARD, SERVICE_TOML, at, write_week
 from toolkit.cli import main
 
 
@@ -21,7 +21,7 @@ def railweek(capsys):
 def awkward_report(tmp_path_factory):
     """A week with stranded cargo, a bad row, a fixed timetable, and names that look like code."""
     rows = [
-        f'"{name}","{name}",{teu},2027-01-04 {hour:02}:00,2027-01-04 {hour:02}:00,2027-01-04 09:00,2027-01-04 09:00'
+        f'"{name}","{name}",{teu},{at(hour)},{at(hour)},{at(9)},{at(9)}'
         for name, teu, hour in zip(AWKWARD, (30, 30, 99, 50), (1, 2, 3, 4), strict=True)
     ]
     header = "booking,customer,teu,preferred_from,preferred_to,alt1_from,alt1_to"

@@ -1,0 +1,87 @@
+"""How long things take, and how that grows."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+
+import toolkit
+from benchmarks.weeks import Rows
+from toolkit import lessons
+from toolkit.model.week import Week
+
+PATIENT = 2_000_000  # a stall limit at which iterations outweigh all else in a run
+
+
+def timed(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def thesis_search(weeks: dict[str, Week]) -> Rows:
+    for name, week in weeks.items():
+        runs = toolkit.experiment(week, seeds=10, engine="cls", threads=1).runs
+        long = toolkit.solve(week, engine="cls", stall_limit=PATIENT, seconds=3)
+        yield {
+            "Week": name,
+            "Seeds with a plan": f"{runs['total_cost'].count()} of {len(runs)}",
+            "Load factor": f"{runs['load_factor'].median():.0%}".replace("nan%", ""),
+            "Seconds": f"{runs['seconds'].median():.2f}",
+            "ns an iteration": f"{1e9 * long.seconds / lessons.rounds(long)['iterations'].sum():.0f}",
+        }
+
+
+def default_budget(weeks: dict[str, Week]) -> Rows:
+    for name, week in weeks.items():
+        result = toolkit.solve(week)
+        yield {"Week": name, "Seconds": f"{result.seconds:.1f}", "Proved gap": f"{result.gap:.2%}"}
+
+
+def scaling() -> Rows:
+    """The same density of bookings, over one week and over ten. Each run has the same time for each week."""
+    for weeks in (1, 10):
+        gaps = [
+            toolkit.solve(
+                toolkit.generate_week(290 * weeks, hours=168 * weeks, seed=seed), seconds=3 * weeks
+            ).gap
+            for seed in range(1, 6)
+        ]
+        yield {"Weeks": weeks, "Seconds": 3 * weeks, "Median proved gap": f"{median(gaps):.2%}"}
+
+
+def start_up() -> Rows:
+    with tempfile.TemporaryDirectory() as scratch:
+        environment = os.environ | {"NUMBA_CACHE_DIR": scratch}
+
+        def solve(name: str, *flags: str) -> str:
+            command = [sys.executable, "-m", "toolkit", "solve", toolkit.sample(name), "--out", scratch, *flags]
+            return f"{timed(partial(subprocess.run, command, env=environment, check=True, capture_output=True)):.1f}"
+
+        for engine in ("hybrid", "cls"):
+            for case in ("compiling", "compiled"):
+                seconds = solve("small", "--engine", engine, "--seconds", "0.1")
+                yield {"Whole process": f"`small` for 0.1 s, {engine}, {case}", "Seconds": seconds}
+        yield {"Whole process": "`six`, proved optimal", "Seconds": solve("six")}
+
+
+def study() -> Rows:
+    week, scenarios = toolkit.load_week(toolkit.sample()), toolkit.sample() / "scenarios.toml"
+    toolkit.solve(week, effort=0.01)
+    run = partial(toolkit.compare, week, scenarios, seeds=2, effort=0.2)
+    one, two = (timed(partial(run, threads=threads)) for threads in (1, 2))
+    yield {"One core": f"{one:.1f} s", "Two cores": f"{two:.1f} s", "Ratio": f"{one / two:.2f}"}
+
+
+def loading() -> Rows:
+    for bookings in (5000, 50_000):
+        with tempfile.TemporaryDirectory() as scratch:
+            toolkit.generate_week(bookings, hours=366 * 24, folder=scratch)
+            yield {
+                "Bookings in a year": f"{bookings:,}",
+                "Seconds": f"{timed(partial(toolkit.load_week, scratch)):.1f}",
+            }
