@@ -60,7 +60,8 @@ def start_up() -> Rows:
 
         def solve(name: str, *flags: str) -> str:
             command = [sys.executable, "-m", "toolkit", "solve", toolkit.sample(name), "--out", scratch, *flags]
-            return f"{timed(partial(subprocess.run, command, env=environment, check=True, capture_output=True)):.1f}"
+            run = partial(subprocess.run, command, env=environment, check=True, capture_output=True)
+            return f"{timed(run):.1f}"
 
         for engine in ("hybrid", "cls"):
             for case in ("compiling", "compiled"):

@@ -1,0 +1,76 @@
+"""The manual's examples run, and its lists are complete."""
+
+import re
+import shlex
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import toolkit
+from tests.support import sample
+from toolkit.analysis.scenarios import changed_week, read_scenarios
+from toolkit.io.columns import BOOKING_COLUMNS
+from toolkit.io.loading import parse_service
+from toolkit.model.service import Service
+
+CHECKOUT = Path(__file__).parent.parent
+PAGES = {
+    path: path.read_text(encoding="utf-8") for path in [CHECKOUT / "README.md", *CHECKOUT.glob("docs/*.md")]
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", sorted(p for p in PAGES if blocks(p, language)), ids=lambda p: p.name
+    )
+
+
+@pages_with("python")
+def test_python_examples_run(page):
+    names = {}
+    for block in blocks(page, "python"):
+        exec(block, names)
+    assert names["toolkit"] is toolkit
+
+
+@pages_with("sh")
+def test_command_examples_run(page, railweek, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    railweek("init", ".")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        code, text = railweek(*shlex.split(line)[1:])
+        assert code == 0, text
+
+
+def test_the_data_dictionary_is_valid_and_complete(tmp_path):
+    page = CHECKOUT / "docs/data.md"
+    service, scenarios = blocks(page, "toml")
+    assert parse_service("data.md", service.encode()).model_fields_set == set(Service.model_fields) - {"format"}
+    assert all(f"`{column.name}`" in PAGES[page] for column in BOOKING_COLUMNS)
+    (tmp_path / "s.toml").write_text(scenarios)
+    assert all(
+        changed_week(sample(), each) != sample() for each in read_scenarios(tmp_path / "s.toml").values()
+    )
+
+
+def test_the_api_page_lists_exactly_the_public_names():
+    listed = re.findall(r"^\| `(\w+)", PAGES[CHECKOUT / "docs/api.md"], re.MULTILINE)
+    assert sorted(listed) == sorted(toolkit.__all__)
+    assert all(callable(getattr(toolkit, name)) for name in listed)
+
+
+def test_links_lead_somewhere():
+    links = [page.parent / link for page, text in PAGES.items() for link in re.findall(r"\]\(([^)#]+)", text)]
+    assert links and [link for link in links if not link.exists()] == []
+
+
+@pytest.mark.parametrize("path", sorted(CHECKOUT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
+def test_notebooks_have_parameters_and_no_outputs(path):
+    cells = nbformat.read(path, 4).cells
+    assert sum("parameters" in cell.metadata.get("tags", ()) for cell in cells) == 1
+    assert not any(cell.get("outputs") for cell in cells)
