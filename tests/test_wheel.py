@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 CHECKOUT = Path(__file__).parent.parent
-QUICK = ["--engine", "mip", "--seconds", "1"]  # a new copy would have to compile the other engines
+QUICK = ["--engine", "mip", "--seconds", "0.2"]  # a new copy would have to compile the other engines
 
 
 def test_the_installed_wheel_runs_its_main_commands(tmp_path):

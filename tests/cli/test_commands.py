@@ -17,7 +17,7 @@ def test_solve_then_check(railweek, tmp_path):
     figures = {"total_cost": 466, "trains": 2, "road_teu": 52, "stranded_teu": 0}
     assert summary.items() >= {"format": 1, "status": "optimal", "lower_bound": 466, **figures}.items()
     assert read_csv(tmp_path / "plan.csv")["departure"].tolist()[::4] == ["2027-01-04 10:00", ""]
-    code, text = railweek("check", SIX, tmp_path / "plan.csv", "--json")
+    code, text = railweek("check", SIX, "--json", tmp_path / "plan.csv")
     assert code == 0 and json.loads(text).items() >= {"faults": [], **figures}.items()
 
 

@@ -64,6 +64,12 @@ def test_the_end_of_a_window(load, written, meant):
     assert load(f"{HEADER}A,2,40,2027-01-04 00:00,{written}\n").bookings[0].preferred.last == meant
 
 
+def test_an_export_that_leaves_the_time_off_at_midnight_does_not_widen_its_windows(load):
+    week = load(f"{HEADER}A,2,40,2027-01-04 21:00,2027-01-05\nB,2,40,2027-01-05,2027-01-05\n")
+    assert [list(choices) for choices in week.choices] == [[21, 22, 23, 24], list(range(24, 48))]
+    assert "ending at 00:00" in week.reading.warnings[0].message
+
+
 def test_the_order_of_day_and_month_is_inferred_and_said_or_else_asked_for(load):
     rows = f"{HEADER}A,2,40,01/05/2027 08:00,01/05/2027 09:00\n"
     assert "month-first, because" in load(rows).reading.notes[0].message

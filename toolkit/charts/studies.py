@@ -204,7 +204,10 @@ def trends(weeks: pd.DataFrame, currency: str = "") -> Chart:
             .mark_line(point=True)
             .encode(
                 alt.X(
-                    "week:O", title="Week starting", sort=None, axis=alt.Axis(labelAngle=-40, labelOverlap=True)
+                    "week:O",
+                    title="Week starting",
+                    sort=None,
+                    axis=alt.Axis(labelAngle=-40, labelOverlap=len(weeks) > 8),
                 ),
                 alt.Y(
                     f"{field}:Q",

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from toolkit.cli import commands
 from toolkit.cli.console import Console
-from toolkit.cli.parser import build_parser
+from toolkit.cli.parser import parse_arguments
 from toolkit.model.findings import InputError
 
 UNEXPECTED, REFUSED, INTERRUPTED = 1, 2, 130
@@ -22,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if threading.current_thread() is threading.main_thread():
         # Exiting, rather than dying, lets drafts be cleared away.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    arguments = build_parser().parse_args(argv)
+    arguments = parse_arguments(argv)
     with Console(quiet=getattr(arguments, "quiet", False)) as console:
         try:
             return int(getattr(commands, arguments.command)(arguments, console))

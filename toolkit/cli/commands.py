@@ -41,7 +41,8 @@ def report(arguments: Namespace, console: Console) -> int:
     request, week = _begin(arguments, console)
     from toolkit.reporting.report import make_report
 
-    folder, result = make_report(week, request.tuning, arguments.out, console.progress)
+    source = {"export": request.path.resolve().name}
+    folder, result = make_report(week, request.tuning, arguments.out, console.progress, source)
     return _finish(result, f"Report: {folder / 'report.html'}", console)
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, get_args
@@ -15,7 +16,18 @@ WEEK_HELP = "a week's folder, or a bookings file with --service"
 SEARCH_FLAGS = [name for name in Settings.model_fields if name != "trace_limit"]
 
 
-def build_parser() -> argparse.ArgumentParser:
+def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(argv)
+    # Older versions of argparse lose an optional positional that follows a flag.
+    if arguments.command == "check" and not arguments.plan and rest and not rest[0].startswith("-"):
+        arguments.plan = Path(rest.pop(0))
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}. See railweek {arguments.command} --help.")
+    return arguments
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="railweek",
         description="Plan a week of container trains. To see it work, try: railweek report",

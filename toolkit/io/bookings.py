@@ -155,7 +155,8 @@ class BookingReader:
         if not required and is_placeholder(row[opens]) and is_placeholder(row[closes]):
             return None
         first = row.read(opens, self._dates.opening, required=True)
-        last = row.read(closes, self._dates.closing, required=True)
+        opening = row[opens] if first else ""
+        last = row.read(closes, lambda cell: self._dates.window_end(cell, opening), required=True)
         if first is None or last is None:
             return None
         if first > last:

@@ -28,6 +28,7 @@ class Dates:
                 self._written[cell] = take_apart(cell)
         self._order = service.date_order or self._infer_order()
         self._days: dict[Cell, datetime] = {}
+        self._hides_midnight = all(each.clock != timedelta() for each in self._written.values())
         self._note_readings()
 
     def opening(self, cell: Cell) -> datetime:
@@ -38,10 +39,24 @@ class Dates:
         """A time at which something ends. A date alone means the end of that day."""
         return self._read(cell, END_OF_DAY)
 
+    def window_end(self, cell: Cell, opening: Cell) -> datetime:
+        """Some exports leave the time off at midnight. Reading that as a whole day would widen the window."""
+        may_be_midnight = self._hides_midnight and self._has_time(opening) and not self._has_time(cell)
+        if not may_be_midnight or self.opening(cell) <= self.opening(opening):
+            return self.closing(cell)
+        message = "Windows that open at a time and end in a bare date were read as ending at 00:00."
+        warning = self._table.finding(message, "If the whole day is meant, write 23:59.")
+        if warning not in self._table.warnings:
+            self._table.warnings.append(warning)
+        return self.opening(cell)
+
     def departure(self, cell: Cell) -> datetime:
         if isinstance(cell, str) and take_apart(cell).clock is None:
             raise BadCellError("A departure needs a time as well as a date.", "Write it like 2027-01-04 08:00.")
         return self.opening(cell)
+
+    def _has_time(self, cell: Cell) -> bool:
+        return cell in self._written and self._written[cell].clock is not None
 
     def _read(self, cell: Cell, default_clock: timedelta) -> datetime:
         written = self._written.get(cell) or take_apart(cell)

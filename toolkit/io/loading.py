@@ -141,6 +141,8 @@ def _assemble(
         raise refusal(table.sheet.file, "No dates say which week this is.", "Set start in the service.")
     week = Week(service, start, (), read_slots(slots, service, start) if slots else {})
     _check_reach(week, bookings, table)
+    if not table.rows:
+        table.warnings.append(table.finding("It holds no bookings.", "Check that the export is complete."))
     bookings = [booking for booking in bookings if _pin_is_allowed(week, booking, reader)]
 
     others = [other for other in (options, slots) if other]
@@ -180,7 +182,7 @@ def _check_reach(week: Week, bookings: list[Booking], table: Table) -> None:
         raise refusal(table.sheet.file, message, "Narrow the windows, or plan fewer weeks at a time.")
     if outside := [booking.id for booking, span in zip(bookings, spans, strict=True) if not span]:
         message = f"No departure of the week of {long_date(week.start)} suits {some(outside)}."
-        table.warnings.append(table.finding(message, "Check their dates, and the week being planned."))
+        table.warnings.append(table.finding(message, "Check the dates, and the week being planned."))
 
 
 def _pin_is_allowed(week: Week, booking: Booking, reader: BookingReader) -> bool:

@@ -196,7 +196,7 @@ class Report:
             or "the defaults",
             "Written": self.record
             and f"{self.record['written'].replace('T', ' ')} by Railweek {self.record['version']}",
-            "Export": self.record.get("export"),
+            "Read from": self.record.get("export"),
             **{f"inputs/{name}": f"SHA-256 {digest}" for name, digest in self.record.get("inputs", {}).items()},
         }
         _section(
