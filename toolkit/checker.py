@@ -15,7 +15,7 @@ from typing import NamedTuple
 from toolkit.model.booking import Booking
 from toolkit.model.service import Service
 from toolkit.model.units import Cents, cents, count, when
-from toolkit.model.week import Plan, Week
+from toolkit.model.week import Plan, Slot, Week
 
 PlanRows = Iterable[tuple[str, datetime | None]]
 
@@ -61,7 +61,8 @@ class Move(NamedTuple):
 def check(week: Week, plan: Plan | PlanRows) -> Verdict:
     rows = list(plan.items() if isinstance(plan, Mapping) else plan)
     bookings = {booking.id: booking for booking in week.bookings}
-    ledger = _Ledger(week, Verdict(faults=tuple(_listing_faults(bookings, [name for name, _ in rows]))))
+    listing = Verdict(faults=tuple(_listing_faults(bookings, [name for name, _ in rows])))
+    ledger = _Ledger(week, listing, touched=(slot.departure for slot in week.slots if slot.committed))
     for name, departure in rows:
         if name in bookings:
             ledger.enter(bookings[name], departure)
@@ -78,9 +79,11 @@ def check_moves(week: Week, legal: Verdict, moves: Iterable[Move], waived: datet
 
 
 class _Ledger:
-    def __init__(self, week: Week, opening: Verdict) -> None:
-        self.service, self.slots = week.service, {slot.departure: slot for slot in week.slots}
-        self.loads, self.faults = Counter(opening.loads), list(opening.faults)
+    """Judges only the trains that its entries touch, so that checking a move is quick on any horizon."""
+
+    def __init__(self, week: Week, opening: Verdict, touched: Iterable[datetime] = ()) -> None:
+        self.week, self.service, self.opening = week, week.service, opening
+        self.boarded, self.faults = dict.fromkeys(touched, 0), list(opening.faults)
         self.road, self.dissatisfaction = opening.road_cents, opening.dissatisfaction_cents
         self.road_teu, self.stranded_teu = opening.road_teu, opening.stranded_teu
 
@@ -93,33 +96,41 @@ class _Ledger:
         elif objection := self._closure(departure) or _objection(self.service, booking, departure):
             self.faults.append(f"{booking.id} cannot leave on {when(departure)}: {objection}.")
         else:
-            self.loads[departure] += times * booking.teu
+            self.boarded[departure] = self.boarded.get(departure, 0) + times * booking.teu
             self.dissatisfaction += times * _dissatisfaction(self.service, booking, departure)
 
     def verdict(self, waived: datetime | None = None) -> Verdict:
-        running = [
-            slot for departure, slot in self.slots.items() if slot.committed or self.loads.get(departure)
-        ]
-        loads = {slot.departure: self.loads[slot.departure] for slot in running}
-        for slot, load in zip(running, loads.values(), strict=True):
-            if load > slot.capacity or (load < slot.min_load and slot.departure != waived):
-                rule = f"over its capacity of {slot.capacity}"
-                rule = rule if load > slot.capacity else f"under its minimum of {slot.min_load}"
-                self.faults.append(f"The train on {when(slot.departure)} carries {load} TEU, {rule}.")
-        return Verdict(
-            loads,
-            sum(slot.cost for slot in running),
-            self.road,
-            self.dissatisfaction,
-            self.road_teu,
-            self.stranded_teu,
-            (*self.faults, *_limit_faults(self.service, list(loads))),
-        )
+        loads, train_cents = dict(self.opening.loads), self.opening.train_cents
+        for departure, boarded in sorted(self.boarded.items()):
+            slot, ran = self._slot_from(departure), departure in loads
+            load = loads.pop(departure, 0) + boarded
+            if load or slot.committed:
+                loads[departure] = load
+                self.faults += _load_faults(slot, load, departure == waived)
+            train_cents += slot.cost * ((departure in loads) - ran)
+        if self.service.limits and any(departure not in self.opening.loads for departure in self.boarded):
+            self.faults += _limit_faults(self.service, sorted(loads))
+        costs = train_cents, self.road, self.dissatisfaction
+        return Verdict(loads, *costs, self.road_teu, self.stranded_teu, tuple(self.faults))
+
+    def _slot_from(self, time: datetime) -> Slot:
+        """The first slot at or after the time, or else the last."""
+        slots = self.week.slots
+        return slots[bisect_left(slots, time, hi=len(slots) - 1, key=lambda slot: slot.departure)]
 
     def _closure(self, departure: datetime) -> str:
-        if departure not in self.slots:
+        slot = self._slot_from(departure)
+        if slot.departure != departure:
             return "no slot of this week is at that time"
-        return self.slots[departure].closure and f"the slot is closed ({self.slots[departure].closure})"
+        return slot.closure and f"the slot is closed ({slot.closure})"
+
+
+def _load_faults(slot: Slot, load: int, may_be_light: bool) -> Iterator[str]:
+    carries = f"The train on {when(slot.departure)} carries {load} TEU"
+    if load > slot.capacity:
+        yield f"{carries}, over its capacity of {slot.capacity}."
+    elif load < slot.min_load and not may_be_light:
+        yield f"{carries}, under its minimum of {slot.min_load}."
 
 
 def _listing_faults(bookings: Mapping[str, Booking], names: list[str]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The exact model, on HiGHS."""
 
 import math
+from threading import Thread
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from toolkit.engines.control import Control, Outcome
 from toolkit.engines.problem import NO_ROAD, OFF_RAIL, Floats, Ints, Problem, assignment_taking, run_starts
 
 NODES_AT_EFFORT_1 = 200
+GRACE_SECONDS = 0.4
 Block = tuple[int, Any, Any, list[tuple[Any, Any, Any]]]  # rows, lower, upper, and (row, column, value) terms
 
 
@@ -92,10 +94,10 @@ def _run(
     highs.setOptionValue("time_limit", control.remaining() * time_share)
     if nodes is not None:
         highs.setOptionValue("mip_max_nodes", nodes)
-    best = start
+    best, bound = start, 0
 
-    def in_cents(bound: float) -> int:
-        return max(0, math.ceil(bound - 1e-6 - 1e-13 * abs(bound))) * unit if math.isfinite(bound) else 0
+    def in_cents(units: float) -> int:
+        return max(0, math.ceil(units - 1e-6 - 1e-13 * abs(units))) * unit if math.isfinite(units) else 0
 
     def consider(solution: Floats) -> None:
         nonlocal best
@@ -104,17 +106,28 @@ def _run(
             best = min(best, found, key=problem.score)
 
     def check_in(event: Any) -> None:
-        control.report(
-            problem.score(best), in_cents(event.data_out.mip_dual_bound) if time_share == 1 else None
-        )
+        nonlocal bound
+        bound = in_cents(event.data_out.mip_dual_bound)
+        control.report(problem.score(best), bound if time_share == 1 else None)
         event.interrupt(control.stop.is_set())
 
     highs.cbMipImprovingSolution += lambda event: consider(event.data_out.mip_solution)
     highs.cbMipInterrupt += check_in
-    highs.run()
+    if not _finishes(highs, control):
+        return best, bound
     if highs.getSolution().value_valid:
         consider(highs.getSolution().col_value)
     return best, in_cents(highs.getInfo().mip_dual_bound)
+
+
+def _finishes(highs: Any, control: Control) -> bool:
+    """HiGHS cannot be interrupted within a long LP. If told to stop then, it is left to end by itself."""
+    thread = Thread(target=highs.run, name="railweek-highs")
+    thread.start()
+    while thread.is_alive() and not control.over():
+        thread.join(0.05)
+    thread.join(GRACE_SECONDS)
+    return not thread.is_alive()
 
 
 def load_highs(model: Model) -> Any:

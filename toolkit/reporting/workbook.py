@@ -1,7 +1,9 @@
 """plan.xlsx: the plan for people who live in Excel."""
 
 import io
+from collections.abc import Iterable
 from datetime import datetime
+from textwrap import wrap
 from typing import Any
 
 import pandas as pd
@@ -14,6 +16,7 @@ from toolkit.reporting.headline import STATUS_WORDS
 from toolkit.reporting.sections import Report
 
 WIDEST = 60
+LINE_HEIGHT = 15
 SUMMARY_FIGURES = (
     "trains booked_teu rail_teu road_teu stranded_teu load_factor preferred_share "
     "cash_cost cash_per_teu dissatisfaction total_cost lower_bound"
@@ -33,7 +36,7 @@ def workbook_bytes(report: Report) -> bytes:
     with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
         styles: dict[str, dict[str, Any]] = {
             "header": {"bold": True, "bg_color": "#E3E6E9", "text_wrap": True},
-            "text": {"num_format": "@", "text_wrap": True},
+            "text": {"num_format": "@", "text_wrap": True, "indent": 1},
             "time": {"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"},
             "share": {"num_format": "0.0%"},
             "money": {"num_format": "#,##0.00"},
@@ -61,9 +64,11 @@ def _write_summary(sheet: Any, formats: dict[str, Any], report: Report) -> None:
     sheet.write_string(0, 0, "Plan", formats["header"])
     sheet.write_string(0, 1, result.week.title, formats["header"])
     sheet.freeze_panes(1, 0)
+    sheet.fit_to_pages(1, 0)
     for number, (key, value) in enumerate(rows, start=1):
         sheet.write_string(number, 0, label(key), formats["text"])
         _write_cell(sheet, formats, number, 1, key, value)
+    _heighten_rows(sheet, rows)
 
 
 def _write_table(sheet: Any, formats: dict[str, Any], table: pd.DataFrame, headers: list[str]) -> None:
@@ -76,10 +81,20 @@ def _write_table(sheet: Any, formats: dict[str, Any], table: pd.DataFrame, heade
         sheet.write_string(0, position, header, formats["header"])
         for number, value in enumerate(values, start=1):
             _write_cell(sheet, formats, number, position, column, value)
+    _heighten_rows(sheet, table.itertuples(index=False))
     sheet.freeze_panes(1, 1)
+    sheet.repeat_rows(0)
     sheet.autofilter(0, 0, len(table), len(headers) - 1)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
+
+
+def _heighten_rows(sheet: Any, rows: Iterable[Iterable[Any]]) -> None:
+    """Not every spreadsheet program makes room for wrapped text by itself."""
+    for number, row in enumerate(rows, start=1):
+        lines = max((len(wrap(value, WIDEST - 2)) for value in row if isinstance(value, str)), default=1)
+        if lines > 1:
+            sheet.set_row(number, LINE_HEIGHT * lines)
 
 
 def _write_cell(sheet: Any, formats: dict[str, Any], row: int, position: int, name: str, value: Any) -> None:

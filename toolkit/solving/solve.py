@@ -50,7 +50,8 @@ def solve(
         plan = plan_of(week, outcome.assignment)
         verdict = _vetted(week, plan, problem.score(outcome.assignment), outcome.bound)
         control.report((verdict.stranded_teu, verdict.total_cents), outcome.bound)
-        result = replace(result, plan=plan, verdict=verdict, lower_bound=history[-1].lower_bound)
+        bound = None if outcome.bound is None else outcome.bound / 100
+        result = replace(result, plan=plan, verdict=verdict, lower_bound=bound)
     return replace(result, seconds=control.elapsed(), history=tuple(history[1:]))
 
 
