@@ -9,12 +9,19 @@ from collections.abc import Callable
 from functools import partial
 from statistics import median
 
+import numpy as np
+
 import toolkit
 from benchmarks.weeks import Rows
-from toolkit import lessons
+from toolkit.engines.cls.engine import search_rules
+from toolkit.engines.cls.search import search, start_at_random
+from toolkit.engines.cls.state import empty_state
+from toolkit.engines.compiled import new_rng
+from toolkit.engines.problem import preprocess
+from toolkit.engines.settings import Settings
 from toolkit.model.week import Week
 
-PATIENT = 2_000_000  # a stall limit at which iterations outweigh all else in a run
+ITERATIONS = 500_000
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -26,14 +33,22 @@ def timed(work: Callable[[], object]) -> float:
 def thesis_search(weeks: dict[str, Week]) -> Rows:
     for name, week in weeks.items():
         runs = toolkit.experiment(week, seeds=10, engine="cls", threads=1).runs
-        long = toolkit.solve(week, engine="cls", stall_limit=PATIENT, seconds=3)
         yield {
             "Week": name,
             "Seeds with a plan": f"{runs['total_cost'].count()} of {len(runs)}",
             "Load factor": f"{runs['load_factor'].median():.0%}".replace("nan%", ""),
             "Seconds": f"{runs['seconds'].median():.2f}",
-            "ns an iteration": f"{1e9 * long.seconds / lessons.rounds(long)['iterations'].sum():.0f}",
+            "ns an iteration": f"{1e9 * _iteration_seconds(week):.0f}",
         }
+
+
+def _iteration_seconds(week: Week) -> float:
+    """With as few trains as could hold the cargo, the search never ends early."""
+    problem = preprocess(week).problem
+    state, rules = empty_state(problem, new_rng(1)), search_rules(problem, Settings(stall_limit=10**8))
+    start_at_random(problem, state, min(week.teu // week.service.train.capacity, state.free_count), True)
+    run = partial(search, problem, state, rules, ITERATIONS, np.empty((0, 0), np.int64))
+    return median(timed(run) for _ in range(5)) / ITERATIONS
 
 
 def default_budget(weeks: dict[str, Week]) -> Rows:

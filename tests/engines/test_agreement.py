@@ -12,6 +12,7 @@ from toolkit.engines.problem import preprocess
 def compiled_search_for_tiny_weeks(monkeypatch):
     dispatch.prepare("hybrid", options=10**6)
     monkeypatch.setattr(dispatch, "TINY", 0)
+    monkeypatch.setattr(dispatch, "NARROW", 0)
 
 
 @pytest.mark.parametrize("seed", range(80))

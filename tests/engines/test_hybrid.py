@@ -84,6 +84,16 @@ def test_ctrl_c_returns_a_checked_plan(week, engine):
     assert not toolkit.check_plan(week, result).faults
 
 
+def test_a_week_of_narrow_windows_comes_back_proved():
+    result = toolkit.solve(toolkit.generate_week(150, seed=7, tightness=0.95), effort=0.3)
+    assert result.stranded_teu and result.lower_bound == result.total_cost
+
+
+def test_where_paths_are_scarce_the_bound_still_comes_close():
+    headway = {"limits": [{"trains": 1, "hours": 3}], "road": {"cost_per_teu": 2600}}
+    assert toolkit.solve(toolkit.generate_week(200, seed=10).with_service(headway), effort=0.1).gap < 0.03
+
+
 def test_a_long_horizon_keeps_its_limits():
     week = toolkit.generate_week(500, hours=600, seed=4)
     week = week.with_service({"limits": [{"trains": 5, "per": "day"}], "road": {"cost_per_teu": 2600}})

@@ -18,6 +18,7 @@ def engine(request, monkeypatch):
     if request.param == "compiled hybrid":
         dispatch.prepare("hybrid", options=10**6)
         monkeypatch.setattr(dispatch, "TINY", 0)
+        monkeypatch.setattr(dispatch, "NARROW", 0)
     return request.param.split()[-1]
 
 

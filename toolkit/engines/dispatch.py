@@ -20,6 +20,8 @@ from toolkit.model.units import HOUR
 from toolkit.model.week import Week
 
 TINY = 60  # options. HiGHS settles such a week faster than the compiled search can be loaded.
+NARROW, MOST_NARROW_OPTIONS = 4.5, 3000  # options for each booking, and in all
+ANNEALED_SHARE = 0.4  # of the budget for a narrow week
 
 log = logging.getLogger("railweek")
 
@@ -50,18 +52,38 @@ def _search(problem: Problem, settings: Settings, control: Control, start: Ints 
     nowhere = np.full(len(problem.teu), OFF_RAIL)
     if not len(problem.teu):
         return Outcome(nowhere, problem.score(nowhere)[1])
-    if not _needs_kernels(settings.engine, len(problem.option_slot)):
-        nodes = None if control.seconds else max(1, round(NODES_AT_EFFORT_1 * settings.effort))
-        legal = (
-            nowhere if start is None or not problem.is_legal(start) else min(start, nowhere, key=problem.score)
-        )
-        outcome = solve_mip(problem, legal, control, None if settings.engine == "hybrid" else nodes)
+    options = len(problem.option_slot)
+    nodes = None if control.seconds else max(1, round(NODES_AT_EFFORT_1 * settings.effort))
+    if not _needs_kernels(settings.engine, options):
+        starts = [nowhere] if start is None or not problem.is_legal(start) else [start, nowhere]
+        nodes = None if settings.engine == "hybrid" else nodes
+        outcome = solve_mip(problem, min(starts, key=problem.score), control, nodes)
+    elif options <= min(NARROW * len(problem.teu), MOST_NARROW_OPTIONS):
+        outcome = _hybrid_then_mip(problem, settings, control, start, nodes)
     else:
         from toolkit.engines.hybrid.engine import solve_hybrid
 
         outcome = solve_hybrid(problem, start, settings, control)
     assert outcome.assignment is not None
     return replace(outcome, assignment=preferring_rail(problem, outcome.assignment))
+
+
+def _hybrid_then_mip(
+    problem: Problem, settings: Settings, control: Control, start: Ints | None, nodes: int | None
+) -> Outcome:
+    """Where bookings have few departures, HiGHS's cuts close gaps that the hybrid's bound cannot."""
+    from toolkit.engines.hybrid.engine import solve_hybrid
+
+    shorter = replace(control, seconds=control.seconds and control.seconds * ANNEALED_SHARE)
+    less = settings.model_copy(update={"effort": settings.effort * ANNEALED_SHARE})
+    annealed = solve_hybrid(problem, start, less, shorter)
+    plan, floor = annealed.assignment, annealed.bound
+    assert plan is not None and floor is not None
+    if problem.score(plan) == (0, floor):
+        return annealed
+    onward = replace(control, report=lambda score, bound: control.report(score, max(floor, bound or 0)))
+    exact = solve_mip(problem, plan, onward, nodes)
+    return replace(exact, bound=max(floor, exact.bound or 0))
 
 
 def _needs_kernels(engine: Engine, options: int) -> bool:

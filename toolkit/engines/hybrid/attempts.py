@@ -117,7 +117,7 @@ def _less_a_light_train(problem: Problem, plan: Ints, rng: np.random.Generator) 
 
 def _stranding_share(problem: Problem, plan: Ints, rng: np.random.Generator) -> float:
     """At its usual price, stranding freezes the search. So where cargo strands, most runs price it lower."""
-    return 10 ** rng.uniform(-2.8, -1.8) if problem.score(plan)[0] and rng.random() < 0.6 else 1.0
+    return 10 ** rng.uniform(-2.5, -1.2) if problem.score(plan)[0] and rng.random() < 0.8 else 1.0
 
 
 def _random_slots(problem: Problem, plan: Ints, size: int, rng: np.random.Generator) -> slice:

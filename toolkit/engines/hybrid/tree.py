@@ -13,6 +13,8 @@ from toolkit.engines.problem import Floats, Ints, assignment_taking
 
 ROOT_STEPS = (160, 0.05, 0.0005)  # how many, and their first and last size
 BRANCH_STEPS = (60, 0.02, 0.001)
+MOST_CLIMBS, WORTH_ANOTHER_CLIMB = 14, 0.002
+CLIMBING_SHARE = 0.07  # of the time left, after which no further climb starts
 CUTS_TRIED = 5
 TRUSTED_AFTER = 2  # trials of a variable, after which its record is believed
 OPTIMISM = 0.7
@@ -39,7 +41,7 @@ class Tree:
     def plant(cls, relaxation: Relaxation, control: Control, enough: float) -> "Tree":
         variables = len(relaxation.problem.slot_cost) + len(relaxation.problem.teu)
         tree = cls(relaxation, control, [], np.zeros((variables, 2)), np.zeros(variables))
-        tree._keep(tree._estimate(relaxation.root(), ROOT_STEPS, enough), enough)
+        tree._keep(tree._converged(relaxation.root(), enough), enough)
         return tree
 
     def bound(self, enough: float) -> float:
@@ -73,7 +75,7 @@ class Tree:
 
     def _children(self, parent: Estimate, enough: float) -> list[Estimate]:
         if sides := cut_on_trains(parent):
-            return [self._estimate(side, ROOT_STEPS, enough) for side in sides]
+            return [self._converged(side, enough) for side in sides]
         best: list[Estimate] = []
         best_score = -1.0
         ceiling = min(enough, 1.1 * parent.branch.bound + 1)  # a side that holds no plan has an infinite bound
@@ -99,6 +101,17 @@ class Tree:
             typical = (self.gained[kind].sum() + 2 * overall) / (2 * self.tried[kind] @ size[kind] + 2)
             prior[kind] = OPTIMISM * typical * size[kind]
         return (self.gained + prior[:, None]) / (self.tried[:, None] + 1)
+
+    def _converged(self, branch: Branch, enough: float) -> Estimate:
+        """Where trains are scarce, prices have far to go. So the ascent starts over while that pays."""
+        reserve = (1 - CLIMBING_SHARE) * self.control.remaining()
+        for _ in range(MOST_CLIMBS):
+            before, estimate = branch.bound, self._estimate(branch, ROOT_STEPS, enough)
+            branch = estimate.branch
+            is_settled = branch.bound <= before * (1 + WORTH_ANOTHER_CLIMB)
+            if is_settled or not self._matters(branch.bound, enough) or self.control.remaining() < reserve:
+                break
+        return estimate
 
     def _estimate(self, branch: Branch, steps: tuple[int, float, float], enough: float) -> Estimate:
         estimate = self.relaxation.estimate(branch, *steps, enough)
