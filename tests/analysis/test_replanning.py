@@ -50,6 +50,11 @@ def test_a_move_is_made_only_if_it_pays_and_its_price_stays_apart(move_cost, mov
     assert (update.moved, update.move_cost, update.result.total_cost) == (moved, moved * move_cost, total)
 
 
+def test_the_thesis_search_cannot_replan():
+    with pytest.raises(toolkit.InputError, match="Re-plan with hybrid"):
+        toolkit.replan(week_of(booking("A", 50, 1)), {"A": at(1)}, TUESDAY, engine="cls")
+
+
 def test_a_plan_of_another_week_is_refused():
     with pytest.raises(toolkit.InputError, match="same week"):
         toolkit.replan(week_of(booking("A", 50, 1)), {"A": at(500)}, TUESDAY)

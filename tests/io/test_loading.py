@@ -88,6 +88,13 @@ def test_with_no_start_the_week_is_the_one_that_holds_most_preferred_times(load)
     assert load(HEADER + rows, SERVICE_TOML.replace("start = 2027-01-04", "")).start == at(168)
 
 
+def test_another_weeks_export_is_refused_rather_than_sent_by_road():
+    files = toolkit.sample("inbox") / "export-4.csv", toolkit.sample() / "service.toml"
+    with pytest.raises(InputError, match="None of its bookings is in the week of 4 January"):
+        toolkit.load_week(*files)
+    assert toolkit.load_week(*files, start="auto").start == datetime(2027, 1, 25)
+
+
 def test_a_column_mapping_and_the_users_own_columns(load):
     week = load(
         f"Job,Menge,preferred_from,preferred_to,Vessel\n007,50,{WINDOW},Ever Near\n",

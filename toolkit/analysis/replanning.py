@@ -63,6 +63,8 @@ def replan(
     """
     if move_cost is not None and not 0 <= move_cost <= LARGEST_PRICE:
         raise refusal("move cost", f"{move_cost!r} is not a price.")
+    if settings.get("engine") == "cls":
+        raise refusal("engine", "cls starts at random, so it would move everything.", "Re-plan with hybrid.")
     price = cents(week.service.train.cost * MOVE_COST_SHARE if move_cost is None else Decimal(str(move_cost)))
     now = time_argument(now, "now")
     plan, trains, unchanged = _published(published, week)

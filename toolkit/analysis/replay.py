@@ -184,7 +184,7 @@ class Replay:
                 ", a feasible plan" if not after else ", a new best" * (not stall)
             )
         ending = ", and after Z stalls it gives up" * (stall >= self.result.settings.stall_limit)
-        return f"Because {fault}, the search chose to {choice}: {effect}{ending}."
+        return f"The search saw that {fault}, and chose to {choice}: {effect}{ending}."
 
     def _opening_sentence(self, number: int, loads: Ints) -> str:
         each = self._rounds[number]

@@ -25,10 +25,8 @@ def where_fits(
     last = time_argument(latest, "latest") if latest else week.slots[-1].departure
     if latest and len(str(latest)) <= len("2027-01-04"):
         last += END_OF_DAY
-    newcomer, slots = (
-        Booking("", int(teu), Window(first, last), must_go=True),
-        week.slots_in(Window(first, last)),
-    )
+    newcomer = Booking("", int(teu), Window(first, last), must_go=True)
+    slots = week.slots_in(Window(first, last))
     ways = {way.departure: way for slot in slots if (way := remedies.light_train(newcomer, slot))}
     ways |= {way.departure: way for way in remedies.within_rules(newcomer, slots, most=None)}
     rows = [

@@ -29,10 +29,8 @@ LOAD_STATES = {"within its limits": BLUE, "under the minimum": ORANGE, "over cap
 
 def week_grid(trains: pd.DataFrame, week: Week) -> Chart:
     """Days down and hours across, with each train's TEU. A very long plan shows its first months."""
-    slots, loads = (
-        week.slots[: 24 * MOST_DAYS_IN_GRID],
-        dict(zip(trains["departure"], trains["teu"], strict=True)),
-    )
+    slots = week.slots[: 24 * MOST_DAYS_IN_GRID]
+    loads = dict(zip(trains["departure"], trains["teu"], strict=True))
     table = pd.DataFrame(
         {
             "day": f"{slot.departure:%a} {slot.departure.day} {slot.departure:%b}",
@@ -100,8 +98,10 @@ def load_bars(
     layers = [bars]
     for limit, usual, dash in (("capacity", train.capacity, [1, 0]), ("min_load", train.min_load, [5, 4])):
         line = alt.Chart(pd.DataFrame({"teu": [usual]})).mark_rule(color=INK, strokeDash=dash).encode(y="teu:Q")
-        own = base.transform_filter(f"datum.{limit} != {usual}").mark_rule(color=INK, strokeWidth=2)
-        layers += [line, own.encode(y=f"{limit}:Q")]
+        layers.append(line)
+        if any(getattr(slot, limit) != usual for slot in week.slots):
+            own = base.transform_filter(f"datum.{limit} != {usual}").mark_rule(color=INK, strokeWidth=2)
+            layers.append(own.encode(y=f"{limit}:Q"))
     return alt.layer(*layers)
 
 

@@ -91,7 +91,7 @@ def violation_lines(table: pd.DataFrame | alt.NamedData, marker_size: int) -> Ch
         x, tooltip=[tip("iteration", "Iteration"), tip("h", "h"), tip("best_h", "Lowest h so far")]
     )
     colour = colours("line", {"h": BLUE, "lowest h so far": INK, "a worsening move": RED})
-    y = alt.Y("h:Q", title="Violation h (TEU)")
+    y = alt.Y("h:Q", title="Violation h (TEU)", scale=alt.Scale(zero=False))
     now = base.transform_calculate(line="'h'").mark_line(strokeWidth=1.3).encode(y, colour)
     best = base.transform_calculate(line="'lowest h so far'").mark_line(
         interpolate="step-after", strokeWidth=1.3, strokeDash=[4, 3]

@@ -8,6 +8,7 @@ import sys
 from argparse import Namespace
 from contextlib import nullcontext
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from toolkit.cli.console import Console
@@ -147,7 +148,7 @@ def schedule(arguments: Namespace, console: Console) -> int:
         if isinstance(value, bool):
             command += [f"--{flag}"] if value else [f"--no-{flag}"] * (name in SEARCH_FLAGS)
         elif value is not None:
-            command += [f"--{flag}", str(value.absolute() if isinstance(value, os.PathLike) else value)]  # type: ignore[attr-defined]
+            command += [f"--{flag}", str(value.absolute() if isinstance(value, Path) else value)]
     print(schedule_text(arguments.system, command, DAYS.index(arguments.day), at))
     return DONE
 
@@ -174,7 +175,7 @@ def lab(arguments: Namespace, console: Console) -> int:
         *opening,
     ]
     # The kernel is started as "python", so this environment's must come first.
-    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ.get("PATH", "")])  # noqa: PTH120
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     with subprocess.Popen([*command, *arguments.jupyter], env={**os.environ, "PATH": path}) as server:
         try:
             return server.wait()

@@ -102,8 +102,6 @@ class Headers:
             if key in self._known:
                 return self._known[key]
             if "alt1_from" in self.names and (match := ALTERNATIVE.fullmatch(key)):
-                return (
-                    f"alt{int(match[1] or match[3] or 1)}_{'from' if match[2] in ('from', 'start') else 'to'}",
-                    1,
-                )
+                end = "from" if match[2] in ("from", "start") else "to"
+                return f"alt{int(match[1] or match[3] or 1)}_{end}", 1
         return None

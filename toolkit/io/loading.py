@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_SPANNED_HOURS = 30_000_000
+FEWEST_TO_SHOW_A_WRONG_WEEK = 10
 TABLE_SUFFIXES = (".csv", ".xlsx")
 OWN_WEEK = "auto"  # as a start: the week that the bookings are for, whichever the service names
 NamedBytes = tuple[str, bytes]
@@ -170,7 +171,7 @@ def _options_table(sheets: list[Sheet]) -> Table:
 
 
 def _check_reach(week: Week, bookings: list[Booking], table: Table) -> None:
-    """Warns of bookings that miss the week, and refuses windows so wide that memory would run out."""
+    """Warns of bookings that miss the week. Refuses another week's file, and windows too wide for memory."""
     spans = []
     for booking in bookings:
         ends = list(booking.listed or (end for window in week.windows(booking) for end in window))
@@ -180,6 +181,11 @@ def _check_reach(week: Week, bookings: list[Booking], table: Table) -> None:
             f"The bookings' windows span {sum(spans):,} hours in all, over the limit of {MOST_SPANNED_HOURS:,}."
         )
         raise refusal(table.sheet.file, message, "Narrow the windows, or plan fewer weeks at a time.")
+    if len(bookings) >= FEWEST_TO_SHOW_A_WRONG_WEEK and not any(spans):
+        message = f"None of its bookings is in the week of {long_date(week.start)}."
+        raise refusal(
+            table.sheet.file, message, "Change start in the service, or give --week DATE or --week auto."
+        )
     if outside := [booking.id for booking, span in zip(bookings, spans, strict=True) if not span]:
         message = f"No departure of the week of {long_date(week.start)} suits {some(outside)}."
         table.warnings.append(table.finding(message, "Check the dates, and the week being planned."))

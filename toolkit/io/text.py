@@ -51,9 +51,8 @@ def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     # Dates and numbers say nothing of the language, so only the words beyond ASCII are judged.
-    words = [word for word in dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data)) if not word.isascii()][
-        :2000
-    ]
+    distinct = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data))
+    words = [word for word in distinct if not word.isascii()][:2000]
     sample = b" ".join(words)
     beyond_ascii = sum(byte > 127 for byte in sample)
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))

@@ -30,8 +30,8 @@ class Tile(NamedTuple):
 def tiles(result: Result, previous: Mapping[str, Any] | None) -> list[Tile]:
     if result.verdict is None:
         return []
-    now, currency, train = result.summary, result.week.service.currency, result.week.service.train
-    now, previous = (each and {**each, "off_teu": _off_rail(each)} for each in (now, previous))  # type: ignore[assignment]
+    currency, train = result.week.service.currency, result.week.service.train
+    now, previous = _with_off_rail(result.summary), previous and _with_off_rail(previous)
 
     def tile(label: str, key: str, unit: str, note: str) -> Tile:
         value, is_share = now[key], key in ("load_factor", "preferred_share")
@@ -63,8 +63,9 @@ def tiles(result: Result, previous: Mapping[str, Any] | None) -> list[Tile]:
     ]
 
 
-def _off_rail(summary: Mapping[str, Any]) -> int | None:
-    return None if summary.get("road_teu") is None else summary["road_teu"] + summary["stranded_teu"]
+def _with_off_rail(summary: Mapping[str, Any]) -> dict[str, Any]:
+    off = None if summary.get("road_teu") is None else summary["road_teu"] + summary["stranded_teu"]
+    return {**summary, "off_teu": off}
 
 
 def attention(result: Result) -> Iterator[str]:
@@ -93,6 +94,5 @@ def attention(result: Result) -> Iterator[str]:
 
 def _few(sentences: list[str]) -> list[str]:
     more = len(sentences) - MOST_OF_A_KIND
-    return sentences[:MOST_OF_A_KIND] + [f"And {more:,} more like these, listed under Data problems."] * (
-        more > 0
-    )
+    rest = [f"And {more:,} more like these, listed under Data problems."] if more > 0 else []
+    return sentences[:MOST_OF_A_KIND] + rest

@@ -108,24 +108,13 @@ def saved_week(folder: Path, record: Mapping[str, Any]) -> Week:
 
 
 def saved_result(week: Week, plan_file: Path, record: Mapping[str, Any]) -> Result:
-    settings, history = (
-        Settings.parse(record["settings"]),
-        tuple(Progress(*point) for point in record["history"]),
-    )
+    history = tuple(Progress(*point) for point in record["history"])
+    run = Settings.parse(record["settings"]), record["seconds"], history, record["stopped_early"]
     if record["status"] == "no_plan":
-        return Result(week, {}, None, None, settings, record["seconds"], history, record["stopped_early"])
+        return Result(week, {}, None, None, *run)
     plan, verdict = dict(rows_of(plan_file, week)), check_plan(week, plan_file)
     if verdict.faults or verdict.total_cost != record["total_cost"]:
         raise refusal(
             plan_file, "It no longer matches the inputs and summary beside it.", "Check it with railweek check."
         )
-    return Result(
-        week,
-        plan,
-        verdict,
-        record["lower_bound"],
-        settings,
-        record["seconds"],
-        history,
-        record["stopped_early"],
-    )
+    return Result(week, plan, verdict, record["lower_bound"], *run)

@@ -173,10 +173,10 @@ class Report:
         if result.lower_bound is not None:
             account += f" The proved lower bound is {money(result.lower_bound, currency)}."
             account += " It holds for plans that strand no more than this one." * bool(result.stranded_teu)
-        chart = [charts.progress(progress_table({result.settings.engine: result}), currency)] * (
-            len(result.history) > 3
-        )
-        return _section("The search", say(account), *chart)
+        if len(result.history) <= 3:
+            return _section("The search", say(account))
+        points = progress_table({result.settings.engine: result})
+        return _section("The search", say(account), charts.progress(points, currency))
 
     def show_record(self) -> None:
         reading, problems = self.result.week.reading, data_problems(self.result.week)

@@ -24,11 +24,8 @@ def _flip_x(problem: Problem, state: State, slot: int) -> Flip:
     if problem.committed[slot] or running == 0 or running == state.free_count:
         return _no_flip()
     if state.x[slot]:
-        return (
-            int64(TRAIN),
-            slot,
-            state.free_slots.items[running + below(state.rng, state.free_count - running)],
-        )
+        idle = running + below(state.rng, state.free_count - running)
+        return int64(TRAIN), slot, state.free_slots.items[idle]
     return int64(TRAIN), state.free_slots.items[below(state.rng, running)], slot
 
 
