@@ -6,8 +6,12 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 .PHONY: report lab test lint bench-tools lock
 
 # Your own week: make report WEEK="export.xlsx" SERVICE="service.toml"
+# The names reach the shell as variables, so that quotes and dollar signs in them stay text.
+override WEEK := $(value WEEK)
+override SERVICE := $(value SERVICE)
+export WEEK SERVICE
 report: .venv/installed
-	$(BIN)/railweek report $(if $(value WEEK),"$$WEEK") $(if $(value SERVICE),--service "$$SERVICE")
+	$(BIN)/railweek report $(if $(WEEK),"$$WEEK") $(if $(SERVICE),--service "$$SERVICE")
 
 lab: .venv/installed
 	$(BIN)/railweek lab

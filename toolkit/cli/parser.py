@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -18,7 +19,7 @@ SEARCH_FLAGS = [name for name in Settings.model_fields if name != "trace_limit"]
 
 def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser()
-    arguments, rest = parser.parse_known_args(argv)
+    arguments, rest = parser.parse_known_args((sys.argv[1:] if argv is None else argv) or ["--help"])
     # Older versions of argparse lose an optional positional that follows a flag.
     if arguments.command == "check" and not arguments.plan and rest and not rest[0].startswith("-"):
         arguments.plan = Path(rest.pop(0))

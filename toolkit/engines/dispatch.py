@@ -22,6 +22,7 @@ from toolkit.model.week import Week
 TINY = 60  # options. HiGHS settles such a week faster than the compiled search can be loaded.
 NARROW, MOST_NARROW_OPTIONS = 4.5, 3000  # options for each booking, and in all
 ANNEALED_SHARE = 0.4  # of the budget for a narrow week
+EFFORT_FOR_MIP = 0.3  # HiGHS can take seconds over its first node, which a smaller budget cannot afford
 
 log = logging.getLogger("railweek")
 
@@ -58,7 +59,7 @@ def _search(problem: Problem, settings: Settings, control: Control, start: Ints 
         starts = [nowhere] if start is None or not problem.is_legal(start) else [start, nowhere]
         nodes = None if settings.engine == "hybrid" else nodes
         outcome = solve_mip(problem, min(starts, key=problem.score), control, nodes)
-    elif options <= min(NARROW * len(problem.teu), MOST_NARROW_OPTIONS):
+    elif options <= min(NARROW * len(problem.teu), MOST_NARROW_OPTIONS) and settings.effort >= EFFORT_FOR_MIP:
         outcome = _hybrid_then_mip(problem, settings, control, start, nodes)
     else:
         from toolkit.engines.hybrid.engine import solve_hybrid
