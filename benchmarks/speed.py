@@ -89,7 +89,8 @@ def study() -> Rows:
     week, scenarios = toolkit.load_week(toolkit.sample()), toolkit.sample() / "scenarios.toml"
     toolkit.solve(week, effort=0.01)
     run = partial(toolkit.compare, week, scenarios, seeds=2, effort=0.2)
-    one, two = (timed(partial(run, threads=threads)) for threads in (1, 2))
+    turns = [[timed(partial(run, threads=threads)) for threads in (1, 2)] for _ in range(5)]
+    one, two = map(median, zip(*turns, strict=True))
     yield {"One core": f"{one:.1f} s", "Two cores": f"{two:.1f} s", "Ratio": f"{one / two:.2f}"}
 
 
