@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from toolkit.model.booking import Booking
 from toolkit.model.service import Service
-from toolkit.model.units import Cents, cents, count, when
+from toolkit.model.units import Cents, cents, count, short_date, when
 from toolkit.model.week import Plan, Slot, Week
 
 PlanRows = Iterable[tuple[str, datetime | None]]
@@ -189,7 +189,7 @@ def _limit_faults(service: Service, departures: list[datetime]) -> Iterator[str]
         if limit.hours is None:
             for day, trains in Counter(departure.date() for departure in departures).items():
                 if trains > limit.trains:
-                    yield f"{allows} a day, and {day:%a} {day.day} {day:%b} has {trains}."
+                    yield f"{allows} a day, and {short_date(day)} has {trains}."
             continue
         span = timedelta(hours=min(limit.hours, service.hours))
         for position, first in enumerate(departures):

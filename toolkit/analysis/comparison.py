@@ -28,7 +28,7 @@ from toolkit.model.units import count, money
 from toolkit.model.week import Week
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
-from toolkit.solving.tables import typed_table
+from toolkit.solving.tables import none_for_missing, typed_table
 
 ROUND_SHARES = (0.75, 0.25)  # of each scenario's budget: alone, and then from the best plan on offer
 FIGURES = {
@@ -88,7 +88,7 @@ class Comparison:
 
     def __repr__(self) -> str:
         lines = []
-        for row in self.table.astype(object).where(self.table.notna(), None).to_dict("records"):
+        for row in none_for_missing(self.table).to_dict("records"):
             figures = row["status"].replace("_", " ")
             if row["total_cost"] is not None:
                 figures = f"{money(row['total_cost'])}, {count(row['trains'], 'train')}"

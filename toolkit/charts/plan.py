@@ -20,7 +20,7 @@ from toolkit.charts.theme import (
     whole_axis,
     word_tip,
 )
-from toolkit.model.units import when
+from toolkit.model.units import short_date, when
 from toolkit.model.week import Week
 
 MOST_DAYS_IN_GRID = 120
@@ -33,7 +33,7 @@ def week_grid(trains: pd.DataFrame, week: Week) -> Chart:
     loads = dict(zip(trains["departure"], trains["teu"], strict=True))
     table = pd.DataFrame(
         {
-            "day": f"{slot.departure:%a} {slot.departure.day} {slot.departure:%b}",
+            "day": short_date(slot.departure),
             "hour": f"{slot.departure:%H}",
             "label": when(slot.departure),
             "state": "train" if slot.departure in loads else "closed" if slot.closure else "no train",
@@ -66,10 +66,7 @@ def week_grid(trains: pd.DataFrame, week: Week) -> Chart:
 
 def train_loads(trains: pd.DataFrame, week: Week, title: str = "Train loads against both limits") -> Chart:
     table = thinned(trains[["departure", "teu", "min_load", "capacity"]], "teu")
-    under, over = table["teu"] < table["min_load"], table["teu"] > table["capacity"]
-    table = table.assign(
-        state=np.select([over, under], ["over capacity", "under the minimum"], "within its limits")
-    )
+    table = table.assign(state=load_states(table))
     shown = {state: colour for state, colour in LOAD_STATES.items() if state in set(table["state"])}
     return titled(
         load_bars(on_time_axis(table), week, shown),
@@ -77,6 +74,12 @@ def train_loads(trains: pd.DataFrame, week: Week, title: str = "Train loads agai
         "Solid line: capacity. Dashed line: minimum load.",
         220,
     )
+
+
+def load_states(trains: pd.DataFrame) -> np.ndarray:
+    """Each train's key in LOAD_STATES."""
+    under, over = trains["teu"] < trains["min_load"], trains["teu"] > trains["capacity"]
+    return np.select([over, under], ["over capacity", "under the minimum"], "within its limits")
 
 
 def load_bars(

@@ -7,7 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from toolkit.charts.plan import LOAD_STATES, load_bars
+from toolkit.charts.plan import LOAD_STATES, load_bars, load_states
 from toolkit.charts.search import violation_lines
 from toolkit.charts.theme import GREEN, GREY, INK, PURPLE, Chart, on_time_axis, thinned, time_axis, titled
 from toolkit.model.week import Week
@@ -50,11 +50,8 @@ class StepChart:
 
     def spec(self, slots: pd.DataFrame, recent: pd.DataFrame) -> dict[str, Any]:
         slots = thinned(slots, "teu")
-        load = slots["teu"]
-        faults = [~slots["has_train"], load == 0, load > slots["capacity"], load < slots["min_load"]]
-        states = np.select(
-            faults, ["no train", "empty train", "over capacity", "under the minimum"], "within its limits"
-        )
+        idle = [~slots["has_train"], slots["teu"] == 0]
+        states = np.select(idle, ["no train", "empty train"], load_states(slots))
         tables = {"slots": on_time_axis(slots.assign(state=states)), "recent": recent}
         rows = {
             name: json.loads(table.to_json(orient="records", date_format="iso"))

@@ -81,6 +81,7 @@ def check(arguments: Namespace, console: Console) -> int:
 def replan(arguments: Namespace, console: Console) -> int:
     from toolkit.analysis.replanning import replan
     from toolkit.reporting.plan_files import save_plan
+    from toolkit.solving.tables import none_for_missing
 
     if (arguments.out / "plan.csv").resolve() == arguments.published.resolve():
         raise refusal(arguments.out, "The new plan would replace the published one.", "Choose another --out.")
@@ -88,7 +89,7 @@ def replan(arguments: Namespace, console: Console) -> int:
     options = {"move_cost": arguments.move_cost, "progress": console.progress, **request.settings}
     done = replan(week, arguments.published, arguments.now, **options)
     save_plan(done, arguments.out)
-    for row in done.changes.astype(object).where(done.changes.notna(), None).to_dict("records"):
+    for row in none_for_missing(done.changes).to_dict("records"):
         was, now = (when(row[key]) if row[key] else "off rail" for key in ("was", "now"))
         where = {"new": now, "cancelled": f"was {was}"}.get(row["change"], f"{was} -> {now}")
         console.say(f"  {row['booking']} {row['change']}: {where}")

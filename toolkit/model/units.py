@@ -19,8 +19,12 @@ def money(amount: float, currency: str = "") -> str:
     return f"{amount:,.{decimals}f} {currency}".strip()
 
 
+def short_date(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
 def when(time: datetime) -> str:
-    return f"{time:%a} {time.day} {time:%b %H:%M}"
+    return f"{short_date(time)} {time:%H:%M}"
 
 
 def long_date(time: date) -> str:

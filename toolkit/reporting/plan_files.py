@@ -13,6 +13,7 @@ from toolkit.analysis.replanning import Replan
 from toolkit.io.summaries import SUMMARY_FORMAT, fingerprint, sha256
 from toolkit.io.writing import csv_bytes, write_files
 from toolkit.solving.result import Result
+from toolkit.solving.tables import none_for_missing
 
 MOST_HISTORY = 200
 
@@ -28,7 +29,7 @@ def save_plan(result: Result | Replan, folder: str | Path) -> None:
 
 
 def table_csv(table: pd.DataFrame) -> bytes:
-    return csv_bytes(table.columns, table.astype(object).where(table.notna(), None).itertuples(index=False))
+    return csv_bytes(table.columns, none_for_missing(table).itertuples(index=False))
 
 
 def plan_files(

@@ -14,6 +14,7 @@ from toolkit.charts.prose import SHARES, label
 from toolkit.io.plans import PLAN_SHEET
 from toolkit.reporting.headline import STATUS_WORDS
 from toolkit.reporting.sections import Report
+from toolkit.solving.tables import BOOKING_COLUMNS
 
 WIDEST = 60
 LINE_HEIGHT = 15
@@ -25,7 +26,7 @@ SUMMARY_FIGURES = (
 
 def workbook_bytes(report: Report) -> bytes:
     result, reasons = report.result, report.reasons
-    own_columns = list(result.bookings.columns[result.bookings.columns.get_loc("road_cost") + 1 :])  # type: ignore[operator]
+    own_columns = set(result.bookings.columns) - set(BOOKING_COLUMNS)
     sheets = {
         "Trains": result.trains,
         PLAN_SHEET: result.bookings.sort_values("departure", kind="stable"),

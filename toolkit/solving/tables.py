@@ -44,6 +44,11 @@ def typed_table(rows: list[Any], columns: Mapping[str, str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(columns)).astype(dict(columns))
 
 
+def none_for_missing(table: pd.DataFrame) -> pd.DataFrame:
+    """For reading row by row, where NaN, NaT and NA would each need a test of their own."""
+    return table.astype(object).where(table.notna(), None)
+
+
 def booking_table(week: Week, plan: Plan) -> pd.DataFrame:
     rows = [_booking_row(week, *each, plan) for each in zip(week.bookings, week.choices, strict=True)]
     table = typed_table(rows, BOOKING_COLUMNS)

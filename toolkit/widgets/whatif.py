@@ -10,6 +10,7 @@ from toolkit import charts
 from toolkit.analysis.comparison import BRIEF, Comparison, compare
 from toolkit.charts.prose import table
 from toolkit.model.findings import refusal
+from toolkit.model.units import short_date
 from toolkit.model.week import Week
 from toolkit.widgets.base import FIELD, Canvas, Control, Runner
 
@@ -35,7 +36,7 @@ class ScenarioPanel(Control):
             train.capacity, train.capacity // 2 + 1, 2 * train.capacity, description="Capacity (TEU)", **FIELD
         )
         self.demand = w.IntSlider(0, -50, 50, 5, description="Demand (% more)", **FIELD)
-        days = [("no day", ""), *((f"{day:%a} {day.day} {day:%b}", day.date()) for day in midnights)]
+        days = [("no day", ""), *((short_date(day), day.date()) for day in midnights)]
         self.closed_day = w.Dropdown(options=days, description="Close the line on", **FIELD)
         self.runner, self.canvas, self.table = Runner(self._run), Canvas(0), w.HTML()
         fields = w.HBox([w.VBox([self.min_load, self.capacity]), w.VBox([self.demand, self.closed_day])])
