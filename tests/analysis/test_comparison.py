@@ -12,7 +12,7 @@ SIX = {
     "minimum 30": {"train.min_load": 30},
     "capacity 80": {"train": {"capacity": 80}},
     "closed": {"closures": [{"first": "2027-01-05 23:00", "last": "2027-01-05 23:00"}]},
-    "no road": {"road": None},
+    "no road": {"road": False},
 }
 
 
@@ -101,3 +101,28 @@ def test_dask_gives_the_same_results_as_this_machine():
         remote = toolkit.compare(week, scenarios, seeds=2, effort=0.02, executor=executor)
     assert remote.table.equals(local.table)
     assert remote.results["longer"].plan == local.results["longer"].plan
+
+
+def test_dotted_and_nested_keys_add_up():
+    changes = {"train.min_load": 30, "train": {"capacity": 80}, 'change."train sets".trains': 5}
+    service = changed_week(sample(), changes).service
+    assert (service.train.min_load, service.train.capacity, service.limits[0].trains) == (30, 80, 5)
+
+
+def test_a_proposed_timetable_replaces_todays():
+    week = changed_week(sample(), {"timetable": [{"days": ["mon"], "times": ["04:00", "12:00"]}]})
+    assert [slot.departure for slot in week.slots if not slot.closure] == [at(4), at(12)]
+
+
+def test_a_scenario_that_misses_the_week_is_not_called_free():
+    last_year = {"closures": [{"first": "2026-01-05 20:00", "last": "2026-01-06 04:00"}]}
+    assert (
+        toolkit.compare(sample("six"), {"works": last_year}).table["finding"][1]
+        == "changes nothing in this week"
+    )
+
+
+@pytest.mark.parametrize("scenarios", [{"train.min_load": 30}, [{"demand": 2}]])
+def test_scenarios_of_the_wrong_shape_are_explained(scenarios):
+    with pytest.raises(TypeError, match="names and changes"):
+        toolkit.compare(sample("six"), scenarios)

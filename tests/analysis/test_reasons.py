@@ -59,3 +59,14 @@ def test_where_more_would_fit_ranks_free_room_first():
     assert at(1) not in places["departure"].tolist()
     assert (toolkit.where_fits(result, 12, latest="2027-01-04")["needs"] != "").all()
     assert toolkit.where_fits(result, 69).empty
+
+
+def test_the_limit_that_keeps_a_train_out_is_named():
+    limits = [{"name": "headway", "trains": 1, "hours": 6}]
+    assert (
+        "limit 'headway'" in reason_for("B", booking("A", 50, 8), booking("B", 45, 9), limits=limits)["reason"]
+    )
+
+
+def test_a_pin_outside_the_week_is_named():
+    assert "pinned to Mon 11 Jan" in reason_for("A", booking("A", 50, 160, 175, pinned=at(172)))["reason"]

@@ -1,9 +1,10 @@
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import toolkit
-from tests.support import at, booking, sample, week_of
+from tests.support import SERVICE, at, booking, sample, week_of
 
 TUESDAY = "2027-01-05 09:00"
 
@@ -58,3 +59,30 @@ def test_the_thesis_search_cannot_replan():
 def test_a_plan_of_another_week_is_refused():
     with pytest.raises(toolkit.InputError, match="same week"):
         toolkit.replan(week_of(booking("A", 50, 1)), {"A": at(500)}, TUESDAY)
+
+
+def test_a_departed_booking_is_never_shipped_again_under_another_split():
+    week = week_of(booking("A", 66, 8, 12, [(56, 60)]), bookings={"split_oversize": True})
+    with pytest.raises(toolkit.InputError, match="splits it differently"):
+        toolkit.replan(week, {"A/1": at(8), "A/2": at(9)}, TUESDAY)
+
+
+def test_an_unreadable_row_is_not_taken_for_a_cancellation():
+    frame = pd.DataFrame({"booking": ["A", "B"], "teu": [30, "3O"], "preferred_from": at(50)})
+    week = toolkit.week_from_frames(frame.assign(preferred_to=at(50)), SERVICE, skip_bad_rows=True)
+    with pytest.raises(toolkit.InputError, match="row of B cannot be read"):
+        toolkit.replan(week, {"A": at(50), "B": at(50)}, TUESDAY)
+
+
+def test_the_past_is_explained_and_never_offered():
+    week = week_of(booking("A", 45, 60), booking("late", 10, 8), booking("B", 45, 50))
+    update = toolkit.replan(week, {"A": at(8), "B": at(50)}, TUESDAY)
+    assert "now forbids: A" in repr(update)
+    assert "late is stranded. No departure of this week from Tue 5 Jan 09:00 on" in repr(update)
+    assert toolkit.explain(update.result).loc[0, "reason"] == "It left on Mon 4 Jan 08:00."
+    assert toolkit.where_fits(update.result, 12)["departure"].min() == at(33)
+
+
+@pytest.mark.parametrize(("now", "words"), [("2026-01-05", "nothing is frozen"), ("2027-05-01", "everything")])
+def test_a_time_far_from_the_week_is_flagged(now, words):
+    assert words in toolkit.replan(week_of(booking("A", 50, 1)), {"A": at(1)}, now).warnings[0]

@@ -69,6 +69,15 @@ def test_replan_lists_only_what_changed(railweek, tmp_path):
         ["B", "cancelled"]
     ]
     assert railweek(*replan, tmp_path / "friday")[0] == 2
+    railweek("solve", tmp_path, "--out", tmp_path / "tuesday")
+    assert not (tmp_path / "tuesday/changes.csv").exists()
+
+
+def test_solve_never_replaces_a_reports_plan(railweek, tmp_path):
+    for name in ("report.html", "summary.json"):
+        (tmp_path / name).write_text("published")
+    assert railweek("solve", SIX, "--out", tmp_path)[0] == 2
+    assert (tmp_path / "summary.json").read_text() == "published"
 
 
 def test_whatif(railweek, tmp_path):

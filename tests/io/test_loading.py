@@ -57,6 +57,11 @@ def test_a_total_that_disagrees_is_a_warning(load):
         ("5 Jan 2027 24:00", at(48)),
         ("1/5/2027 12:00 AM", at(24)),
         ("2027-01-05", datetime(2027, 1, 5, 23, 59)),
+        ("Tue 05.01.27", datetime(2027, 1, 5, 23, 59)),
+        ("2027-01-05 0800", at(32)),
+        ("08:00 05/01/2027", at(32)),
+        ("Di 05.01.2027 08:00", at(32)),
+        ("วันอังคารที่ 5 มกราคม 2570 เวลา 08.00 น.", at(32)),
         ("29/02/2571 08:00", datetime(2028, 2, 29, 8)),
     ],
 )
@@ -152,3 +157,100 @@ def test_the_generator_is_seeded_writes_what_it_returns_and_tightens(tmp_path):
     assert week == toolkit.load_week(tmp_path) == toolkit.generate_week(40, seed=3) != toolkit.generate_week(40)
     loose, tight = (sum(map(len, toolkit.generate_week(tightness=value).choices)) for value in (0.1, 0.9))
     assert loose > 3 * tight
+
+
+def problems(load, bookings, **options):
+    with pytest.raises(InputError) as caught:
+        load(bookings, **options)
+    return [(each.row, each.column) for each in caught.value.findings]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "column"),
+    [
+        ("Qty,Box Kind", "2,40HC", "Box Kind"),
+        ("Qty,40'", "2,2", "40'"),
+        ("Qty (40ft),note", "2,", "Qty (40ft)"),
+        ("teu,Road cost (per TEU)", "2,2600", "Road cost (per TEU)"),
+        ("teu,Deadline (UTC)", "2,2027-01-05 08:00", "Deadline (UTC)"),
+    ],
+)
+def test_a_header_that_would_be_misread_is_refused(load, header, cells, column):
+    assert problems(load, f"booking,preferred_from,preferred_to,{header}\nA,{WINDOW},{cells}\n") == [
+        (1, column)
+    ]
+
+
+def test_columns_that_are_not_used_are_named(load):
+    rows = f"booking,containers,preferred_from,preferred_to,Cut-off time\nA,2,{WINDOW},2027-01-04 09:00\n"
+    reading = load(rows, f'{SERVICE_TOML}[columns]\ndeadline = "Cutoff"\n').reading
+    assert "Did you mean 'Cut-off time'?" in reading.warnings[0].fix
+    assert "counted as 1 TEU" in reading.notes[0].message and "Cut-off time" in reading.notes[1].message
+
+
+@pytest.mark.parametrize(
+    "last", [f"BK 2;2;40;{WINDOW.replace(',', ';')}", "BK 2,,,,", "BK 2,Total Logistics,,,"]
+)
+def test_a_bad_last_booking_is_not_taken_for_a_footnote_or_a_total(load, last):
+    assert problems(load, f"{HEADER}BK 1,2,40,{WINDOW}\n{last}\n")[0][0] == 3
+
+
+@pytest.mark.parametrize("margin", ["Acme Total,2,,,", ",2,,,\nPrinted by the depot", "Exported:,1 Jan 2027"])
+def test_totals_and_footers_are_set_aside(load, margin):
+    week = load(f"{HEADER}A,2,40,{WINDOW}\n{margin}\n")
+    assert (week.teu, week.reading.warnings) == (4, ()) and week.reading.notes
+
+
+def test_a_stray_quotation_mark_that_swallows_a_row_is_noticed(load):
+    week = load(f'{HEADER.strip()},note\nA,2,40,{WINDOW},"urgent\nB,2,40,{WINDOW},height 9\'6"\n')
+    assert "swallowed" in week.reading.warnings[0].message
+
+
+def test_an_ambiguous_order_hides_no_other_problem_and_cannot_be_skipped(load):
+    rows = f"{HEADER}A,2,40,01/05/2027 08:00,01/05/2027 09:00\nB,2,30,01/05/2027 08:00,01/05/2027 09:00\n"
+    service = SERVICE_TOML.replace("start = 2027-01-04", "")
+    assert problems(load, rows, service=service, skip_bad_rows=True) == [(2, "preferred_from"), (3, "size")]
+
+
+def test_dates_that_lost_their_times_are_noticed():
+    frame = pd.DataFrame({"booking": list("ABCD"), "teu": 20, "preferred_from": at(0), "preferred_to": at(24)})
+    assert "ends at 00:00" in toolkit.week_from_frames(frame, SERVICE).reading.warnings[0].message
+    with pytest.raises(InputError, match="needs a time"):
+        toolkit.week_from_frames(frame.assign(pinned=at(0).date()), SERVICE)
+
+
+def workbook_of(*sheets):
+    book = openpyxl.Workbook()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def test_an_uncalculated_formula_matters_only_on_the_sheet_that_is_read(load):
+    header, row = HEADER.strip().split(","), ["A", 2, 40, at(1), at(2)]
+    assert load(workbook_of([["=1+1"]], [header, row]), name="bookings.xlsx").teu == 4
+    with pytest.raises(InputError, match=r"sheet 'Sheet1'.*Cell F2"):
+        load(workbook_of([header, [*row, "=1+1"]]), name="bookings.xlsx")
+
+
+def test_a_workbook_of_too_many_rows_is_refused_before_it_is_parsed(load):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", b"<row><c><v>1</v></c></row>" * 300_000)
+    with pytest.raises(InputError, match="over the limit of 250,000 rows"):
+        load(file.getvalue(), name="bookings.xlsx")
+
+
+def test_a_plan_as_excel_saves_it(load, tmp_path):
+    week = load(f"{HEADER}007,25,40,{WINDOW}\n")
+    (tmp_path / "plan.csv").write_text("booking,departure,teu\n7,04/01/2027 09:00,50\nTotal,,50\n")
+    assert toolkit.check_plan(week, tmp_path / "plan.csv").faults == ()
+
+
+def test_a_rebate_written_as_accountants_do(load, tmp_path):
+    (tmp_path / "slots.csv").write_text(
+        "departure,cost\n2027-01-04 08:00,(200)\n2027-01-04 09:00,50-\nTotal,-250\n"
+    )
+    assert [slot.cost for slot in load(f"{HEADER}A,2,40,{WINDOW}\n").slots[8:10]] == [80_000, 95_000]

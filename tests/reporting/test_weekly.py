@@ -13,7 +13,10 @@ import pytest
 
 from tests.support import COMMAND, SERVICE_TOML
 from toolkit.cli import main
+from toolkit.reporting.inbox import find_export
+from toolkit.reporting.records import past_runs
 from toolkit.reporting.weekly import coming_week
+from toolkit.solving.request import Request
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell and limits")
 FIRST, SECOND = "week-2027-01-04-r1", "week-2027-01-11-r1"
@@ -94,6 +97,37 @@ def test_a_newer_file_that_cannot_be_read_needs_a_person(home, railweek):
     (home / "inbox/new.xlsx").write_bytes(b"PK\x03\x04 half copied")
     code, text = railweek(*weekly(home, "2027-01-04"))
     assert code == 3 and "new.xlsx, could not be read" in text
+    assert "new.xlsx" in (home / "out/week-2027-01-04-r2/report.html").read_text(encoding="utf-8")
+    assert "export in doubt" in (home / "out/index.html").read_text(encoding="utf-8")
+
+
+def test_a_newer_file_of_two_weeks_casts_doubt_on_the_older(home):
+    following = export(12).split("\n", 1)[1].replace("A,", "C,").replace("B,", "D,")
+    (home / "inbox/both.csv").write_text(export(5) + following)
+    found = find_export(Request(home / "inbox", home / "service.toml"), date(2027, 1, 4))
+    assert found.path.name == "z.csv" and "Only 2 of its 4 bookings" in found.doubts[0]
+
+
+def test_a_long_horizon_does_not_take_next_weeks_export(home):
+    (home / "service.toml").write_text(f"hours = 336\n{SERVICE_TOML}")
+    assert find_export(Request(home / "inbox", home / "service.toml"), date(2027, 1, 4)).path.name == "z.csv"
+
+
+def test_a_stopped_or_gutted_report_does_not_stand_for_the_week(home):
+    summary = home / "out" / FIRST / "summary.json"
+    whole = summary.read_text()
+    assert past_runs(home / "out")[0][0].is_whole
+    summary.write_text(json.dumps(json.loads(whole) | {"stopped_early": True}))
+    assert not past_runs(home / "out")[0][0].is_whole
+    summary.write_text(whole)
+    summary.with_name("plan.csv").unlink()
+    assert not past_runs(home / "out")[0][0].is_whole
+
+
+def test_one_bad_week_does_not_hold_up_the_others(home, railweek):
+    (home / "inbox/a.csv").write_text(export(1, teu="lots"))
+    code, text = railweek("weekly", *arguments(home, "--all"))
+    assert code == 2 and "'lots'" in text and f"Nothing has changed since {FIRST}" in text
 
 
 def test_a_damaged_summary_is_reported_and_skipped(home, railweek):
@@ -157,10 +191,12 @@ def test_writes_that_fail_for_want_of_room_harm_nothing(home, most_bytes):
 
 @posix_only
 def test_the_cron_line_runs_in_an_empty_environment(home, railweek):
-    code, line = railweek(
+    code, text = railweek(
         "schedule", *arguments(home, "--week", "2027-01-11", "--day", "sunday", "--at", "6:30")
     )
-    *timing, command = line.strip().split(" ", 5)
+    line, warning = text.splitlines()
+    assert "Leave out --week" in warning
+    *timing, command = line.split(" ", 5)
     assert (code, timing) == (0, ["30", "6", "*", "*", "0"])
     assert command.count("%") == command.count(r"\%") > 0
     bare = {"env": {"HOME": os.devnull}, "cwd": "/", "stdin": subprocess.DEVNULL, "capture_output": True}

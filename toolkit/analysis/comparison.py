@@ -23,7 +23,8 @@ from toolkit.analysis.scenarios import (
 )
 from toolkit.checker import check
 from toolkit.engines.settings import Settings
-from toolkit.model.findings import refusal
+from toolkit.io.summaries import fingerprint
+from toolkit.model.findings import expect, refusal
 from toolkit.model.units import count, money
 from toolkit.model.week import Week
 from toolkit.solving.result import Result
@@ -108,6 +109,8 @@ def _against(result: Result, base: Result | None) -> dict[str, Any]:
     ours, theirs = result.verdict, base.verdict
     if more := ours.stranded_teu - theirs.stranded_teu:
         finding = f"strands {abs(more):,} TEU {'more' if more > 0 else 'less'}, so costs do not compare"
+    elif ours.rank == theirs.rank and fingerprint(result.week) == fingerprint(base.week):
+        finding = "changes nothing in this week"
     elif ours.total_cost < (base.lower_bound or 0):
         finding = "proved cheaper"
     elif theirs.total_cost < (result.lower_bound or 0):
@@ -117,7 +120,7 @@ def _against(result: Result, base: Result | None) -> dict[str, Any]:
     else:
         finding = "within search noise"
     if other := result.week.teu - base.week.teu:
-        finding += f", with {abs(other):,} TEU {'more' if other > 0 else 'less'} booked"
+        finding = f"with {abs(other):,} TEU {'more' if other > 0 else 'less'} booked, {finding}"
     return {"difference": (ours.total_cents - theirs.total_cents) / 100, "finding": finding}
 
 
@@ -169,6 +172,9 @@ def compare(
 def _weeks(week: Week, scenarios: Scenarios | str | Path) -> dict[str, Week]:
     file = f"{scenarios}, " if isinstance(scenarios, str | Path) else ""
     named = read_scenarios(scenarios) if isinstance(scenarios, str | Path) else scenarios
+    expect(week, Week, "A study takes a Week, such as load_week(...) returns")
+    for each in (named, *named.values()) if isinstance(named, Mapping) else (named,):
+        expect(each, Mapping | Week, 'Scenarios have names and changes: {"lower": {"train.min_load": 30}}')
     if BASELINE in named:
         raise refusal(f"{file}scenario {BASELINE!r}", "That name is kept for the unchanged week.", "Rename it.")
     return {BASELINE: week} | {

@@ -12,6 +12,7 @@ import pandas as pd
 
 from toolkit.analysis.batches import Job, Tick, run_jobs
 from toolkit.analysis.recordings import rounds
+from toolkit.model.findings import expect
 from toolkit.model.week import Week
 from toolkit.solving.result import Progress, Result
 from toolkit.solving.tables import typed_table
@@ -95,6 +96,7 @@ def experiment(
 ) -> Experiment:
     """Run every variant of `settings` on every week with the same seeds, in parallel."""
     named = {weeks.title: weeks} if isinstance(weeks, Week) else weeks
+    expect(named, Mapping, 'experiment takes a Week, or named ones: {"quiet": week, "busy": other}')
     numbers = list(range(1, seeds + 1) if isinstance(seeds, int) else seeds)
     jobs = {
         (week_name, name, seed): Job(week, {**settings, **variant, "seed": seed})

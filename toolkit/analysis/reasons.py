@@ -7,6 +7,7 @@ import pandas as pd
 from toolkit.analysis.remedies import MOST_CHECKED, Remedies, Remedy
 from toolkit.engines.problem import Removal, preprocess
 from toolkit.model.booking import Booking
+from toolkit.model.findings import expect
 from toolkit.model.units import money, when
 from toolkit.solving.result import Result
 from toolkit.solving.tables import TIME, typed_table
@@ -35,6 +36,7 @@ def explain(result: Result) -> pd.DataFrame:
 
     `remedy_cost` is the change in the total. Each remedy is checked alone, so two may want the same room.
     """
+    expect(result, Result, "explain takes a Result, such as solve(...) returns")
     if result.verdict is None:
         return typed_table([], COLUMNS)
     explainer, rows = _Explainer(result), []
@@ -52,6 +54,9 @@ class _Explainer:
     def __init__(self, result: Result) -> None:
         self._result, self._week = result, result.week
         self._remedies, self._preprocessed = Remedies(result), preprocess(result.week)
+        running = [self._remedies.load(slot) is not None for slot in range(len(self._week.slots))]
+        used_up = (s for s in self._week.limit_spans if sum(running[s.slots.start : s.slots.stop]) >= s.trains)
+        self._barred_by = {slot: span.name for span in used_up for slot in span.slots}
 
     def off_rail(self, booking: Booking) -> tuple[str, str, Remedy | None]:
         wishes, road = self._week.wishes(booking), self._week.road_price(booking)
@@ -75,7 +80,8 @@ class _Explainer:
 
     def moved(self, booking: Booking) -> tuple[str, str, Remedy | None]:
         if booking.pinned:
-            return PINNED, f"It is pinned to {when(booking.pinned)}.", None
+            fact = "It left on" if booking.pinned < self._week.now else "It is pinned to"
+            return PINNED, f"{fact} {when(booking.pinned)}.", None
         slots = [
             slot for slot in self._week.wishes(booking) if booking.prefers(self._week.slots[slot].departure)
         ]
@@ -100,8 +106,7 @@ class _Explainer:
         for slot in slots:
             by_kind.setdefault(self._obstacle(booking, slot), []).append(slot)
         if not by_kind:
-            limits = " and within its ready time and deadline" * bool(booking.ready or booking.deadline)
-            return f"No departure of this week is in {where}{limits}."
+            return self._nothing_in_reach(booking, where)
         clauses = [self._clause(booking, kind, own) for kind, own in by_kind.items()]
         if len(clauses) == 1:
             return f"At every departure in {where}, {clauses[0]}."
@@ -109,6 +114,13 @@ class _Explainer:
             f"at {len(own)} of them, {clause}" for own, clause in zip(by_kind.values(), clauses, strict=True)
         )
         return f"No departure in {where} will do: {'; '.join(counted)}."
+
+    def _nothing_in_reach(self, booking: Booking, where: str) -> str:
+        if booking.pinned and self._week.slot_at(booking.pinned) is None:
+            return f"It is pinned to {when(booking.pinned)}, which is outside this week."
+        onward = f" from {when(booking.ready)} on" if booking.ready else ""
+        until = f" by its deadline of {when(booking.deadline)}" if booking.deadline else ""
+        return f"No departure of this week{onward} is in {where}{until}."
 
     def _clause(self, booking: Booking, kind: Removal | None, slots: list[int]) -> str:
         rules = [self._week.slots[slot] for slot in slots]
@@ -124,10 +136,15 @@ class _Explainer:
 
     def _crowding(self, booking: Booking, slots: list[int], where: str) -> str:
         trains = [slot for slot in slots if self._remedies.load(slot) is not None]
+        if not trains and all(slot in self._barred_by for slot in slots):
+            limits = " and ".join(dict.fromkeys(repr(self._barred_by[slot]) for slot in slots))
+            return f"No train runs in {where}, and other trains use up the limit {limits} there."
         if not trains:
             return f"No train runs in {where}."
         roomiest = max(trains, key=self._remedies.free_teu)
-        if (free := self._remedies.free_teu(roomiest)) < booking.teu:
+        if not (free := self._remedies.free_teu(roomiest)) and trains[1:]:
+            return f"The {len(trains)} trains in {where} are full."
+        if free < booking.teu:
             which = (
                 f"Of the {len(trains)} trains in {where}, the roomiest"
                 if trains[1:]

@@ -1,7 +1,7 @@
 """Re-planning: a new export against a published plan, changing as little as pays."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
@@ -12,14 +12,15 @@ from typing import Any
 import pandas as pd
 
 from toolkit.analysis.differences import MOVES, changes
+from toolkit.analysis.replan_warnings import warnings
 from toolkit.checker import check
 from toolkit.engines.settings import Settings
 from toolkit.io.dates import time_argument
 from toolkit.io.plans import PlanSource
 from toolkit.io.summaries import fingerprint, summary_beside
 from toolkit.model.booking import Booking, Window
-from toolkit.model.findings import refusal
-from toolkit.model.units import LARGEST_PRICE, Cents, cents, count, long_date, money, some, when
+from toolkit.model.findings import expect, refusal
+from toolkit.model.units import LARGEST_PRICE, Cents, cents, long_date, money, when
 from toolkit.model.week import Plan, SlotOverride, Week
 from toolkit.solving.result import Result
 from toolkit.solving.solve import rows_of, solve
@@ -41,9 +42,10 @@ class Replan:
         tally = ", ".join(f"{number} {change}" for change, number in Counter(self.changes["change"]).items())
         price = money(self.move_cost, self.result.week.service.currency)
         priced = f" The moves were priced at {price}, apart from real costs."
-        return " ".join(
-            [f"Bookings: {tally}.{priced * bool(self.moved)}" if tally else "Nothing changed.", *self.warnings]
-        )
+        if self.result.verdict is None:
+            return " ".join(["No new plan was found.", *self.warnings])
+        calm = "Nothing changed in the plan's departures." if self.warnings else "Nothing changed."
+        return " ".join([f"Bookings: {tally}.{priced * bool(self.moved)}" if tally else calm, *self.warnings])
 
     def _repr_html_(self) -> str:
         return f"<p>{escape(repr(self))}</p>"
@@ -61,6 +63,7 @@ def replan(
 
     Moving a booking from its published place is priced at `move_cost`, by default a tenth of a train.
     """
+    expect(week, Week, "replan takes the new Week, and then the published plan")
     if move_cost is not None and not 0 <= move_cost <= LARGEST_PRICE:
         raise refusal("move cost", f"{move_cost!r} is not a price.")
     if settings.get("engine") == "cls":
@@ -68,6 +71,7 @@ def replan(
     price = cents(week.service.train.cost * MOVE_COST_SHARE if move_cost is None else Decimal(str(move_cost)))
     now = time_argument(now, "now")
     plan, trains, unchanged = _published(published, week)
+    _require_matching_bookings(week, plan, now)
     real = _frozen(week, plan, trains, now)
 
     kept = check(real, plan)
@@ -81,7 +85,7 @@ def replan(
         result = replace(found, week=real, verdict=verdict, lower_bound=None, history=())
     table = changes(plan, result) if result.verdict else changes({}, result).iloc[:0]
     moved = int(table["change"].isin(MOVES.values()).sum())
-    return Replan(result, table, moved, moved * price / 100, tuple(_warnings(week, plan, trains, now, result)))
+    return Replan(result, table, moved, moved * price / 100, tuple(warnings(week, plan, trains, result)))
 
 
 def _published(source: Result | PlanSource, week: Week) -> tuple[Plan, set[datetime], bool]:
@@ -106,6 +110,21 @@ def _published(source: Result | PlanSource, week: Week) -> tuple[Plan, set[datet
     return dict(rows), trains | empty, summary.get("week_fingerprint") == fingerprint(week)
 
 
+def _require_matching_bookings(week: Week, plan: Plan, now: datetime) -> None:
+    """Refuses an export in which a published booking would wrongly look cancelled."""
+    parts, whole = {booking.id for booking in week.bookings}, {booking.id for booking in week.booked}
+    for name, departure in plan.items():
+        if name in parts:
+            continue
+        family = {name, name.rpartition("/")[0]} if week.service.bookings.split_oversize else {name}
+        if family & week.reading.skipped_bookings:
+            message = f"The row of {name} cannot be read, so it would lose its published place."
+            raise refusal("bookings", message, "Correct that row.")
+        if departure and departure < now and family & whole:
+            message = f"{name} left on {when(departure)}, and its booking's new size splits it differently."
+            raise refusal("bookings", message, "Restore the size that was published, and book any more apart.")
+
+
 def _frozen(week: Week, plan: Plan, trains: Collection[datetime], now: datetime) -> Week:
     """The week with the past fixed and the announced trains committed."""
     bookings, departed = [], Counter[datetime]()
@@ -124,7 +143,7 @@ def _frozen(week: Week, plan: Plan, trains: Collection[datetime], now: datetime)
                 own, status="departed" if is_past else "committed", capacity=capacity
             )
     unsplit = week.with_service({"bookings": {"split_oversize": False}})  # its bookings are split already
-    return replace(unsplit, booked=tuple(bookings), overrides=overrides)
+    return replace(unsplit, booked=tuple(bookings), overrides=overrides, now=now)
 
 
 def _as_departed(week: Week, booking: Booking, departure: datetime) -> Booking:
@@ -149,24 +168,3 @@ def _with_move_price(week: Week, plan: Plan, price: Cents) -> Week:
         return replace(booking, listed=listed, road_cost=None if road is None else road + price * bool(home))
 
     return replace(week, booked=tuple(map(priced, week.bookings, week.choices)))
-
-
-def _warnings(
-    week: Week, plan: Plan, trains: Collection[datetime], now: datetime, result: Result
-) -> Iterator[str]:
-    loads = result.verdict.loads if result.verdict else {}
-    for slot in week.slots:
-        load, train = loads.get(slot.departure), f"The train of {when(slot.departure)}"
-        if slot.departure in trains and slot.departure >= now and slot.closure:
-            yield f"{train} is withdrawn, because its slot is now closed ({slot.closure})."
-        elif load is not None and slot.departure not in trains and not slot.committed:
-            yield f"{train} is new."
-        elif load is not None and slot.departure >= now and load < slot.min_load:
-            yield f"{train} still runs, with {load} TEU, under its minimum of {slot.min_load}."
-        elif load is not None and load > slot.capacity:
-            yield f"{train} has left, but the new export puts {load} TEU on it, over its capacity."
-    booked = {booking.id for booking in week.bookings}
-    if gone := [
-        name for name, departure in plan.items() if departure and departure < now and name not in booked
-    ]:
-        yield f"{count(len(gone), 'booking')} left before being dropped from the export: {some(gone)}."

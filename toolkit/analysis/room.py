@@ -7,7 +7,7 @@ import pandas as pd
 from toolkit.analysis.remedies import Remedies
 from toolkit.io.dates import END_OF_DAY, time_argument
 from toolkit.model.booking import Booking, Window
-from toolkit.model.findings import refusal
+from toolkit.model.findings import expect, refusal
 from toolkit.solving.result import Result
 from toolkit.solving.tables import TIME, typed_table
 
@@ -18,10 +18,11 @@ def where_fits(
     result: Result, teu: int, earliest: date | str | None = None, latest: date | str | None = None
 ) -> pd.DataFrame:
     """Departures that could take one more booking of `teu`, best first. The checker has passed each."""
+    expect(result, Result, "where_fits takes a Result, such as solve(...) returns")
     if teu != int(teu) or teu < 1:
         raise refusal("teu", f"{teu!r} is not a whole number of TEU.")
     week, remedies = result.week, Remedies(result)
-    first = time_argument(earliest, "earliest") if earliest else week.start
+    first = max(week.now, time_argument(earliest, "earliest") if earliest else week.start)
     last = time_argument(latest, "latest") if latest else week.slots[-1].departure
     if latest and len(str(latest)) <= len("2027-01-04"):
         last += END_OF_DAY

@@ -1,5 +1,6 @@
 """Scenarios: each is a changed copy of a week."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from pydantic import Field
 
 from toolkit.io.sheets import read_bytes
 from toolkit.io.toml_files import parse_toml
+from toolkit.model.changes import nested
 from toolkit.model.findings import Finding, InputError, refusal, suggest
 from toolkit.model.schema import Schema
 from toolkit.model.service import Service
@@ -19,6 +21,8 @@ BASELINE, TIMETABLE = "baseline", "fixed timetable"
 RULE_LISTS = ("slot_costs", "closures", "limits")
 READING_KEYS = ("format", "date_order", "columns")
 Scenarios = Mapping[str, Mapping[str, Any] | Week]
+
+log = logging.getLogger("railweek")
 
 
 class _Actions(Schema):
@@ -50,33 +54,37 @@ def read_scenarios(path: str | Path) -> dict[str, dict[str, Any]]:
 
 
 def changed_week(week: Week, changes: Mapping[str, Any], source: str = "scenario") -> Week:
-    """`changes` override the service's values and add to its lists. Keys may be dotted: train.min_load."""
-    nested = _nested(changes)
-    known = [key for key in (*Service.model_fields, *_Actions.model_fields) if key not in READING_KEYS]
-    for key in nested:
-        if key not in known:
-            raise InputError(Finding(source, "Unknown key.", suggest(key, known), column=key))
-    actions = _Actions.parse({key: nested.pop(key) for key in _Actions.model_fields if key in nested}, source)
-    for cargo in nested["cargo"] if isinstance(nested.get("cargo"), dict) else ():
-        if cargo not in week.service.cargo and cargo != "default":
-            raise InputError(
-                Finding(source, "Unknown key.", suggest(cargo, week.service.cargo), column=f"cargo.{cargo}")
-            )
-    week = _with_named_rules_edited(week, actions, source).with_service(nested, source)
+    """`changes` override the service's values and add to its lists, but a timetable replaces today's."""
+    values = nested(changes)
+    _refuse_unknown_keys(week.service, values, source)
+    if values.get("road") is False:
+        values["road"] = None  # which TOML cannot write
+    if "timetable" in values:
+        values.setdefault("fixed_timetable", True)
+        week = replace(week, service=week.service.model_copy(update={"timetable": ()}))
+    actions = _Actions.parse({key: values.pop(key) for key in _Actions.model_fields if key in values}, source)
+    if actions.fixed_timetable and "limits" in values:
+        raise refusal(
+            source, "A fixed timetable takes no limits.", "Leave trains out of the timetable instead."
+        )
+    week = _with_named_rules_edited(week, actions, source).with_service(values, source)
+    names = [limit.name for limit in week.service.limits if limit.name]
+    if "limits" in values and len(set(names)) < len(names):
+        log.warning(f'{source}: Two limits share a name, and both apply. To edit one, use change."its name".')
     week = with_demand(week, actions.demand)
     return on_fixed_timetable(week) if actions.fixed_timetable else week
 
 
-def _nested(changes: Mapping[str, Any]) -> dict[str, Any]:
-    nested: dict[str, Any] = {}
-    for key, value in changes.items():
-        *tables, last = key.split(".")
-        place = nested
-        for table in tables:
-            place[table] = dict(place.get(table, {}))  # a copy, so that the caller's own is never changed
-            place = place[table]
-        place[last] = value.item() if isinstance(value, np.generic) else value
-    return nested
+def _refuse_unknown_keys(service: Service, values: Mapping[str, Any], source: str) -> None:
+    known = [key for key in (*Service.model_fields, *_Actions.model_fields) if key not in READING_KEYS]
+    for key in values:
+        if key not in known:
+            raise InputError(Finding(source, "Unknown key.", suggest(key, known), column=key))
+    for cargo in values["cargo"] if isinstance(values.get("cargo"), dict) else ():
+        if cargo not in service.cargo and cargo != "default":
+            raise InputError(
+                Finding(source, "Unknown key.", suggest(cargo, service.cargo), column=f"cargo.{cargo}")
+            )
 
 
 def _with_named_rules_edited(week: Week, actions: _Actions, source: str) -> Week:

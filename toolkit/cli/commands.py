@@ -28,9 +28,10 @@ MOST_REMARKS = 20
 
 
 def solve(arguments: Namespace, console: Console) -> int:
-    from toolkit.reporting.plan_files import save_plan
+    from toolkit.reporting.plan_files import require_no_report, save_plan
     from toolkit.solving.solve import solve
 
+    require_no_report(arguments.out)
     request, week = _begin(arguments, console)
     result = solve(week, progress=console.progress, **request.settings)
     save_plan(result, arguments.out)
@@ -80,9 +81,10 @@ def check(arguments: Namespace, console: Console) -> int:
 
 def replan(arguments: Namespace, console: Console) -> int:
     from toolkit.analysis.replanning import replan
-    from toolkit.reporting.plan_files import save_plan
+    from toolkit.reporting.plan_files import require_no_report, save_plan
     from toolkit.solving.tables import none_for_missing
 
+    require_no_report(arguments.out)
     if (arguments.out / "plan.csv").resolve() == arguments.published.resolve():
         raise refusal(arguments.out, "The new plan would replace the published one.", "Choose another --out.")
     request, week = _begin(arguments, console)
@@ -133,15 +135,15 @@ def weekly(arguments: Namespace, console: Console) -> int:
 
 def schedule(arguments: Namespace, console: Console) -> int:
     from toolkit.reporting.scheduling import schedule_text
+    from toolkit.reporting.weekly import rehearse
 
     try:
         at = datetime.strptime(arguments.at, "%H:%M").time()
     except ValueError:
         raise refusal("--at", f"{arguments.at!r} is not a time of day.", "Write it like 06:00.") from None
-    _request(arguments)  # bad settings should fail now, not on Friday
-    for path in (arguments.path, arguments.service):
-        if not path.exists():
-            raise refusal(path, "There is no such file or folder.")
+    rehearse(_request(arguments), arguments.out)
+    if arguments.week:
+        console.fail(f"Warning: every run will plan the week of {arguments.week}. Leave out --week to move on.")
     # -P keeps a folder called toolkit, wherever the scheduler starts, from being imported instead.
     command = [sys.executable, "-P", "-m", "toolkit", "weekly", str(arguments.path.absolute()), "--quiet"]
     for name in ("service", "out", "settings", "week", "skip_bad_rows", *SEARCH_FLAGS):

@@ -95,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
         _add_reading(each, from_inbox=each in (weekly, schedule))
     for each in (report, solve, replan, whatif, weekly, schedule):
         _add_search(each)
+    whatif.description = f"{whatif.description} --seconds and --effort apply to each scenario and seed."
 
     command("init", "make a workspace: the notebooks, sample weeks and a bookings template").add_argument(
         "folder", metavar="DIR", type=Path, help="files that are already there are left as they are"

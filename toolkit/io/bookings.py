@@ -1,13 +1,13 @@
 """Rows of a bookings table to bookings."""
 
-import re
 from collections.abc import Collection
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, time
 
 from toolkit.io.columns import squeezed
 from toolkit.io.dates import Dates
-from toolkit.io.numbers import Numbers, teu_per_box, yes_or_no
+from toolkit.io.margins import set_aside_margins
+from toolkit.io.numbers import Numbers, is_size, teu_per_box, yes_or_no
 from toolkit.io.table import BadCellError, Row, Table, is_placeholder, text_of
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import refusal, suggest
@@ -15,7 +15,7 @@ from toolkit.model.service import MOST_TEU, Service
 from toolkit.model.units import HOUR
 
 MOST_BOOKINGS = 200_000
-TOTALS_LABEL = re.compile(r"(grand |sub-? ?)?(totals?|sum|summe|gesamt)\b|รวม|ยอดรวม", re.IGNORECASE)
+FEWEST_TO_SHOW_A_PATTERN = 4  # rows
 
 
 class BookingReader:
@@ -27,6 +27,8 @@ class BookingReader:
         if not listed:
             table.require("preferred_from")
             table.require("preferred_to")
+        if "size" not in table.positions and "teu" not in table.positions:
+            _require_no_stray_sizes(table)
         if any(error.row == table.header_row for error in table.errors):
             table.raise_errors()
         if len(table.rows) > MOST_BOOKINGS:
@@ -36,24 +38,30 @@ class BookingReader:
         numbered = {name.split("_")[0] for name in table.positions if name.startswith("alt")}
         self._alternatives = sorted(numbered, key=lambda name: int(name[3:]))
         ends = [f"{window}_{end}" for window in ("preferred", *self._alternatives) for end in ("from", "to")]
-        self._date_columns = [*ends, "ready", "deadline", "pinned"]
-        self._dates = Dates(table, self._date_columns, service, start)
+        date_columns = [*ends, "ready", "deadline", "pinned"]
+        self._totals = set_aside_margins(table, "booking", date_columns, listed)
+        self._dates = Dates(table, date_columns, service, start)
         self._numbers = Numbers(table, ("teu", "containers", "road_cost"), service)
         self._cargo_types = {squeezed(name): name for name in service.cargo}
-        self._extra_columns = _extra_columns(table)
+        self._extra_columns = table.other_columns()
         self._has_sizes = any(not is_placeholder(cell) for cell in table.cells("size"))
         self.rows: dict[str, Row] = {}  # where each booking first stands
         self.skipped_teu = 0
 
     def read(self) -> list[Booking]:
         table, bookings = self._table, []
-        for row in self._booking_rows():
+        for row in table.rows:
             booking = self._booking(row)
             table.tally["skipped" if row.bad else "booking"] += 1
             if row.bad:
                 self.skipped_teu += booking.teu
             else:
                 bookings.append(booking)
+        if self._dates.is_ambiguous:  # no skipping of rows gets past that
+            table.raise_errors()
+        if self._totals:
+            self._compare_total(self._totals[-1])
+        self._remark_on_whole_file(bookings)
         return bookings
 
     def withdraw(self, booking: Booking, column: str, message: str, fix: str) -> None:
@@ -62,44 +70,21 @@ class BookingReader:
         self._table.tally.update(booking=-1, skipped=1)
         self.skipped_teu += booking.teu
 
-    def _booking_rows(self) -> list[Row]:
-        """Sets aside totals, and notes under the table. Both are counted and mentioned."""
+    def _remark_on_whole_file(self, bookings: list[Booking]) -> None:
         table = self._table
-        rows: list[Row] = []
-        totals: list[Row] = []
-        for row in table.rows:
-            (totals if self._is_total(row) else rows).append(row)
-        while rows and self._is_footnote(rows[-1]):
-            table.tally["footnote"] += 1
-            note = rows.pop()
-            text = next(text_of(cell) for cell in note.cells if cell != "")
-            table.notes.append(table.finding("This was read as a footnote.", row=note.number, value=text))
-        for row in totals:
-            table.tally["total"] += 1
-            table.notes.append(table.finding("This was read as a row of totals.", row=row.number))
-        if totals:
-            self._compare_total(totals[-1], rows)
-        return rows
+        if "teu" not in table.positions and not self._has_sizes and bookings:
+            table.notes.append(table.finding("With no sizes given, each box was counted as 1 TEU."))
+        table.mention_unused_columns()
+        clocks = [end.time() for booking in bookings for end in booking.preferred or ()]
+        if len(bookings) >= FEWEST_TO_SHOW_A_PATTERN and set(clocks) == {time.min}:
+            fix = "If whole days are meant, write the dates alone, or end them at 23:59."
+            table.warnings.append(table.finding("Every preferred window begins and ends at 00:00.", fix))
 
-    def _is_total(self, row: Row) -> bool:
-        if row.text("booking") in self._listed or any(
-            re.search(r"\d", row.text(c)) for c in self._date_columns
-        ):
-            return False
-        words = [cell for cell in row.cells if isinstance(cell, str) and re.search(r"[^\W\d]", cell)]
-        if words:
-            return bool(TOTALS_LABEL.match(words[0]))
-        return row is self._table.rows[-1] and row["booking"] == ""
-
-    def _is_footnote(self, row: Row) -> bool:
-        filled = [text_of(cell) for cell in row.cells if cell != ""]
-        return len(filled) == 1 and len(filled[0].split()) > 1 and filled[0] not in self._listed
-
-    def _compare_total(self, total: Row, rows: list[Row]) -> None:
+    def _compare_total(self, total: Row) -> None:
         for column in ("teu", "containers"):
             with suppress(BadCellError):
                 stated = self._numbers.whole(total[column])
-                summed = sum(self._numbers.whole(row[column]) for row in rows if row[column] != "")
+                summed = sum(self._numbers.whole(row[column]) for row in self._table.rows if row[column] != "")
                 if stated != summed:
                     message, fix = f"The rows add up to {summed:,}.", "Check that the export is complete."
                     self._table.warnings.append(
@@ -141,6 +126,9 @@ class BookingReader:
             row.reject(
                 "teu", f"{boxes} boxes of size {row.text('size')} are {boxes * box} TEU.", "Correct one."
             )
+        elif teu and boxes and teu < boxes:
+            message, fix = f"That is less than its {boxes} boxes.", "It must be the whole booking's TEU."
+            self._table.warnings.append(self._table.finding(message, fix, row.number, "teu", str(teu)))
         if teu or not boxes:
             return teu or 0, box if teu and box and teu % box == 0 else None
         if row["size"] == "" and self._has_sizes:
@@ -183,10 +171,17 @@ class BookingReader:
         return "" if is_placeholder(written) else written
 
 
-def _extra_columns(table: Table) -> list[tuple[str, int]]:
-    """The user's own columns, each under a name of its own."""
-    extras: dict[str, int] = {}
-    for position, header in enumerate(table.headers):
-        if header and position not in table.positions.values():
-            extras[f"{header} ({position + 1})" if header in extras else header] = position
-    return list(extras.items())
+def _require_no_stray_sizes(table: Table) -> None:
+    """Sizes under a header that is not known would leave every 40 ft box counted as 1 TEU."""
+    for header, at in table.other_columns():
+        cells = [row.cells[at] for row in table.rows[:200] if at < len(row.cells) and row.cells[at] != ""]
+        sizes = [text_of(cell) for cell in cells if is_size(cell)]
+        is_no_accident = len(sizes) >= FEWEST_TO_SHOW_A_PATTERN or not all(map(str.isdigit, sizes))
+        if is_size(header):
+            message, fix = "It seems to count the boxes of one size.", "Add a teu column."
+        elif is_no_accident and len(sizes) >= 0.8 * len(cells):
+            message = "It seems to hold container sizes, but its header is not known."
+            fix = f'Set size = "{header}" under [columns] in the service, or add a size column.'
+        else:
+            continue
+        table.errors.append(table.finding(message, fix, table.header_row, header))

@@ -39,7 +39,8 @@ BOOKING_COLUMNS = (
         "size",
         "20, 40 or 45 ft, also as 40HC, 20GP or an ISO 6346 code. With no size a box counts 1 TEU.",
         "size type, container size, container type, size ft, box size, equipment, equipment type, iso code, "
-        "iso type, cntr size, cntr type, length",
+        "iso type, iso, cntr size, cntr type, cont size, cont type, ctr size, ctr type, length, "
+        "container length, container size type, equipment size, box type, sz tp, size code",
     ),
     _column("teu", "The booking's size in TEU. Required unless containers is given.", "teus, total teu"),
     _column(
@@ -54,7 +55,11 @@ BOOKING_COLUMNS = (
     ),
     _column("alt1_from", "The start of another window that the customer accepts. Add alt2_from and so on."),
     _column("alt1_to", "The end of that window."),
-    _column("ready", "The earliest departure, whatever the windows say.", "ready at, ready time, cargo ready"),
+    _column(
+        "ready",
+        "The earliest departure, whatever the windows say.",
+        "ready at, ready time, ready date, cargo ready",
+    ),
     _column("deadline", "The latest departure, whatever the windows say.", "latest departure, due"),
     _column("road_cost", "The whole booking's price by road.", "road price, truck cost, trucking cost"),
     _column("must_go", "yes if it may never go by road.", "rail only, must go by rail"),
@@ -65,12 +70,21 @@ SLOT_COLUMNS = (
     _column("cost", "Added to the slot's other costs.", "extra cost, slot cost"),
     _column("capacity", "This train's capacity in TEU.", "max load"),
     _column("min_load", "This train's minimum load in TEU.", "minimum load, minimum"),
-    _column("status", "closed, or committed: the train runs and is paid for, whatever its load."),
+    _column("status", "closed, or committed: the train runs and is paid for, whatever its load.", "state"),
 )
 OPTION_COLUMNS = (BOOKING, DEPARTURE, _column("cost", "The dissatisfaction there.", "dissatisfaction"))
 PLAN_COLUMNS = (BOOKING, DEPARTURE)
 
-ALTERNATIVE = re.compile(r"alt(?:ernative|ernate)?(?:window)?(\d{0,4})(from|start|to|end|until)(\d{0,4})")
+ALTERNATIVE = re.compile(
+    r"alt(?:ernative|ernate)?(?:window|departure)?(\d{0,4})(from|start|to|end|until)(\d{0,4})"
+)
+UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+MISLEADING_UNITS = (  # the columns, the units, and what to do
+    ("containers", r"feu|\b4[05]", "Each box would count as 1 TEU. Put the sizes in a size column."),
+    ("teu", r"feu", "Convert it to TEU."),
+    ("road_cost|cost", r"\bper\b|/|\bk\b|000|thousand|million", "It must be the whole amount."),
+    (r".*_from|.*_to|ready|deadline|pinned|departure", r"^(utc|gmt|z)$", "Export the corridor's local times."),
+)
 
 
 def squeezed(header: str) -> str:
@@ -80,21 +94,31 @@ def squeezed(header: str) -> str:
     )
 
 
+def objection_to_unit(name: str, header: str) -> str:
+    """What to do about a unit in brackets, such as "Road cost (per TEU)", that changes a column's meaning."""
+    unit = match[1].strip().lower() if (match := UNIT.search(header)) else ""
+    fixes = (
+        fix for names, units, fix in MISLEADING_UNITS if re.fullmatch(names, name) and re.search(units, unit)
+    )
+    return next(fixes, "")
+
+
 class Headers:
     """Recognises a table's headers. Rank 0 is the user's own mapping, 1 the proper name, then the synonyms."""
 
     def __init__(self, columns: tuple[Column, ...], mapping: Mapping[str, str] | None = None) -> None:
         self.names = [column.name for column in columns]
+        self.mapping = mapping or {}
         self._known = {
             squeezed(spelling): (column.name, rank)
             for column in columns
             for rank, spelling in enumerate((column.name, *column.synonyms), start=1)
         }
-        self._known |= {squeezed(header): (name, 0) for name, header in (mapping or {}).items()}
+        self._known |= {squeezed(header): (name, 0) for name, header in self.mapping.items()}
 
     def recognise(self, header: str) -> tuple[str, int] | None:
         """The column that `header` stands for and how directly, or None."""
-        without_unit = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", header)
+        without_unit = UNIT.sub("", header)
         # "Qty (TEU)" counts TEU, not boxes.
         if "teu" in self.names and squeezed(header[len(without_unit) :]) == "teu":
             return "teu", 2

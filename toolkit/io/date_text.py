@@ -7,7 +7,6 @@ from datetime import date, datetime, timedelta
 
 from toolkit.io.sheets import Cell
 from toolkit.io.table import BadCellError, text_of
-from toolkit.model.service import FULL_DAY_NAMES
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
 EXCEL_SERIALS = (30_000, 300_000)  # from 1982 to beyond the Buddhist-era years
@@ -25,6 +24,16 @@ MONTH_SPELLINGS = (
     "november novembre noviembre พฤศจิกายน พย",
     "december dezember décembre diciembre ธันวาคม ธค",
 )
+WEEKDAY_SPELLINGS = (
+    "monday montag mo จันทร์",
+    "tuesday dienstag tu di อังคาร",
+    "wednesday mittwoch we mi พุธ",
+    "thursday donnerstag th do พฤหัสบดี",
+    "friday freitag fr ศุกร์",
+    "saturday samstag sa เสาร์",
+    "sunday sonntag su so อาทิตย์",
+)
+DOTTED_DATE_ALONE = re.compile(r"\D*\d\d?\.\d\d\.\d\d")  # 04.01.27, which looks like a time with seconds
 CLOCK = re.compile(
     r"(?:^|(?<=[\st,]))(?P<hour>\d{1,2})"
     r"(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[ap]\.?m\.?)?|\s*(?P<only>[ap]\.?m\.?))"
@@ -60,9 +69,8 @@ def take_apart(cell: Cell) -> WrittenDate:
         raise _not_a_date()
     if re.fullmatch(r"\d{5,6}([.,]\d+)?", text):
         return _excel_serial(float(text.replace(",", ".")))
-    text = re.sub(r"^(\d{4})(\d\d)(\d\d)[ t]?(?:(\d\d):?(\d\d)(?::?\d\d)?)?$", _spread_compact, text)
-    text = re.sub(r"(?<=\d\d[ t])([01]\d|2[0-4])([0-5]\d)(?= ?h(rs)?$)", r"\1:\2", text)
-    clock = CLOCK.search(text)
+    text = _with_clock_last(text)
+    clock = None if DOTTED_DATE_ALONE.fullmatch(text) else CLOCK.search(text)
     if clock and not re.search(r"\w", text[: clock.start()]):
         raise BadCellError("It has a time but no date.", "Write it like 2027-01-04 08:00.")
     if clock and clock["zone"] and not clock["zone"].strip("zutcgm+-0:"):
@@ -79,6 +87,14 @@ def _in_utc() -> BadCellError:
     return BadCellError(
         "It is in UTC, and times must be the corridor's wall-clock times.", "Export local times."
     )
+
+
+def _with_clock_last(text: str) -> str:
+    """Respells 202701040800, 2027-01-04 0800 and 08:00 04/01/2027 with a plain time of day at the end."""
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)[ t]?(?:(\d\d):?(\d\d)(?::?\d\d)?)?$", _spread_compact, text)
+    text = re.sub(r"(?<=\d\d[ t])([01]\d|2[0-4])([0-5]\d)(?= ?h(rs)?$)", r"\1:\2", text)
+    text = re.sub(r"^(\d+[-/.]\w+[-/.]\d+[ t])([01]\d|2[0-4])([0-5]\d)$", r"\1\2:\3", text)
+    return re.sub(r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (.*\d.*)$", r"\2 \1", text)
 
 
 def _spread_compact(match: re.Match[str]) -> str:
@@ -103,14 +119,14 @@ def _time_of_day(clock: re.Match[str]) -> timedelta:
 
 
 def _written_day(text: str, clock: timedelta | None, has_offset: bool) -> WrittenDate:
-    text = re.sub(r"(?<=\d)(st|nd|rd|th|t)\b|\b(at|of)\b|พ\.ศ\.", " ", text)
+    text = re.sub(r"(?<=\d)(st|nd|rd|th|t)\b|\b(at|of)\b|พ\.ศ\.|วัน|ที่|เวลา", " ", text)
     text = re.sub(r"(?<=[ก-๎])\.", "", text)
     numbers = re.findall(r"\d+", text)
     month = weekday = None
     for word in re.findall(r"[^\d\s,./()-]+", text):
         if month is None and (named := _named(word, MONTH_SPELLINGS)) is not None:
             month = named + 1
-        elif weekday is not None or (weekday := _named(word, FULL_DAY_NAMES)) is None:
+        elif weekday is not None or (weekday := _named(word, WEEKDAY_SPELLINGS)) is None:
             raise _not_a_date()
     values, year_first = [int(number) for number in numbers], bool(numbers) and len(numbers[0]) == 4
     match month, values:

@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 from toolkit.io.date_text import WrittenDate, take_apart
 from toolkit.io.sheets import Cell
 from toolkit.io.table import BadCellError, Table, text_of
-from toolkit.model.findings import InputError, refusal
+from toolkit.model.findings import refusal
 from toolkit.model.service import Service
 from toolkit.model.units import HOUR
 
@@ -26,9 +26,11 @@ class Dates:
         for cell in dict.fromkeys(table.cells(*columns)):
             with suppress(BadCellError):  # reported with its row, when the row is read
                 self._written[cell] = take_apart(cell)
+        self.is_ambiguous = False
         self._order = service.date_order or self._infer_order()
         self._days: dict[Cell, datetime] = {}
-        self._hides_midnight = all(each.clock != timedelta() for each in self._written.values())
+        clocks = {each.clock for each in self._written.values()} - {None}
+        self._hides_midnight = bool(clocks) and timedelta() not in clocks
         self._note_readings()
 
     def opening(self, cell: Cell) -> datetime:
@@ -45,15 +47,22 @@ class Dates:
         if not may_be_midnight or self.opening(cell) <= self.opening(opening):
             return self.closing(cell)
         message = "Windows that open at a time and end in a bare date were read as ending at 00:00."
-        warning = self._table.finding(message, "If the whole day is meant, write 23:59.")
-        if warning not in self._table.warnings:
-            self._table.warnings.append(warning)
+        self._warn_once(message, "If the whole day is meant, write 23:59.")
         return self.opening(cell)
 
     def departure(self, cell: Cell) -> datetime:
-        if isinstance(cell, str) and take_apart(cell).clock is None:
-            raise BadCellError("A departure needs a time as well as a date.", "Write it like 2027-01-04 08:00.")
-        return self.opening(cell)
+        """An Excel cell whose format hides the time looks like a bare date at midnight."""
+        time = self.opening(cell)
+        if not self._has_time(cell):
+            if isinstance(cell, str) or not self._hides_midnight:
+                fix = "Write it like 2027-01-04 08:00."
+                raise BadCellError("A departure needs a time as well as a date.", fix)
+            self._warn_once("Departures that show a date alone were read as 00:00.", "Write their times.")
+        return time
+
+    def _warn_once(self, message: str, fix: str) -> None:
+        if (warning := self._table.finding(message, fix)) not in self._table.warnings:
+            self._table.warnings.append(warning)
 
     def _has_time(self, cell: Cell) -> bool:
         return cell in self._written and self._written[cell].clock is not None
@@ -82,7 +91,9 @@ class Dates:
             column = self._table.headers[row.cells.index(example)]
             fix = 'Set date_order = "day-first" or "month-first" in the service.'
             message = "The dates could be day-first or month-first."
-            raise InputError(self._table.finding(message, fix, row.number, column, text_of(example)))
+            self._table.errors.append(self._table.finding(message, fix, row.number, column, text_of(example)))
+            self.is_ambiguous = True
+            return best  # so that the file's other problems are found too
         self._table.notes.append(self._table.finding(f"Dates were read as {order}, because {reason}."))
         return order
 

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 from toolkit.io.bookings import BookingReader
 from toolkit.io.columns import ALTERNATIVE, BOOKING_COLUMNS, OPTION_COLUMNS, SLOT_COLUMNS, Headers, squeezed
 from toolkit.io.dates import busiest_monday, midnight, time_argument
+from toolkit.io.margins import set_aside_margins
 from toolkit.io.sheets import Sheet, read_bytes, sheet_of_frame, sheets_of
 from toolkit.io.slots import read_options, read_slots
 from toolkit.io.table import Table, find_table
 from toolkit.io.toml_files import parse_toml
 from toolkit.model.booking import Booking, Window
-from toolkit.model.findings import Finding, InputError, refusal, suggest
+from toolkit.model.findings import Finding, InputError, expect, refusal, suggest
 from toolkit.model.service import Service
 from toolkit.model.units import long_date, some
 from toolkit.model.week import Reading, Week
@@ -70,6 +71,9 @@ def week_from_frames(
     skip_bad_rows: bool = False,
 ) -> Week:
     """Build a week from tables with the files' columns. `service` is a file, or its keys as a dictionary."""
+    import pandas as pd
+
+    expect(bookings, pd.DataFrame, "week_from_frames takes DataFrames, and load_week takes files")
     name = "service" if isinstance(service, Mapping) else str(service)
     values = service if isinstance(service, Mapping) else parse_toml(read_bytes(Path(service)), name)
     frames = {"bookings": bookings, "slots": slots, "options": options}
@@ -156,6 +160,7 @@ def _assemble(
         rows=dict(+table.tally),
         skipped_teu=reader.skipped_teu,
         skipped=tuple(table.errors),
+        skipped_bookings=frozenset(name for name, row in reader.rows.items() if row.bad),
         warnings=tuple(warning for each in (table, *others) for warning in each.warnings),
         notes=tuple(note for each in (table, *others) for note in each.notes),
     )
@@ -167,6 +172,7 @@ def _options_table(sheets: list[Sheet]) -> Table:
     for column in OPTION_COLUMNS:
         table.require(column.name)
     table.raise_errors()
+    set_aside_margins(table, "booking", ["departure"])
     return table
 
 
@@ -183,9 +189,10 @@ def _check_reach(week: Week, bookings: list[Booking], table: Table) -> None:
         raise refusal(table.sheet.file, message, "Narrow the windows, or plan fewer weeks at a time.")
     if len(bookings) >= FEWEST_TO_SHOW_A_WRONG_WEEK and not any(spans):
         message = f"None of its bookings is in the week of {long_date(week.start)}."
-        raise refusal(
-            table.sheet.file, message, "Change start in the service, or give --week DATE or --week auto."
-        )
+        fix = "Change start in the service, or give --week DATE or --week auto."
+        if order := week.service.date_order:
+            fix += f" Or is date_order wrong? It is {order}."
+        raise refusal(table.sheet.file, message, fix)
     if outside := [booking.id for booking, span in zip(bookings, spans, strict=True) if not span]:
         message = f"No departure of the week of {long_date(week.start)} suits {some(outside)}."
         table.warnings.append(table.finding(message, "Check the dates, and the week being planned."))

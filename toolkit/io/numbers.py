@@ -10,6 +10,7 @@ from toolkit.model.service import MOST_TEU, Service
 from toolkit.model.units import LARGEST_PRICE, Cents, cents
 
 SYMBOLS = "฿$€£¥"
+ACCOUNTING_NEGATIVE = re.compile(r"\((.+)\)|(.*\d)-")
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 SHAPES = {
     ".": re.compile(r"[+-]?(\d{1,3}(,\d{2,3})*,\d{3}|\d{1,3}([ ']\d{3})+|\d*)(\.\d*)?(e[+-]?\d{1,2})?"),
@@ -17,7 +18,7 @@ SHAPES = {
 }
 TRADE_SIZE = re.compile(
     r"(20|40|45)(?:[.,]0+)?(?:'|FT\.?|FEET|FOOT|F)?"
-    r"(?:GP|DC|DV|DRY|ST|STD|SD|HC|HQ|HIGHCUBE|RF|RH|RE|RQ|HR|REEFER|OT|FR|FL|TK|TANK|PW|HCPW)?"
+    r"(?:GP|DC|DV|DRY|ST|STD|SD|HC|HQ|HIGHCUBE|RF|RH|RE|RQ|HR|REEFER|OT|FR|FL|TK|TANK|PW|RHC|NOR){0,2}"
 )
 ISO_6346_SIZE = re.compile(r"([24L])[0245689CDEFLMNP][GVBSRHUPTAKN][0-9A-Z]")
 
@@ -49,7 +50,11 @@ class Numbers:
 
     def _bare(self, text: str) -> str:
         text = unicodedata.normalize("NFKC", text).lower().replace("’", "'").replace("−", "-").lstrip("'")
-        return text.removeprefix(self._currency).removesuffix(self._currency).strip(SYMBOLS + " ")
+        sign = ""
+        if negative := ACCOUNTING_NEGATIVE.fullmatch(text):
+            sign, text = "-", negative[1] or negative[2]
+        text = text.removeprefix(self._currency).removesuffix(self._currency)
+        return sign + text.removesuffix("บาท").removesuffix("baht").strip(SYMBOLS + " ")
 
     def _number(self, cell: Cell) -> Decimal:
         if type(cell) in (int, float) and Decimal(repr(cell)).is_finite():
@@ -80,6 +85,13 @@ def teu_per_box(cell: Cell) -> int:
     if iso := ISO_6346_SIZE.fullmatch(text):
         return 1 if iso[1] == "2" else 2  # the first character is the length: 45G1 is a 40 ft box
     raise BadCellError("This size is not known.", "Use 20, 40 or 45, a form such as 40HC, or an ISO 6346 code.")
+
+
+def is_size(cell: Cell) -> bool:
+    try:
+        return bool(teu_per_box(cell))
+    except BadCellError:
+        return False
 
 
 def yes_or_no(cell: Cell) -> bool:

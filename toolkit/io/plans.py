@@ -1,5 +1,6 @@
 """Reading a plan back: plan.csv, a workbook edited in Excel, a DataFrame or a dictionary."""
 
+from collections import Counter
 from datetime import datetime
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pandas as pd
 
 from toolkit.io.columns import PLAN_COLUMNS, Headers
 from toolkit.io.dates import Dates
+from toolkit.io.margins import set_aside_margins
 from toolkit.io.sheets import read_bytes, sheet_of_frame, sheets_of
 from toolkit.io.table import find_table, text_of
 from toolkit.io.writing import unguarded
@@ -29,11 +31,21 @@ def plan_rows(source: PlanSource, week: Week) -> list[tuple[str, datetime | None
         table.require(column.name)
     table.raise_errors()
 
-    dates = Dates(table, ["departure"], week.service, week.start)
-    known = {booking.id for booking in week.bookings}
-    rows = []
+    known = _spellings([booking.id for booking in week.bookings])
+    if isinstance(source, str | Path):
+        set_aside_margins(table, "booking", ["departure"], known)
+    dates, rows = Dates(table, ["departure"], week.service, week.start), []
     for row in table.rows:
         name = row.read("booking", text_of, required=True) or ""
-        rows.append((name if name in known else unguarded(name), row.read("departure", dates.departure)))
+        rows.append((known.get(name, unguarded(name)), row.read("departure", dates.departure)))
     table.raise_errors()
     return rows
+
+
+def _spellings(names: list[str]) -> dict[str, str]:
+    """Each booking by its name, and by what Excel makes of it, as 7 for 007, where that can mean no other."""
+    shortened = {name: name.lstrip("0") or "0" for name in names if name.isdigit()}
+    times = Counter(shortened.values())
+    return {short: name for name, short in shortened.items() if times[short] == 1} | {
+        name: name for name in names
+    }

@@ -22,10 +22,12 @@ MOST_FILE_BYTES = 100 * 2**20
 MOST_UNPACKED_BYTES = 250 * 2**20
 MOST_ROWS = 2_000_000
 MOST_CELLS = 20_000_000
+MOST_WORKBOOK_ROWS, MOST_WORKBOOK_CELLS = 250_000, 5_000_000  # that hold a value. Workbooks are slow to read.
 SEPARATORS = ",;\t|"
 UNCALCULATED_FORMULA = re.compile(
     rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
+END_OF_FILLED_ROW = re.compile(rb"</c>(?:<c [^>]*/>)*</row>")
 
 Cell = str | int | float | bool | datetime | date  # an empty cell is ""
 
@@ -37,6 +39,7 @@ class Sheet:
     rows: list[list[Cell]]
     separator: str = ""
     hidden: bool = False
+    uncalculated: str = ""  # a cell whose formula has no value
     notes: list[Finding] = field(default_factory=list)
 
 
@@ -131,11 +134,11 @@ def _workbook_sheets(data: bytes, file: str) -> list[Sheet]:
     import openpyxl
 
     try:
-        _vet_archive(data, file)
+        uncalculated = _vet_archive(data, file)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return [_worksheet(sheet, file) for sheet in book.worksheets]
+            return [_worksheet(sheet, file, uncalculated) for sheet in book.worksheets]
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in many ways, at every depth of the library
@@ -144,23 +147,39 @@ def _workbook_sheets(data: bytes, file: str) -> list[Sheet]:
         ) from None
 
 
-def _vet_archive(data: bytes, file: str) -> None:
+def _vet_archive(data: bytes, file: str) -> dict[str, str]:
+    """Refuses a huge workbook without parsing it. Returns each part's first uncalculated cell, if any."""
+    rows, cells, uncalculated = 0, 0, {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
             message = f"It unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB."
             raise refusal(file, message, "Save the table alone, as CSV.")
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/") and (match := UNCALCULATED_FORMULA.search(archive.read(name))):
-                message = f"Cell {match[1].decode()} holds a formula that was never calculated."
-                raise refusal(
-                    file, message, "Open the workbook in Excel and save it. If it is text, type ' first."
+        for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
+            xml = archive.read(name)
+            cells += xml.count(b"</c>")
+            if (
+                cells > MOST_WORKBOOK_CELLS
+                or (rows := rows + len(END_OF_FILLED_ROW.findall(xml))) > MOST_WORKBOOK_ROWS
+            ):
+                message = (
+                    f"It is over the limit of {MOST_WORKBOOK_ROWS:,} rows or {MOST_WORKBOOK_CELLS:,} cells."
                 )
+                raise refusal(file, message, "Export fewer weeks, or save the table alone, as CSV.")
+            if match := UNCALCULATED_FORMULA.search(xml):
+                uncalculated[name] = match[1].decode()
+    return uncalculated
 
 
-def _worksheet(sheet: Any, file: str) -> Sheet:
+def _worksheet(sheet: Any, file: str, uncalculated: dict[str, str]) -> Sheet:
     sheet.reset_dimensions()  # some programs record the wrong size, which would cut the table short
     rows = ([_workbook_cell(cell) for cell in row] for row in sheet.iter_rows())
-    return Sheet(file, sheet.title, list(_within_limits(rows, file)), hidden=sheet.sheet_state != "visible")
+    return Sheet(
+        file,
+        sheet.title,
+        list(_within_limits(rows, file)),
+        hidden=sheet.sheet_state != "visible",
+        uncalculated=uncalculated.get(sheet._worksheet_path, ""),
+    )
 
 
 def _workbook_cell(cell: Any) -> Cell:

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Literal
 
 from toolkit.io.dates import Dates
+from toolkit.io.margins import set_aside_margins
 from toolkit.io.numbers import Numbers
 from toolkit.io.sheets import Cell
 from toolkit.io.table import BadCellError, Row, Table, text_of
@@ -18,6 +19,8 @@ def read_slots(table: Table, service: Service, start: datetime) -> dict[datetime
     table.require("departure")
     if "departure" not in table.positions:
         return {}
+    set_aside_margins(table, "departure", ["departure"])
+    table.mention_unused_columns()
     dates = Dates(table, ["departure"], service, start)
     numbers = Numbers(table, ("cost", "capacity", "min_load"), service)
     overrides: dict[datetime, SlotOverride] = {}

@@ -30,10 +30,11 @@ def read_summary(path: Path) -> dict[str, Any]:
 def summary_beside(plan: Path) -> dict[str, Any]:
     """The summary that was written with a plan file, or nothing if the plan has been moved or edited."""
     try:
-        summary = read_summary(plan.with_name("summary.json"))
+        summary, digest = read_summary(plan.with_name("summary.json")), sha256(read_bytes(plan))
     except InputError:
         return {}
-    return summary if summary.get("outputs", {}).get(plan.name) == sha256(read_bytes(plan)) else {}
+    outputs = summary.get("outputs")
+    return summary if isinstance(outputs, dict) and outputs.get(plan.name) == digest else {}
 
 
 def sha256(data: bytes) -> str:

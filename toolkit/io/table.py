@@ -8,9 +8,10 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import TypeVar
 
-from toolkit.io.columns import Headers, squeezed
+from toolkit.io.columns import Headers, objection_to_unit, squeezed
 from toolkit.io.sheets import Cell, Sheet
 from toolkit.model.findings import Finding, InputError, refusal, suggest
+from toolkit.model.units import some
 
 ROWS_SEARCHED_FOR_HEADER = 100
 PLACEHOLDERS = ("", "-", "–", "—", "n/a", "na", "none", "null", "nan", "nat")
@@ -53,6 +54,18 @@ class Table:
         present = [column for column in columns if column in self.positions]
         return (row[column] for row in self.rows for column in present if row[column] != "")
 
+    def other_columns(self) -> list[tuple[str, int]]:
+        """The user's own columns, each under a name of its own, with their positions."""
+        others: dict[str, int] = {}
+        for position, header in enumerate(self.headers):
+            if header and position not in self.positions.values():
+                others[f"{header} ({position + 1})" if header in others else header] = position
+        return list(others.items())
+
+    def mention_unused_columns(self) -> None:
+        if unused := [header for header, _ in self.other_columns()]:
+            self.notes.append(self.finding(f"These columns play no part in planning: {some(unused, 20)}."))
+
     def require(self, *alternatives: str) -> None:
         if any(name in self.positions for name in alternatives):
             return
@@ -66,7 +79,7 @@ class Table:
             raise InputError(*self.errors)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Row:
     table: Table
     number: int
@@ -125,6 +138,10 @@ def find_table(sheets: list[Sheet], headers: Headers, title: str, chosen: str | 
     if others and squeezed(sheet.name) != squeezed(title):
         message = f"Several sheets hold such a table: {', '.join([sheet.name, *others])}."
         raise refusal(file, message, f"Call the right one {title!r}, or set sheet under [bookings].")
+    if sheet.uncalculated:
+        message = f"Cell {sheet.uncalculated} holds a formula that was never calculated."
+        fix = "Open the workbook in Excel and save it. If it is text, type ' first."
+        raise InputError(Finding(file, message, fix, sheet.name))
     table = _table(sheet, row, headers)
     table.warnings += [
         table.finding(f"Sheet {name!r} holds a similar table, which was not read.") for name in others
@@ -145,6 +162,7 @@ def _table(sheet: Sheet, header_row: int, headers: Headers) -> Table:
     header_cells = sheet.rows[header_row - 1]
     table = Table(sheet, header_row, [text_of(cell) for cell in header_cells], {}, notes=list(sheet.notes))
     _place_columns(table, headers)
+    _question_headers(table, headers)
     table.tally["title and header"] = header_row
     for number, cells in enumerate(sheet.rows[header_row:], start=header_row + 1):
         if all(cell == "" for cell in cells):
@@ -153,10 +171,19 @@ def _table(sheet: Sheet, header_row: int, headers: Headers) -> Table:
             table.tally["title and header"] += 1
         else:
             table.rows.append(row := Row(table, number, cells))
-            if sheet.separator and any(cell != "" for cell in cells[len(header_cells) :]):
-                message = f"The row has {len(cells)} cells, and the header has {len(header_cells)}."
-                row.reject("", message, f"Put quotation marks around a cell that holds {sheet.separator!r}.")
+            if sheet.separator:
+                _vet_quoting(row, sheet.separator, len(header_cells))
     return table
+
+
+def _vet_quoting(row: Row, separator: str, columns: int) -> None:
+    if any(cell != "" for cell in row.cells[columns:]):
+        message = f"The row has {len(row.cells)} cells, and the header has {columns}."
+        row.reject("", message, f"Put quotation marks around a cell that holds {separator!r}.")
+    for cell in row.cells:
+        if "\n" in str(cell) and str(cell).count(separator) >= max(4, columns - 1):
+            message, fix = "A cell seems to have swallowed the next row.", "Look for a stray quotation mark."
+            row.table.warnings.append(row.table.finding(message, fix, row.number, value=str(cell)))
 
 
 def _place_columns(table: Table, headers: Headers) -> None:
@@ -173,9 +200,20 @@ def _place_columns(table: Table, headers: Headers) -> None:
         elif ranks[name] > 1:
             message = f"This column was read as {name!r}, though {header!r} could be meant."
             table.warnings.append(table.finding(message, "Choose under [columns].", table.header_row, name))
+
+
+def _question_headers(table: Table, headers: Headers) -> None:
+    for name, position in table.positions.items():
+        if fix := objection_to_unit(name, table.headers[position][:200]):
+            table.errors.append(table.finding("Its unit is not the one needed.", fix, table.header_row, name))
+    unknown = [header for header in table.headers if header and not headers.recognise(header[:200])]
+    for name, header in headers.mapping.items():
+        if (headers.recognise(header) or (name,))[0] not in table.positions:
+            message = f"The service takes {name!r} from a column {header!r}, and there is none."
+            table.warnings.append(table.finding(message, suggest(header, unknown), table.header_row))
     absent = [name for name in headers.names if name not in table.positions]
-    for header, match in zip(table.headers, matches, strict=True):
-        if not match and (near := get_close_matches(header.lower()[:200], absent, n=1, cutoff=0.75)):
+    for header in unknown:
+        if near := get_close_matches(header.lower()[:200], absent, n=1, cutoff=0.75):
             fix = f"If it means {near[0]!r}, rename it."
             table.warnings.append(
                 table.finding("This column was not used for planning.", fix, table.header_row, header)

@@ -1,5 +1,6 @@
 """TOML files: the service, scenarios and saved settings."""
 
+import re
 import tomllib
 from decimal import Decimal
 from typing import Any
@@ -15,7 +16,7 @@ TOML_FORMAT = 1
 def parse_toml(data: bytes, file: str) -> dict[str, Any]:
     text, _ = decode(data, file)
     try:
-        values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        values = tomllib.loads(_plain_spacing(text))
     except (ValueError, RecursionError) as error:
         fix = 'Text and times need plain quotation marks ("22:00"), and numbers no thousands separators.'
         raise refusal(file, f"It is not valid TOML: {error}.", fix) from None
@@ -23,6 +24,12 @@ def parse_toml(data: bytes, file: str) -> dict[str, Any]:
         message = f"It has format {values['format']!r}, and this Railweek reads format {TOML_FORMAT}."
         raise refusal(file, message, "Upgrade Railweek.")
     return values
+
+
+def _plain_spacing(text: str) -> str:
+    """Text pasted from a web page or a word processor has no-break spaces around its keys."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return re.sub(r"(?m)^[^\"'\n]+", lambda start: start[0].replace("\xa0", " "), text)
 
 
 def toml_text(values: dict[str, Any]) -> str:

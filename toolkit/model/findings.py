@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from types import UnionType
 
 MOST_FINDINGS_PRINTED = 200
 LONGEST_VALUE_PRINTED = 60
@@ -51,9 +52,15 @@ def refusal(file: object, message: str, fix: str = "") -> InputError:
     return InputError(Finding(str(file), message, fix))
 
 
+def expect(value: object, kind: type | UnionType, advice: str) -> None:
+    """For the public functions, whose callers may not read tracebacks."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{advice}. It was given a {type(value).__name__}.")
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that points from a misspelt word to the nearest known one, or lists them."""
-    names = list(known)
+    names = {name.lower(): name for name in known}
     if nearest := get_close_matches(word.lower(), names, n=1):
-        return f"Did you mean {nearest[0]!r}?"
-    return f"Choose from: {', '.join(names)}." if names else ""
+        return f"Did you mean {names[nearest[0]]!r}?"
+    return f"Choose from: {', '.join(names.values())}." if names else ""

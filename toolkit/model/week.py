@@ -9,7 +9,8 @@ from html import escape
 from typing import Any, Literal, NamedTuple
 
 from toolkit.model.booking import Booking, Window
-from toolkit.model.findings import Finding, refusal
+from toolkit.model.changes import merged, nested
+from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.service import Service
 from toolkit.model.units import HOUR, Cents, cents, count, long_date, when
 
@@ -48,6 +49,7 @@ class Reading:
     rows: Mapping[str, int] = field(default_factory=dict)  # how many of each kind
     skipped_teu: int = 0
     skipped: tuple[Finding, ...] = ()
+    skipped_bookings: frozenset[str] = frozenset()
     warnings: tuple[Finding, ...] = ()
     notes: tuple[Finding, ...] = ()
 
@@ -63,6 +65,7 @@ class Week:
     booked: tuple[Booking, ...]  # as read; `bookings` is what gets planned
     overrides: Mapping[datetime, SlotOverride] = field(default_factory=dict)
     reading: Reading = field(default_factory=Reading, compare=False)
+    now: datetime = datetime.min  # of a re-plan, whose pins and ready times hold the past still
 
     def __post_init__(self) -> None:
         for slot in self.slots:
@@ -109,7 +112,9 @@ class Week:
 
     @property
     def title(self) -> str:
-        span = "week of" if self.service.hours == 168 else f"{self.service.hours / 24:.3g} days from"
+        hours = self.service.hours
+        length = count(hours, "hour") if hours % 24 else count(hours // 24, "day")
+        span = "week of" if hours == 168 else f"{length} from"
         return f"{self.service.name}, {span} {long_date(self.start)}"
 
     def slot_at(self, departure: datetime) -> int | None:
@@ -153,10 +158,15 @@ class Week:
         return booking.road_cost
 
     def with_service(self, changes: Mapping[str, Any], source: str = "") -> "Week":
-        """A copy in which `changes` override the service's values and add to its lists."""
-        service = Service.parse(_merged(self.service.values(), changes), source)
+        """A copy in which `changes` override the service's values and add to its lists. Keys may be dotted."""
+        service = Service.parse(merged(self.service.values(), nested(changes)), source)
         moved = "start" in changes and service.start
-        return replace(self, service=service, start=datetime(*moved.timetuple()[:3]) if moved else self.start)
+        try:
+            return replace(
+                self, service=service, start=datetime(*moved.timetuple()[:3]) if moved else self.start
+            )
+        except InputError as error:
+            raise InputError(*(replace(each, file=source or each.file) for each in error.findings)) from None
 
     def _window_costs(self, booking: Booking) -> dict[int, Cents]:
         slots = sorted({slot for window in self.windows(booking) for slot in self.slots_in(window)})
@@ -200,11 +210,3 @@ class Week:
             f"A train carries {train.min_load} to {train.capacity} TEU.</p>"
             f"<ul>{''.join(f'<li>{escape(str(remark))}</li>' for remark in remarks)}</ul>"
         )
-
-
-def _merged(base: Any, change: Any) -> Any:
-    if isinstance(base, Mapping) and isinstance(change, Mapping):
-        return {**base, **{key: _merged(base.get(key), value) for key, value in change.items()}}
-    if isinstance(base, list | tuple) and isinstance(change, list | tuple):
-        return [*base, *change]
-    return change

@@ -1,9 +1,12 @@
 """Finding a week's export among the files of an inbox, by what they hold."""
 
+import logging
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 from toolkit.io.dates import WEEKDAYS_ALONE
 from toolkit.io.loading import OWN_WEEK
@@ -13,47 +16,70 @@ from toolkit.model.week import Week
 from toolkit.solving.request import Request
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+WEEK = timedelta(days=7)
+
+log = logging.getLogger("railweek")
 
 
 @dataclass(frozen=True)
 class Export:
     path: Path
     week: Week
-    doubts: tuple[str, ...]  # newer files that could not be read, any of which might have replaced it
+    doubts: tuple[str, ...]  # about newer files that might have been meant to replace it
+
+
+class _PassedOver(NamedTuple):
+    path: Path
+    why: tuple[Finding, ...]
+    inside: float  # how many of its bookings are for the week. Infinite if it might be meant for any.
 
 
 def find_export(request: Request, start: date) -> Export:
     """The newest file in which most preferred windows begin in the week. `request.path` is the inbox."""
-    passed_over: list[Finding] = []
-    doubts = []
+    newer: list[_PassedOver] = []
     for path in _files(request.path):
-        trial = replace(request, path=path, start=start, skip_bad_rows=True)
-        try:
-            week = trial.load()
-        except InputError as error:
-            if (other := _own_week(trial)) is None or abs(other - start) < timedelta(days=7):
-                passed_over += error.findings[:3]
-                doubts.append(f"A newer file, {path.name}, could not be read, so this plan may be out of date.")
-            else:
-                passed_over.append(Finding(str(path), f"It holds the week of {long_date(other)}."))
-            continue
-        if any(note.message == WEEKDAYS_ALONE for note in week.reading.notes):
-            passed_over.append(
-                Finding(str(path), "It gives weekdays without dates, so it could be any week's.")
-            )
-        elif not _is_mostly_within(week):
-            other = _own_week(trial)
-            passed_over.append(
-                Finding(
-                    str(path), f"It holds {f'the week of {long_date(other)}' if other else 'another week'}."
-                )
-            )
+        week = _examine(replace(request, path=path, start=start, skip_bad_rows=True), start)
+        if isinstance(week, _PassedOver):
+            log.debug(f"Passed over {week.why[0]}")
+            newer.append(week)
         elif week.reading.skipped and not request.skip_bad_rows:
             raise InputError(*week.reading.skipped, can_skip=True)
         else:
-            return Export(path, week, tuple(doubts))
+            return Export(
+                path, week, tuple(_doubt(each) for each in newer if 2 * each.inside > len(week.bookings))
+            )
     missing = Finding(str(request.path), f"No file here holds the bookings for the week of {long_date(start)}.")
-    raise InputError(missing, *passed_over[:12])
+    raise InputError(missing, *[finding for each in newer for finding in each.why][:12])
+
+
+def _examine(trial: Request, start: date) -> Week | _PassedOver:
+    def passed_over(message: str, inside: float = 0) -> _PassedOver:
+        return _PassedOver(trial.path, (Finding(str(trial.path), message),), inside)
+
+    try:
+        week = trial.load()
+    except InputError as error:
+        if (other := _own_week(trial)) is None or abs(other - start) < WEEK:
+            return _PassedOver(trial.path, error.findings[:3], math.inf)
+        return passed_over(f"It holds the week of {long_date(other)}.")
+    if any(note.message == WEEKDAYS_ALONE for note in week.reading.notes):
+        return passed_over("It gives weekdays without dates, so it could be any week's.", math.inf)
+    if not week.bookings:
+        return passed_over("It holds no bookings.", math.inf)
+    length = week.service.hours * HOUR
+    inside, early = _wanted_within(week, length), _wanted_within(week, min(length, WEEK))
+    if not inside and (other := _own_week(trial)):
+        return passed_over(f"It holds the week of {long_date(other)}.")
+    if 2 * inside <= len(week.bookings):
+        return passed_over(f"Only {inside:,} of its {len(week.bookings):,} bookings are for this week.", inside)
+    if 4 * early < inside * min(1, WEEK / length):  # a horizon of several weeks also holds next week's export
+        return passed_over("Its bookings begin in a later week.")
+    return week
+
+
+def _doubt(newer: _PassedOver) -> str:
+    fact = f"A newer file, {newer.path.name}, could not be read for this week"
+    return f"{fact}, so this plan may be out of date. {newer.why[0].message}"
 
 
 def weeks_in(request: Request, first_weekday: int) -> list[date]:
@@ -70,12 +96,9 @@ def _files(inbox: Path) -> Iterator[Path]:
     return (path for path in newest_first if not path.name.startswith((".", "~$")))  # hidden, or Excel's lock
 
 
-def _is_mostly_within(week: Week) -> bool:
-    end = week.start + week.service.hours * HOUR
-    inside = sum(
-        booking.wanted is not None and week.start <= booking.wanted.first < end for booking in week.bookings
-    )
-    return 2 * inside > len(week.bookings)
+def _wanted_within(week: Week, length: timedelta) -> int:
+    opens = (booking.wanted.first for booking in week.bookings if booking.wanted)
+    return sum(week.start <= time < week.start + length for time in opens)
 
 
 def _middle_day(request: Request) -> date | None:

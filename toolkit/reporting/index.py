@@ -45,7 +45,12 @@ def write_index(out: Path) -> Path:
 
 def _status(run: PastRun) -> str:
     status = {"feasible": "ready", "no_plan": "no plan"}.get(run.figures.status, run.figures.status)
-    return status + ", rows left out" * bool(run.figures.skipped_rows)
+    caveats = {
+        "rows left out": run.figures.skipped_rows,
+        "export in doubt": run.figures.alarms,
+        "stopped early": run.figures.stopped_early,
+    }
+    return ", ".join([status, *(caveat for caveat, applies in caveats.items() if applies)])
 
 
 def _link(run: PastRun, file: str, text: str) -> Markup:

@@ -10,8 +10,9 @@ from typing import Any
 import pandas as pd
 
 from toolkit.analysis.replanning import Replan
-from toolkit.io.summaries import SUMMARY_FORMAT, fingerprint, sha256
+from toolkit.io.summaries import SUMMARY_FORMAT, fingerprint, sha256, summary_beside
 from toolkit.io.writing import csv_bytes, write_files
+from toolkit.model.findings import expect, refusal
 from toolkit.solving.result import Result
 from toolkit.solving.tables import none_for_missing
 
@@ -20,12 +21,23 @@ MOST_HISTORY = 200
 
 def save_plan(result: Result | Replan, folder: str | Path) -> None:
     """Write plan.csv and summary.json into the folder, and changes.csv for a re-plan."""
+    expect(result, Result | Replan, "save_plan takes what solve or replan returns")
+    folder = Path(folder)
+    require_no_report(folder)
+    had_changes = "changes.csv" in summary_beside(folder / "plan.csv").get("outputs", ())
     if isinstance(result, Replan):
         extras = {"moved": result.moved, "move_cost": result.move_cost, "warnings": result.warnings}
         files = plan_files(result.result, extras, {"changes.csv": table_csv(result.changes)})
     else:
         files = plan_files(result)
-    write_files(Path(folder), files)
+    write_files(folder, files)
+    if had_changes and "changes.csv" not in files:  # it described the plan that has just been replaced
+        (folder / "changes.csv").unlink(missing_ok=True)
+
+
+def require_no_report(folder: Path) -> None:
+    if (folder / "report.html").exists() and (folder / "summary.json").exists():
+        raise refusal(folder, "It holds a report, whose plan must not be replaced.", "Choose another folder.")
 
 
 def table_csv(table: pd.DataFrame) -> bytes:

@@ -8,7 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from toolkit.engines.settings import Settings
 from toolkit.io.summaries import read_summary
@@ -21,6 +23,7 @@ from toolkit.solving.solve import check_plan, rows_of
 
 FOLDER_NAME = re.compile(r"week-(\d{4}-\d\d-\d\d)-r(\d+)")
 TIMETABLE_PLAN = "timetable-plan.csv"
+Count = Annotated[int, Field(ge=0, lt=2**53)]
 
 
 class Figures(Schema, extra="ignore"):
@@ -30,18 +33,20 @@ class Figures(Schema, extra="ignore"):
     currency: str
     start: date
     status: Status
-    booked_teu: int
-    trains: int | None
-    rail_teu: int | None
-    road_teu: int | None
-    stranded_teu: int | None
+    booked_teu: Count
+    trains: Count | None
+    rail_teu: Count | None
+    road_teu: Count | None
+    stranded_teu: Count | None
     cash_cost: float | None
     cash_per_teu: float | None
     dissatisfaction: float | None
     load_factor: float | None
     preferred_share: float | None
-    moved_customers: dict[str, int]
+    moved_customers: dict[str, Count]
     skipped_rows: int
+    stopped_early: bool = False
+    alarms: tuple[str, ...] = ()
     run_key: str = ""
 
 
@@ -50,6 +55,12 @@ class PastRun:
     folder: Path
     revision: int
     figures: Figures
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether its search ran to the end, and its plan is still there."""
+        has_plan = all((self.folder / name).is_file() for name in ("plan.csv", "plan.xlsx"))
+        return has_plan and not self.figures.stopped_early
 
 
 def past_runs(out: Path) -> tuple[list[PastRun], list[str]]:
@@ -74,7 +85,11 @@ def week_before(out: Path, week: Week) -> dict[str, Any] | None:
     """The figures of this service's latest earlier week."""
     runs = (run.figures for run in past_runs(out)[0])
     earlier = [each for each in runs if each.start < week.start.date() and each.name == week.service.name]
-    return earlier[-1].model_dump(mode="json", exclude={"moved_customers", "run_key"}) if earlier else None
+    return (
+        earlier[-1].model_dump(mode="json", exclude={"moved_customers", "alarms", "run_key"})
+        if earlier
+        else None
+    )
 
 
 @contextmanager

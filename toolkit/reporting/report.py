@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from toolkit.analysis.comparison import against_timetable
 from toolkit.analysis.scenarios import TIMETABLE
 from toolkit.io.bundled import bundled
 from toolkit.io.writing import require_writable, write_files
+from toolkit.model.findings import expect
 from toolkit.model.week import Week
 from toolkit.reporting.notebooks import execute
 from toolkit.reporting.pages import notebook_page
@@ -26,7 +28,7 @@ log = logging.getLogger("railweek")
 
 
 def write_report(
-    week: str | Path,
+    path: str | Path,
     out: str | Path = "reports",
     *,
     service: str | Path | None = None,
@@ -36,8 +38,9 @@ def write_report(
     **settings: Any,
 ) -> Path:
     """Plan the week in these files, write a new report folder under `out`, and return that folder."""
+    expect(path, str | PathLike, "A report keeps a copy of its inputs, so write_report takes their path")
     tuning = Tuning.read(settings_file, settings)
-    request = Request(Path(week), Path(service) if service else None, start, skip_bad_rows, tuning)
+    request = Request(Path(path), Path(service) if service else None, start, skip_bad_rows, tuning)
     return make_report(request.load(), tuning, Path(out))[0]
 
 

@@ -71,10 +71,9 @@ class Report:
     def alarms(self) -> list[str]:
         """Doubts about the input, which come before everything else."""
         reading = self.result.week.reading
-        left_out = (
-            f"This plan leaves out {count(reading.rows.get('skipped', 0), 'bad row')} of the bookings file, "
-            f"holding at least {reading.skipped_teu:,} TEU. See Data problems."
-        )
+        rows = count(reading.rows.get("skipped", 0), "bad row")
+        holding = f", holding at least {reading.skipped_teu:,} TEU" * bool(reading.skipped_teu)
+        left_out = f"This plan leaves out {rows} of the bookings file{holding}. See Data problems."
         return [left_out] * bool(reading.skipped) + list(self.record.get("alarms", ()))
 
     @cached_property
@@ -124,7 +123,8 @@ class Report:
         off = self.reasons[self.reasons["mode"] != "rail"].sort_values(["mode", "teu"], ascending=False)
         if len(off):
             note = say("Each remedy was checked by itself, and its cost is the change in the plan's total.")
-            _section("Bookings off rail", table(off.drop(columns="departure"), 12, IN_WORKBOOK), note)
+            shown = table(_filled_columns(off), 12, IN_WORKBOOK)
+            _section("Bookings off rail", shown, *[note] * bool(off["remedy_cost"].count()))
 
     def show_customers_moved(self) -> None:
         bookings = self.result.bookings
@@ -181,10 +181,7 @@ class Report:
     def show_record(self) -> None:
         reading, problems = self.result.week.reading, data_problems(self.result.week)
         if len(problems):
-            _section(
-                "Data problems",
-                table(problems.loc[:, (problems.notna() & (problems != "")).any()], 12, IN_WORKBOOK),
-            )
+            _section("Data problems", table(_filled_columns(problems), 12, IN_WORKBOOK))
         settings = self.result.settings.model_dump(
             exclude_none=True, exclude_defaults=True, exclude={"engine", "seed"}
         )
@@ -203,6 +200,10 @@ class Report:
             "Record",
             table(pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["item", "value"])),
         )
+
+
+def _filled_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.loc[:, (frame.notna() & (frame != "")).any()]
 
 
 def _section(title: str, *parts: Any) -> None:

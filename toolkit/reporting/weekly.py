@@ -16,7 +16,7 @@ from toolkit.io.loading import parse_service
 from toolkit.io.sheets import read_bytes
 from toolkit.io.summaries import sha256
 from toolkit.io.writing import require_writable
-from toolkit.model.findings import refusal
+from toolkit.model.findings import InputError, refusal
 from toolkit.model.units import long_date
 from toolkit.reporting.inbox import find_export, weeks_in
 from toolkit.reporting.index import write_index
@@ -36,26 +36,42 @@ def run_weekly(
 ) -> bool:
     """Reports on the requested week of the inbox at `request.path`. True if a report needs a person."""
     with _alone(out):
-        assert request.service
         log.debug(f"Inbox {request.path}, service {request.service}, reports {out}.")
-        service = parse_service(str(request.service), read_bytes(request.service))
-        first_weekday = service.start.weekday() if service.start else 0
-        if every_week:
-            starts = weeks_in(request, first_weekday)
-        else:
-            starts = [
-                time_argument(request.start, "--week").date()
-                if request.start
-                else coming_week(date.today(), first_weekday)
-            ]
+        first_weekday = _first_weekday(request)
+        starts = weeks_in(request, first_weekday) if every_week else [_wanted_week(request, first_weekday)]
         if not starts:
             raise refusal(request.path, "No file here can be read as a week's bookings.")
-        needs_a_person = False
+        needs_a_person, refusals = False, list[InputError]()
         for start in starts:
-            needs_a_person |= _report_on(request, start, out, progress)
-            index = write_index(out)
-        log.info(f"All weeks: {index}")
+            try:
+                needs_a_person |= _report_on(request, start, out, progress)
+                log.info(f"All weeks: {write_index(out)}")
+            except InputError as error:  # one bad week does not hold up the others
+                refusals.append(error)
+        if refusals:
+            findings = (finding for error in refusals for finding in error.findings)
+            raise InputError(*findings, can_skip=all(error.can_skip for error in refusals))
         return needs_a_person
+
+
+def rehearse(request: Request, out: Path) -> None:
+    """Refuses today the arguments that would fail when the scheduler runs them."""
+    if not request.path.is_dir():
+        raise refusal(request.path, "There is no such folder.")
+    _wanted_week(request, _first_weekday(request))
+    require_writable(out)
+
+
+def _first_weekday(request: Request) -> int:
+    assert request.service
+    start = parse_service(str(request.service), read_bytes(request.service)).start
+    return start.weekday() if start else 0
+
+
+def _wanted_week(request: Request, first_weekday: int) -> date:
+    if request.start:
+        return time_argument(request.start, "--week").date()
+    return coming_week(date.today(), first_weekday)
 
 
 def coming_week(today: date, first_weekday: int) -> date:
@@ -68,18 +84,19 @@ def _report_on(request: Request, start: date, out: Path, progress: Callable[[Pro
     log.info(f"The week of {long_date(start)} is in {export.path.name}.")
     inputs = sorted((name, sha256(data)) for name, data in export.week.reading.files.items())
     tuning = request.tuning.model_dump(exclude={"search": {"threads"}}, exclude_defaults=True)
-    key = sha256(json.dumps([inputs, tuning], sort_keys=True).encode())
+    key = sha256(json.dumps([inputs, tuning, export.doubts], sort_keys=True).encode())
 
     latest = [run for run in past_runs(out)[0] if run.figures.start == start][-1:]
-    if latest and latest[0].figures.run_key == key:
-        folder, status = latest[0].folder, latest[0].figures.status
+    if latest and latest[0].figures.run_key == key and latest[0].is_whole:
+        folder, status, stopped = latest[0].folder, latest[0].figures.status, False
         log.info(f"Nothing has changed since {folder.name}, so no new report was written.")
     else:
         extras = {"run_key": key, "export": export.path.name, "alarms": export.doubts}
         folder, result = make_report(export.week, request.tuning, out, progress, extras, DRAFT_PREFIX)
-        status = result.status
+        status, stopped = result.status, result.stopped
         log.info(f"{result!r}\nReport: {folder / 'report.html'}")
     concerns = [*export.doubts, *[f"The status is {status}."] * (status in TROUBLED)]
+    concerns += ["The search was stopped early. Run it again for a full one."] * stopped
     for concern in concerns:
         log.warning(f"{folder.name} needs a person. {concern}")
     if skipped := export.week.reading.rows.get("skipped"):

@@ -131,8 +131,8 @@ class Result:
         """What has been proved about the plan, in a sentence."""
         if self.verdict is None:
             return "The search found no legal plan. That is no proof that none exists."
-        if self.gap is None:
-            return "No bound was computed, so a cheaper plan may exist."
+        if self.gap is None or self.gap == 1:
+            return "No bound was proved, so a cheaper plan may exist."
         peers = "No plan that strands as little" if self.stranded_teu else "No plan"
         if self.lower_bound == self.total_cost:
             return f"{peers} is cheaper."

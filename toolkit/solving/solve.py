@@ -13,6 +13,7 @@ from toolkit.engines.dispatch import prepare, run_engine
 from toolkit.engines.problem import assignment_of, plan_of, preprocess
 from toolkit.engines.settings import Settings
 from toolkit.io.plans import PlanSource, plan_rows
+from toolkit.model.findings import expect
 from toolkit.model.week import Plan, Week
 from toolkit.solving.result import Progress, Result
 
@@ -32,8 +33,7 @@ def solve(
     `start` is a plan to begin from, even a broken or partial one. `progress` is called a few times a second.
     Ctrl-C, a kernel interrupt or setting `stop` returns the best plan so far.
     """
-    if not isinstance(week, Week):
-        raise TypeError(f"solve takes a Week, such as load_week(...) returns, and not {type(week).__name__}.")
+    expect(week, Week, "solve takes a Week, such as load_week(...) returns")
     chosen = Settings.parse(settings, "settings")
     first = None if start is None else dict(rows_of(start, week))
     prepare(chosen.engine, options=sum(map(len, week.choices)))
@@ -57,6 +57,7 @@ def solve(
 
 def check_plan(week: Week, plan: "Result | PlanSource") -> Verdict:
     """Cost a plan and list the rules that it breaks: a Result, a file, a DataFrame or a dictionary."""
+    expect(week, Week, "check_plan takes a Week, and then a plan")
     return check(week, rows_of(plan, week))
 
 

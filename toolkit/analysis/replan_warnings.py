@@ -1,0 +1,64 @@
+"""What a planner must know about a re-plan, besides who moved."""
+
+from collections.abc import Collection, Iterator
+from datetime import datetime, timedelta
+
+from toolkit.analysis.reasons import explain
+from toolkit.model.units import count, long_date, some, when
+from toolkit.model.week import Plan, Week
+from toolkit.solving.result import Result
+
+LONG_BEFORE = timedelta(days=60)
+MOST_EXPLAINED = 10
+
+
+def warnings(week: Week, published: Plan, trains: Collection[datetime], result: Result) -> Iterator[str]:
+    """`week` is the new export as it was read, and `trains` are the announced ones."""
+    now = result.week.now
+    if now > week.slots[-1].departure:
+        yield f"Now ({long_date(now)}) is after the last slot, so everything is frozen."
+    elif now < week.start - LONG_BEFORE:
+        yield f"Now ({long_date(now)}) is long before this week, so nothing is frozen."
+    yield from _about_trains(week, trains, result)
+    yield from _about_the_past(week, published, result)
+    yield from _about_those_left_off(published, result)
+
+
+def _about_trains(week: Week, trains: Collection[datetime], result: Result) -> Iterator[str]:
+    loads, now = result.verdict.loads if result.verdict else {}, result.week.now
+    for slot in week.slots:
+        load, train = loads.get(slot.departure), f"The train of {when(slot.departure)}"
+        if slot.departure in trains and slot.departure >= now and slot.closure:
+            yield f"{train} is withdrawn, because its slot is now closed ({slot.closure})."
+        elif load is not None and slot.departure not in trains and not slot.committed:
+            yield f"{train} is new."
+        elif load is not None and slot.departure >= now and load < slot.min_load:
+            yield f"{train} still runs, with {load} TEU, under its minimum of {slot.min_load}."
+        elif load is not None and load > slot.capacity:
+            yield f"{train} has left, but the new export puts {load} TEU on it, over its capacity."
+
+
+def _about_the_past(week: Week, published: Plan, result: Result) -> Iterator[str]:
+    now, booked = result.week.now, {booking.id: booking for booking in week.bookings}
+    left = {name: departure for name, departure in published.items() if departure and departure < now}
+    if gone := [name for name in left if name not in booked]:
+        yield f"{count(len(gone), 'booking')} left before being dropped from the export: {some(gone)}."
+    if rebooked := [
+        name for name in left if name in booked and week.slot_at(left[name]) not in week.wishes(booked[name])
+    ]:
+        yield f"{count(len(rebooked), 'booking')} left at a time that the export now forbids: {some(rebooked)}."
+    put_on = (booked[name] for name, was in published.items() if not was and result.plan.get(name))
+    if due := [b.id for b in put_on if week.road_price(b) is not None and b.wanted and b.wanted.first < now]:
+        yield f"Check that these have not already gone by road: {some(due)}."
+
+
+def _about_those_left_off(published: Plan, result: Result) -> Iterator[str]:
+    """Each stranded booking, and each that has lost its train, with the reason."""
+    reasons = explain(result)
+    had_a_train = reasons["booking"].map(lambda name: bool(published.get(name))).astype(bool)
+    off = reasons[(reasons["mode"] == "stranded") | ((reasons["mode"] == "road") & had_a_train)]
+    for row in off.head(MOST_EXPLAINED).to_dict("records"):
+        fate = "is stranded" if row["mode"] == "stranded" else "now goes by road"
+        yield f"{row['booking']} {fate}. {row['reason']}"
+    if len(off) > MOST_EXPLAINED:
+        yield f"And {len(off) - MOST_EXPLAINED:,} more are left off."

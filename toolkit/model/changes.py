@@ -1,0 +1,25 @@
+"""Changes to nested settings, written as in TOML."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+
+def nested(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Spreads dotted keys, such as train.min_load or change."train sets".trains, into tables."""
+    tables: dict[str, Any] = {}
+    for key, value in changes.items():
+        value = value.item() if hasattr(value, "item") else value  # as from numpy.arange
+        for quoted, bare in reversed(re.findall(r'"([^"]*)"|([^.]+)', key) or [("", key)]):
+            value = {quoted or bare: value}
+        tables = merged(tables, value)
+    return tables
+
+
+def merged(base: Any, change: Any) -> Any:
+    """Tables merge, lists add up, and any other value is replaced."""
+    if isinstance(base, Mapping) and isinstance(change, Mapping):
+        return {**base, **{key: merged(base.get(key), value) for key, value in change.items()}}
+    if isinstance(base, list | tuple) and isinstance(change, list | tuple):
+        return [*base, *change]
+    return change
