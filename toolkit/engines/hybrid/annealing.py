@@ -23,12 +23,13 @@ from toolkit.engines.hybrid.state import (
 from toolkit.engines.hybrid.timetable_moves import NO_SLOT, cheapest_place, try_retiming
 from toolkit.engines.problem import OFF_RAIL, Flags, Ints
 
-TIMETABLE_SHARE = 0.25
-WAITING_SHARE = 0.02  # of the moves, for each of the first few bookings that wait
-CHAIN_HOPE = 8.0  # how far a half-made move may be over its allowance, in temperatures
-RETIMING_HOPE = 40.0
-LOWEST_FINE = 0.1  # in temperatures, as is the next
-LOWEST_MARKUP = 0.5
+TIMETABLE_SHARE = 0.27
+WAITING_SHARE = 0.035  # of the moves, for each of the first few bookings that wait
+SEEKING_SHARE, BOOKINGS_SOUGHT = 0.5, 8  # of the other moves, which look for a misloaded train
+CHAIN_HOPE = 3.5  # how far a half-made move may be over its allowance, in temperatures
+RETIMING_HOPE = 100.0
+LOWEST_FINE = 0.05  # in temperatures, as is the next
+LOWEST_MARKUP = 2.0
 
 
 class Climate(NamedTuple):
@@ -57,6 +58,21 @@ def _slots_to_retime(state: State, who: int, climate: Climate) -> tuple[int, int
     if not state.trains[old].runs or state.trains[old].committed:
         old, new = none, new if trains < climate.most_trains else none
     return old, new
+
+
+@step
+def _next_mover(state: State, who: int) -> int:
+    """The booking whose turn it is, or often one that waits or rides on a misloaded train."""
+    waiting = state.trains[OFF_RAIL]
+    if waiting.riders and uniform(state.rng) < WAITING_SHARE * min(waiting.riders, 8):
+        return rider(state, waiting, below(state.rng, waiting.riders))
+    if state.totals[0].misloaded and uniform(state.rng) < SEEKING_SHARE:
+        for _ in range(BOOKINGS_SOUGHT):
+            train = state.trains[state.bookings[who].slot]
+            if misload(train, train.load):
+                break
+            who = below(state.rng, len(state.bookings))
+    return who
 
 
 @step
@@ -90,13 +106,9 @@ def _adjust_prices(state: State, climate: Climate) -> None:
 
 @kernel
 def anneal(state: State, climate: Climate, sweeps: int) -> None:
-    waiting = state.trains[OFF_RAIL]
     for _ in range(sweeps):
         for turn in range(len(state.bookings)):
-            who = turn
-            if waiting.riders and uniform(state.rng) < WAITING_SHARE * min(waiting.riders, 8):
-                who = rider(state, waiting, below(state.rng, waiting.riders))
-            if _try_move(state, who, climate):
+            if _try_move(state, _next_mover(state, turn), climate):
                 keep_if_best(state)
         _adjust_prices(state, climate)
 

@@ -12,7 +12,7 @@ from toolkit.engines.problem import OFF_RAIL
 
 LONGEST_CHAIN = 5
 RIDERS_TRIED = 10
-SLOTS_TRIED = 4
+SLOTS_TRIED = 8
 
 
 @step
@@ -69,7 +69,7 @@ def _rider_to_pass_on(
     best, chosen = np.inf, NOBODY
     for seat in seats:
         booking = state.bookings[rider(state, train, seat)]
-        misfit = fine_at(train, load - booking.teu) + 0.3 * fine_at(home, home_load + booking.teu)
+        misfit = fine_at(train, load - booking.teu) + 0.2 * fine_at(home, home_load + booking.teu)
         score = misfit - booking.cost * uniform(state.rng)
         if score < best:
             best, chosen = score, rider(state, train, seat)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,23 +10,27 @@ from toolkit.engines.compiled import new_rng
 from toolkit.engines.control import Control
 from toolkit.engines.hybrid.annealing import Climate, anneal, lay_out, settle
 from toolkit.engines.hybrid.relaxation import stranding_price
-from toolkit.engines.hybrid.state import State, new_state
+from toolkit.engines.hybrid.splicing import with_better_parts
+from toolkit.engines.hybrid.state import State, forget_best, new_state
 from toolkit.engines.problem import OFF_RAIL, Flags, Floats, Ints, Problem
 
 MOVES_BETWEEN_CHECKS = 100_000
-STAGES = 120
-CLOSING_SHARE = 0.12  # of a run, in which all fines and markups rise until the plan is legal
+STAGES = 40
 
-# In units of the typical regret.
-FIRST_TEMPERATURE, LAST_TEMPERATURE, QUENCHED = 0.8, 0.09, 0.02
-FIRST_MARKUP = 7.0
-FIRST_FINE = 3.0  # for a booking of average size
+# Shares of a run.
+LATE = 0.6  # the best plan from here on is kept too, since parts of it may beat the best of all
+CLOSING = 0.94  # all fines and markups rise, until the plan is legal
+LAST_RESORT = 0.975  # any number of trains may run
 
-# How often a fine that never stopped rising would be multiplied by e, over a whole run.
-RISE, CLOSING_RISE = 70.0, 220.0
-# A fine that falls a tenth as fast as it rises settles where its train is at fault a tenth of the time.
-FINE_FALL, MARKUP_FALL = 0.1, 0.005
-CLOSING_FINE_FALL, CLOSING_MARKUP_FALL = -0.3, -0.4
+# Each is so many times the typical regret, plus so many times a booking's share of a train's cost.
+FIRST_TEMPERATURE, LAST_TEMPERATURE, QUENCHED = (0.28, 0.04), (0.04, 0.012), (0.01, 0.003)
+FIRST_MARKUP, FIRST_FINE = (9.0, 0.15), (2.4, 0.9)  # for a booking of average size
+
+# How often a fine that never stopped rising would be multiplied by e: over a run, and at most in a sweep.
+RISE, STEEPEST_RISE = 60.0, 0.055
+# A fine that falls a twentieth as fast as it rises settles where its train is at fault about that often.
+FINE_FALL, MARKUP_FALL, CLOSING_FALL = 0.05, 0.003, -0.3
+MOST_ADDED = 0.04  # of the trains. They come slowly, because a train once added is hard to empty again.
 
 
 @dataclass(frozen=True)
@@ -35,61 +40,68 @@ class Run:
     assignment: Ints
     prices: Floats  # what each booking is fairly worth
     sweeps: int
-    seed: int
-    heat: float = 1.0  # scales the first temperature
-    adds_trains_from: float = 1.0  # the share of the run after which it may add trains
+    heat: float = 1.0  # scales the first temperature, markups and fines
+    adds_trains_from: float | None = 0.1  # the share of the run after which it may add a few. None: freely.
     stranding_share: float = 1.0  # of the usual price on stranding. Below 1, the run trades it like any cost.
 
 
-@dataclass(frozen=True)
-class _Scale:
-    regret: float
-    warmth: float  # the regret, times the run's heat
+class _Scale(NamedTuple):
+    temperatures: tuple[float, float, float]  # at the start, at the closing and at the end
+    markup: float
+    fine: float
     stranding: float
 
 
-def cool(run: Run, control: Control) -> Ints:
-    """The best legal plan that the run meets."""
+def random_stranding_share(problem: Problem, plan: Ints, rng: np.random.Generator) -> float:
+    """At its usual price, stranding freezes the search. So where cargo strands, most runs price it lower."""
+    return 10 ** rng.uniform(-2.5, -1.2) if problem.score(plan)[0] and rng.random() < 0.8 else 1.0
+
+
+def cool(run: Run, rng: np.random.Generator, control: Control) -> Ints:
+    """A legal plan, no worse than any that the run meets."""
     problem, scale = run.problem, _scale_of(run)
     largest_first = np.argsort(-problem.teu, kind="stable")
-    state = new_state(problem, scale.stranding, new_rng(run.seed))
+    state = new_state(problem, scale.stranding, new_rng(int(rng.integers(2**62))))
     _set_first_prices(state, run, scale)
     lay_out(state, run.running, run.assignment, largest_first)
     trains = int(state.totals["trains"][0])
 
     sweeps = max(1, min(run.sweeps // STAGES, MOVES_BETWEEN_CHECKS // len(problem.teu)))
-    done, seconds = 0, control.remaining()
+    done, seconds, early_best = 0, control.remaining(), None
     while not control.over():
         # Near a deadline the clock drives the cooling, so that the run still ends cold.
         by_clock = 1.05 * (1 - control.remaining() / seconds) if seconds < math.inf else 0.0
         if (progress := max(done / run.sweeps, by_clock)) >= 1:
             break
+        if progress >= LATE and early_best is None:
+            early_best = forget_best(state)
         pace = progress / done if done else 1 / run.sweeps
         anneal(state, _climate(run, scale, progress, pace, trains), sweeps)
         done += sweeps
     settle(state, largest_first, 4 * scale.stranding * float(problem.teu.max()))
-    return state.best
+    return state.best if early_best is None else with_better_parts(problem, early_best, state.best)
 
 
 def _climate(run: Run, scale: _Scale, progress: float, pace: float, trains: int) -> Climate:
     """`pace` is the share of the run that one sweep takes."""
-    main = 1 - CLOSING_SHARE
-    temperatures = FIRST_TEMPERATURE * scale.warmth, LAST_TEMPERATURE * scale.regret, QUENCHED * scale.regret
-    if progress < main:
-        rise, falls = RISE, (FINE_FALL * 0.25**progress, MARKUP_FALL * 0.25**progress)
-    else:
-        rise, falls = CLOSING_RISE, (CLOSING_FINE_FALL, CLOSING_MARKUP_FALL)
-    rise = min(1.0, rise * pace)
-    is_last_resort = progress > 1 - CLOSING_SHARE / 2
+    rise, fading = min(STEEPEST_RISE, RISE * pace), 0.2**progress
+    falls = (FINE_FALL * fading, MARKUP_FALL * fading) if progress < CLOSING else (CLOSING_FALL, CLOSING_FALL)
     return Climate(
-        temperature=math.exp(np.interp(progress, (0, main, 1), np.log(temperatures))),
+        temperature=math.exp(np.interp(progress, (0, CLOSING, 1), np.log(scale.temperatures))),
         rise=math.exp(rise),
         fine_fall=math.exp(-rise * falls[0]),
         markup_fall=math.exp(-rise * falls[1]),
         highest_fine=4 * scale.stranding,
-        fewest_trains=0 if is_last_resort else trains,
-        most_trains=len(run.running) if is_last_resort or progress >= run.adds_trains_from else trains,
+        fewest_trains=0 if progress >= LAST_RESORT else trains,
+        most_trains=_most_trains(run, progress, trains),
     )
+
+
+def _most_trains(run: Run, progress: float, trains: int) -> int:
+    if run.adds_trains_from is None or progress >= LAST_RESORT:
+        return len(run.running)
+    since = max(0.0, progress - run.adds_trains_from) / (1 - run.adds_trains_from)
+    return trains + math.ceil(MOST_ADDED * trains * since**3)
 
 
 def _set_first_prices(state: State, run: Run, scale: _Scale) -> None:
@@ -97,18 +109,21 @@ def _set_first_prices(state: State, run: Run, scale: _Scale) -> None:
     bookings["fair_price"] = np.minimum(
         run.prices if run.stranding_share == 1 else np.inf, bookings["full_price"]
     )
-    markup = FIRST_MARKUP * scale.warmth * np.sqrt(teu / teu.mean())
     bookings["cost"] = bookings["off_cost"] = np.minimum(
-        bookings["fair_price"] + markup, bookings["full_price"]
+        bookings["fair_price"] + scale.markup * teu / teu.mean(), bookings["full_price"]
     )
-    state.trains["fine"][:OFF_RAIL] = FIRST_FINE * scale.warmth / teu.mean()
+    state.trains["fine"][:OFF_RAIL] = scale.fine / teu.mean()
 
 
 def _scale_of(run: Run) -> _Scale:
-    regret = _typical_regret(run.problem, run.running)
-    stranding = stranding_price(run.problem) * run.stranding_share
-    warmth = regret if run.stranding_share == 1 else max(regret, stranding / 25)
-    return _Scale(regret, run.heat * warmth, stranding)
+    """Regret is the scale of dissatisfaction, and a booking's share of a train is the scale of packing."""
+    problem, stranding = run.problem, stranding_price(run.problem) * run.stranding_share
+    share = problem.slot_cost[problem.usable].mean() * problem.teu.mean() / problem.capacity.max()
+    regret = _typical_regret(problem, run.running) or (0 if share else max(1, problem.road_cost.mean() / 100))
+    cold = np.array([regret, share])
+    warm = run.heat * np.array([regret if run.stranding_share == 1 else max(regret, stranding / 12), share])
+    temperatures = warm @ FIRST_TEMPERATURE, cold @ LAST_TEMPERATURE, cold @ QUENCHED
+    return _Scale(temperatures, warm @ FIRST_MARKUP, warm @ FIRST_FINE, stranding)
 
 
 def _typical_regret(problem: Problem, running: Flags) -> float:
@@ -118,8 +133,4 @@ def _typical_regret(problem: Problem, running: Flags) -> float:
     booking, cost = problem.option_booking[options], problem.option_cost[options]
     is_best = np.diff(booking, prepend=-1) != 0
     regrets = np.diff(cost)[is_best[:-1] & ~is_best[1:]]
-    # Where dissatisfaction is slight, packing is what matters, and its scale is a booking's share of a train.
-    share = problem.slot_cost[problem.usable].mean() * problem.teu.mean() / problem.capacity.max()
-    return float(
-        max(regrets.mean() if len(regrets) else 0, share / 100) or max(1, problem.road_cost.mean() / 100)
-    )
+    return float(regrets.mean()) if len(regrets) else 0.0

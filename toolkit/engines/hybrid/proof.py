@@ -5,28 +5,31 @@ import math
 import numpy as np
 
 from toolkit.engines.control import Control
-from toolkit.engines.hybrid.attempts import Guide
+from toolkit.engines.hybrid.guide import Guide
 from toolkit.engines.hybrid.relaxation import Relaxation
-from toolkit.engines.hybrid.tree import Tree
+from toolkit.engines.hybrid.tree import Map, Tree
 from toolkit.engines.problem import Problem
 
-WORTHWHILE_SHARE_OF_GAP = 0.2
-LEAST_SHARE, MOST_SHARE = 0.08, 0.5  # of a round's work
+FIRST_SHARE, LEAST_SHARE, MOST_SHARE = 0.12, 0.05, 0.6  # of a round's work
+MEMORY = 0.7  # the weight that a round keeps after each later one
+WORTH_OF_SAVING = 2  # a cheaper plan, against a higher bound
+HOPE = 0.15  # of the gap, which even a stalled search may yet close
 Score = tuple[int, int]
 
 
 class Proof:
     """`bound` holds for every plan that strands no more than the best one does."""
 
-    def __init__(self, problem: Problem, control: Control) -> None:
+    def __init__(self, problem: Problem, control: Control, best: Score, each: Map) -> None:
         self._problem, self._control = problem, control
-        self._strandable, self._share, self._credit = 0, MOST_SHARE, 0.0
-        self._marked_bound, self._work_since_mark = 0, 0.0
+        self._strandable, self._share, self._credit = 0, FIRST_SHARE, 0.0
+        self._recent = np.zeros((2, 2))  # the gain and the work of the tree, and of the search
         self.bound = 0
         self._tree = Tree.plant(Relaxation(problem, 0, control), control, math.inf)
         root = self._tree.open[0].estimate
-        self._tree.grow(1, math.inf)  # the first cut settles the number of trains
+        self._tree.grow(1, math.inf, each)  # the first cut settles the number of trains
         self.guide = Guide.of(problem, self._tree.open[0].estimate if self._tree.open else root)
+        self._update(best)
 
     def random_guide(self, trains: int, rng: np.random.Generator) -> Guide:
         """From a promising open branch, or now and then from one with the best plan's number of trains."""
@@ -46,23 +49,22 @@ class Proof:
         """The cost at which a branch may be dropped."""
         return best[1] if best[0] <= self._strandable else math.inf
 
-    def take_back(self, parts: list[Tree], best: Score, work_left: float) -> None:
+    def take_back(self, parts: list[Tree], best: Score, saved: int, searched: int, work_left: float) -> None:
+        """Ends a round in which the search `saved` so many cents, in `searched` moves."""
+        before, work = self.bound, sum(part.work for part in parts)
         if parts:
             self._tree.rejoin(parts, self.enough(best))
-        work = sum(part.work for part in parts)
         self._credit -= work
-        self._work_since_mark += work
         if best[0] != self._strandable and (self._credit >= 0 or work_left <= 0):
             self._replant(best)
-        self.update(best)
-        # The tree gets more lanes while, at its recent pace, it would close a good part of the gap.
-        if self._work_since_mark > 0:
-            pace = (self.bound - self._marked_bound) / self._work_since_mark
-            is_worthwhile = pace * work_left * MOST_SHARE > WORTHWHILE_SHARE_OF_GAP * (best[1] - self.bound)
-            self._share = MOST_SHARE if is_worthwhile else max(LEAST_SHARE, self._share * 0.7)
-            self._marked_bound, self._work_since_mark = self.bound, 0.0
+        self._update(best)
+        self._recent = MEMORY * self._recent + [[self.bound - before, work], [saved, searched]]
+        if self._recent[:, 1].all():  # the work is shared by how fast each has lately closed the gap
+            rising, falling = self._recent[:, 0] / self._recent[:, 1]
+            falling = WORTH_OF_SAVING * falling + HOPE * max(1, best[1] - self.bound) / max(1, work_left)
+            self._share = float(np.clip(rising / (rising + falling), LEAST_SHARE, MOST_SHARE))
 
-    def update(self, best: Score) -> None:
+    def _update(self, best: Score) -> None:
         if best[0] <= self._strandable:
             self.bound = int(max(self.bound, self._tree.bound(best[1])))
 

@@ -13,7 +13,7 @@ from toolkit.engines.hybrid.knapsack import new_knapsack
 from toolkit.engines.problem import NO_ROAD, Flags, Floats, Ints, Problem, option_arrays
 
 ITEM_VISITS_BETWEEN_CHECKS = 1_000_000
-ITEM_VISITS_PER_MOVE = 7  # work is counted in annealing moves
+ITEM_VISITS_PER_MOVE = 11  # work is counted in annealing moves
 MOVES_PER_CALL = 3000
 
 

@@ -12,6 +12,7 @@ from toolkit.engines.compiled import Rng, below, int64, routine, step
 from toolkit.engines.problem import NO_ROAD, OFF_RAIL, Floats, Ints, Problem
 
 NOBODY = -1
+SURCHARGE = 0.13  # of an average booking. It favours a few large faults over many small ones.
 Records = NDArray[Any]
 Record = Any
 
@@ -36,6 +37,7 @@ BOOKING = np.dtype(
 TRAIN = np.dtype(
     [
         ("fine", "f8"),
+        ("surcharge", "f8"),  # TEU that are fined on top of any misload
         ("cost", "f8"),
         ("load", "i8"),
         ("least", "i4"),
@@ -98,6 +100,7 @@ def new_state(problem: Problem, stranding_price: float, rng: Rng) -> State:
     trains["first_seat"] = problem.candidate_start
     slots, rest = trains[:OFF_RAIL], trains[OFF_RAIL]
     slots["cost"], slots["least"], slots["most"] = problem.slot_cost, problem.min_load, problem.capacity
+    slots["surcharge"] = SURCHARGE * problem.teu.mean()
     slots["runs"] = slots["committed"] = problem.committed
     rest["riders"], rest["most"] = count, np.iinfo(np.int32).max
 
@@ -122,6 +125,12 @@ def new_state(problem: Problem, stranding_price: float, rng: Rng) -> State:
     )
 
 
+def forget_best(state: State) -> Ints:
+    """Returns the best plan so far. The next legal plan takes its place, however it compares."""
+    state.totals["best_stranded"] = np.iinfo(np.int64).max
+    return state.best.copy()
+
+
 @step
 def cost_in(state: State, booking: Record, slot: int) -> float:
     if slot == OFF_RAIL:
@@ -139,7 +148,8 @@ def misload(train: Record, load: int) -> int:
 
 @step
 def fine_at(train: Record, load: int) -> float:
-    return train.fine * misload(train, load)
+    teu = misload(train, load)
+    return train.fine * (teu + train.surcharge * min(teu, 1))
 
 
 @step
@@ -155,10 +165,10 @@ def random_option(state: State, booking: Record) -> int:
 @step
 def _add_load(state: State, train: Record, teu: int) -> float:
     """Only a running train is fined."""
-    change = train.runs * (misload(train, train.load + teu) - misload(train, train.load))
+    before = train.load
     train.load += teu
-    state.totals[0].misloaded += change
-    return train.fine * change
+    state.totals[0].misloaded += train.runs * (misload(train, train.load) - misload(train, before))
+    return train.runs * (fine_at(train, train.load) - fine_at(train, before))
 
 
 @routine

@@ -2,7 +2,9 @@
 
 import heapq
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,10 +17,13 @@ ROOT_STEPS = (160, 0.05, 0.0005)  # how many, and their first and last size
 BRANCH_STEPS = (60, 0.02, 0.001)
 MOST_CLIMBS, WORTH_ANOTHER_CLIMB = 14, 0.002
 CLIMBING_SHARE = 0.07  # of the time left, after which no further climb starts
+FAR_ABOVE = 1.03  # times its parent's bound, a branch is unlikely to matter
 CUTS_TRIED = 5
 TRUSTED_AFTER = 2  # trials of a variable, after which its record is believed
 OPTIMISM = 0.7
 MOST_OPEN_BYTES = 200 * 2**20
+
+Map = Callable[[Callable[[Branch], Estimate], Iterable[Branch]], Iterable[Estimate]]
 
 
 @dataclass(order=True)
@@ -41,7 +46,8 @@ class Tree:
     def plant(cls, relaxation: Relaxation, control: Control, enough: float) -> "Tree":
         variables = len(relaxation.problem.slot_cost) + len(relaxation.problem.teu)
         tree = cls(relaxation, control, [], np.zeros((variables, 2)), np.zeros(variables))
-        tree._keep(tree._converged(relaxation.root(), enough), enough)
+        (root,) = tree._counted([tree._converged(relaxation.root(), enough, math.inf)])
+        tree._keep(root, enough)
         return tree
 
     def bound(self, enough: float) -> float:
@@ -64,23 +70,25 @@ class Tree:
         self.gained = self.gained + sum(part.gained - self.gained for part in parts)
         self.tried = self.tried + sum(part.tried - self.tried for part in parts)
 
-    def grow(self, work: float, enough: float) -> "Tree":
+    def grow(self, work: float, enough: float, each: Map = map) -> "Tree":
         """Cuts the lowest branches until `work` is done. Those that cannot beat `enough` are dropped."""
         until = self.work + work
         while self.work < until and self.bound(enough) < enough and not self.control.over():
             parent = narrowed(self.relaxation, heapq.heappop(self.open).estimate, enough)
-            for child in self._children(parent, enough):
+            for child in self._children(parent, enough, each):
                 self._keep(child, enough)
         return self
 
-    def _children(self, parent: Estimate, enough: float) -> list[Estimate]:
+    def _children(self, parent: Estimate, enough: float, each: Map) -> list[Estimate]:
         if sides := cut_on_trains(parent):
-            return [self._converged(side, enough) for side in sides]
+            return self._counted(list(each(partial(self._side_of, parent, enough), sides)))
         best: list[Estimate] = []
         best_score = -1.0
         ceiling = min(enough, 1.1 * parent.branch.bound + 1)  # a side that holds no plan has an infinite bound
         for cut in best_cuts(self.relaxation, parent, self._expected_gains(), CUTS_TRIED):
-            children = [self._estimate(side, BRANCH_STEPS, enough) for side in cut.sides()]
+            children = self._counted(
+                [self.relaxation.estimate(side, *BRANCH_STEPS, enough) for side in cut.sides()]
+            )
             gains = np.array([min(child.branch.bound, ceiling) - parent.branch.bound for child in children])
             self.gained[cut.variable] += gains / np.maximum(cut.shares, 0.1)
             self.tried[cut.variable] += 1
@@ -102,21 +110,26 @@ class Tree:
             prior[kind] = OPTIMISM * typical * size[kind]
         return (self.gained + prior[:, None]) / (self.tried[:, None] + 1)
 
-    def _converged(self, branch: Branch, enough: float) -> Estimate:
+    def _side_of(self, parent: Estimate, enough: float, side: Branch) -> Estimate:
+        """A side that still holds the parent's fractional plan has the parent's bound."""
+        if side.fewest - 0.001 <= parent.runs.sum() <= side.most + 0.001:
+            return replace(parent, branch=side, work=0)
+        return self._converged(side, enough, FAR_ABOVE * parent.branch.bound)
+
+    def _converged(self, branch: Branch, enough: float, far: float) -> Estimate:
         """Where trains are scarce, prices have far to go. So the ascent starts over while that pays."""
-        reserve = (1 - CLIMBING_SHARE) * self.control.remaining()
+        reserve, work = (1 - CLIMBING_SHARE) * self.control.remaining(), 0
         for _ in range(MOST_CLIMBS):
-            before, estimate = branch.bound, self._estimate(branch, ROOT_STEPS, enough)
-            branch = estimate.branch
-            is_settled = branch.bound <= before * (1 + WORTH_ANOTHER_CLIMB)
+            before, estimate = branch.bound, self.relaxation.estimate(branch, *ROOT_STEPS, enough)
+            branch, work = estimate.branch, work + estimate.work
+            is_settled = branch.bound <= before * (1 + WORTH_ANOTHER_CLIMB) or branch.bound > far
             if is_settled or not self._matters(branch.bound, enough) or self.control.remaining() < reserve:
                 break
-        return estimate
+        return replace(estimate, work=work)
 
-    def _estimate(self, branch: Branch, steps: tuple[int, float, float], enough: float) -> Estimate:
-        estimate = self.relaxation.estimate(branch, *steps, enough)
-        self.work += estimate.work
-        return estimate
+    def _counted(self, estimates: list[Estimate]) -> list[Estimate]:
+        self.work += sum(estimate.work for estimate in estimates)
+        return estimates
 
     def _keep(self, estimate: Estimate, enough: float) -> None:
         if self._matters(estimate.branch.bound, enough):
