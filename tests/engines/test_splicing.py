@@ -11,10 +11,8 @@ def test_each_plan_gives_its_better_half():
     week = week_of(booking("A", 50, 1, 1, [(2, 2)]), booking("B", 50, 30, 30, [(31, 31)]))
     problem = preprocess(week).problem
     plans = [{"A": week.slots[a].departure, "B": week.slots[b].departure} for a, b in ((1, 31), (2, 30))]
-    assert with_better_parts(problem, *(assignment_of(week, problem, plan) for plan in plans)).tolist() == [
-        1,
-        30,
-    ]
+    one, other = (assignment_of(week, problem, plan) for plan in plans)
+    assert with_better_parts(problem, one, other).tolist() == [1, 30]
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -8,6 +8,7 @@ import numpy as np
 from toolkit.engines.control import Control
 from toolkit.engines.hybrid.cooling import Run, cool, random_stranding_share
 from toolkit.engines.hybrid.guide import Guide, rounded, topped_up
+from toolkit.engines.hybrid.limits import within_limits
 from toolkit.engines.hybrid.polishing import mended
 from toolkit.engines.hybrid.relaxation import fair_shares
 from toolkit.engines.problem import OFF_RAIL, Ints, Problem
@@ -24,7 +25,8 @@ def first_plan(problem: Problem, start: Ints | None, rng: np.random.Generator, c
         start = np.full(len(problem.teu), OFF_RAIL)
         spread = (problem.teu / np.diff(problem.option_start))[problem.option_booking]
         demand = np.bincount(problem.option_slot, spread, len(problem.slot_cost))
-        running = rounded(np.minimum(1, 1.1 * demand / np.maximum(1, problem.capacity)), 0.5)
+        runs = np.minimum(1, 1.1 * demand / np.maximum(1, problem.capacity))
+        running = within_limits(problem, rounded(runs, 0.5))
     else:
         running = problem.running(start)
     run = Run(problem, running, start, fair_shares(problem), FIRST_SWEEPS, adds_trains_from=None)
@@ -49,7 +51,7 @@ def fresh_plan(
         runs = topped_up(runs, round(runs.sum() + spare * rng.uniform(0.2, 0.9)))
     run = Run(
         part,
-        rounded(runs, rng.random()) & part.usable,
+        within_limits(part, rounded(runs, rng.random()) & part.usable),
         np.full(len(best), OFF_RAIL),
         guide.prices,
         sweeps=max(1, moves // len(best)),

@@ -28,8 +28,14 @@ class Proof:
         self._tree = Tree.plant(Relaxation(problem, 0, control), control, math.inf)
         root = self._tree.open[0].estimate
         self._tree.grow(1, math.inf, each)  # the first cut settles the number of trains
-        self.guide = Guide.of(problem, self._tree.open[0].estimate if self._tree.open else root)
+        self._root_guide = Guide.of(problem, root)
+        self._cut_guide = Guide.of(problem, self._tree.open[0].estimate if self._tree.open else root)
         self._update(best)
+
+    @property
+    def guide(self) -> Guide:
+        """Where cargo strands, the first cut may have gone to fewer trains, when every train is needed."""
+        return self._root_guide if self._strandable else self._cut_guide
 
     def random_guide(self, trains: int, rng: np.random.Generator) -> Guide:
         """From a promising open branch, or now and then from one with the best plan's number of trains."""
