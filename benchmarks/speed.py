@@ -6,6 +6,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from datetime import date, timedelta
 from functools import partial
 from statistics import median
 
@@ -22,6 +24,7 @@ from toolkit.engines.settings import Settings
 from toolkit.model.week import Week
 
 ITERATIONS = 500_000
+MONDAY = date(2027, 1, 4)
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -58,15 +61,21 @@ def default_budget(weeks: dict[str, Week]) -> Rows:
 
 
 def scaling() -> Rows:
-    """The same density of bookings, over one week and over ten. Each run has the same time for each week."""
-    for weeks in (1, 10):
-        gaps = [
-            toolkit.solve(
-                toolkit.generate_week(290 * weeks, hours=168 * weeks, seed=seed), seconds=3 * weeks
-            ).gap
-            for seed in range(1, 6)
-        ]
-        yield {"Weeks": weeks, "Seconds": 3 * weeks, "Median proved gap": f"{median(gaps):.2%}"}
+    """Ten weeks, planned one by one and then as one horizon. Both have the same optimum, so costs compare."""
+    weeks = [toolkit.generate_week(290, seed=n + 1, start=MONDAY + timedelta(weeks=n)) for n in range(10)]
+    bookings = tuple(replace(each, id=f"{n}-{each.id}") for n, week in enumerate(weeks) for each in week.booked)
+    joined = replace(weeks[0].with_service({"hours": 168 * len(weeks)}), booked=bookings)
+    for seconds in (1, 3):
+        apart = [toolkit.solve(week, seconds=seconds).summary for week in weeks]
+        cost, bound = (sum(each[figure] for each in apart) for figure in ("total_cost", "lower_bound"))
+        whole = toolkit.solve(joined, seconds=12 * seconds)
+        yield {
+            "Seconds for each week": seconds,
+            "For all ten at once": 12 * seconds,
+            "Cost at once, over apart": f"{whole.total_cost / cost:.4f}",
+            "Proved gap apart": f"{1 - bound / cost:.2%}",
+            "At once": f"{whole.gap:.2%}",
+        }
 
 
 def start_up() -> Rows:
