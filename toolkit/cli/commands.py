@@ -158,9 +158,8 @@ def schedule(arguments: Namespace, console: Console) -> int:
 
 def init(arguments: Namespace, console: Console) -> int:
     added, kept = bundled.make_workspace(arguments.folder)
-    console.say(
-        f"Added {count(added, 'file')} to {arguments.folder}." + f" Left {kept} as they were." * bool(kept)
-    )
+    folder = arguments.folder.resolve()
+    console.say(f"Added {count(added, 'file')} to {folder}." + f" Left {kept} as they were." * bool(kept))
     console.say("In that folder, try: railweek lab, or railweek report data/sample")
     return DONE
 
