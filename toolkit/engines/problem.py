@@ -74,17 +74,24 @@ class Problem(NamedTuple):
         before = np.concatenate([[0], np.cumsum(running)])
         return before[self.limit_end] - before[self.limit_first]
 
+    def keeps_limits(self, running: Flags) -> bool:
+        return bool((self.trains_in_limits(running) <= self.limit_trains).all())
+
+    def stranded(self, assignment: Ints) -> Flags:
+        return (assignment == OFF_RAIL) & (self.road_cost == NO_ROAD)
+
     def is_legal(self, assignment: Ints) -> bool:
         """For an assignment made of options."""
         loads, running = self.loads(assignment), self.running(assignment)
         loaded_well = (self.min_load <= loads) & (loads <= self.capacity)
-        return bool(loaded_well[running].all() and (self.trains_in_limits(running) <= self.limit_trains).all())
+        return bool(loaded_well[running].all()) and self.keeps_limits(running)
 
     def score(self, assignment: Ints) -> tuple[int, int]:
         """Stranded TEU, then cost in cents. Lower is better."""
-        off, by_road = assignment == OFF_RAIL, self.road_cost != NO_ROAD
+        stranded = self.stranded(assignment)
+        by_road = (assignment == OFF_RAIL) & ~stranded
         cost = self.slot_cost[self.running(assignment)].sum() + self.option_cost[self.taken(assignment)].sum()
-        return int(self.teu[off & ~by_road].sum()), int(cost + self.road_cost[off & by_road].sum())
+        return int(self.teu[stranded].sum()), int(cost + self.road_cost[by_road].sum())
 
     def keeping(self, options: Flags) -> "Problem":
         """The same problem with only some of its options."""

@@ -22,7 +22,7 @@ def preferring_rail(problem: Problem, assignment: Ints) -> Ints:
         if not running[slot]:
             running[slot] = bool(boarding) and load >= problem.min_load[slot]
             running[slot] &= saving[boarding].sum() >= problem.slot_cost[slot]
-            running[slot] &= (problem.trains_in_limits(running) <= problem.limit_trains).all()
+            running[slot] &= problem.keeps_limits(running)
         if running[slot]:
             assignment[problem.option_booking[boarding]] = slot
     return assignment

@@ -13,7 +13,7 @@ from toolkit.engines.problem import Flags, Ints, Problem
 
 def within_limits(problem: Problem, wanted: Flags) -> Flags:
     """The wanted trains, each shifted as far as it takes for all to run. Any too many are dropped evenly."""
-    if (problem.trains_in_limits(wanted | problem.committed) <= problem.limit_trains).all():
+    if problem.keeps_limits(wanted | problem.committed):
         return wanted
     latest, times = _latest(problem), np.flatnonzero(wanted & ~problem.committed)
     trains = min(len(times), len(latest))

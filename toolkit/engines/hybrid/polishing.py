@@ -7,7 +7,7 @@ from toolkit.engines.hybrid.cooling import Run, cool, random_stranding_share
 from toolkit.engines.hybrid.guide import Guide
 from toolkit.engines.hybrid.splicing import with_better_parts
 from toolkit.engines.hybrid.stretches import Stretch, stretch_of
-from toolkit.engines.problem import NO_ROAD, OFF_RAIL, Flags, Floats, Ints, Problem
+from toolkit.engines.problem import NO_ROAD, Flags, Floats, Ints, Problem
 
 REGION_TRAINS = 130
 SWEEPS, HEATS, ADDS_TRAINS_FROM = (300, 600, 1200), (0.2, 0.4, 0.6, 1.0), (0.1, 0.6, 0.9)
@@ -54,7 +54,7 @@ def mended(
     """
     adds_a_train = False
     while (stranded := problem.score(plan)[0]) > tolerated and moves > 0 and not control.over():
-        booking = rng.choice(np.flatnonzero((plan == OFF_RAIL) & (problem.road_cost == NO_ROAD)))
+        booking = rng.choice(np.flatnonzero(problem.stranded(plan)))
         own = problem.option_slot[problem.option_start[booking] : problem.option_start[booking + 1]]
         idle = own[~problem.running(plan)[own]]
         slot = rng.choice(idle if len(idle) else own)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolkit.engines.problem import NO_ROAD, OFF_RAIL, Ints, Problem
+from toolkit.engines.problem import OFF_RAIL, Ints, Problem
 
 
 def with_better_parts(problem: Problem, base: Ints, other: Ints) -> Ints:
@@ -16,11 +16,10 @@ def with_better_parts(problem: Problem, base: Ints, other: Ints) -> Ints:
     own = group[ends[0]]
 
     def totals(plan: Ints) -> tuple[np.ndarray, np.ndarray]:
-        strands = (plan == OFF_RAIL) & (problem.road_cost == NO_ROAD)
         cost, taken = problem.road_cost.clip(0), problem.taken(plan)
         cost[problem.option_booking[taken]] = problem.option_cost[taken]
         trains = np.bincount(group, problem.slot_cost * problem.running(plan), len(group))
-        stranded = np.bincount(own, (problem.teu * strands)[moved], len(group))
+        stranded = np.bincount(own, (problem.teu * problem.stranded(plan))[moved], len(group))
         return stranded, trains + np.bincount(own, cost[moved], len(group))
 
     stranded, cost = np.subtract(totals(other), totals(base))
