@@ -43,5 +43,5 @@ $(BIN)/python:
 
 .venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/python
 	@echo "Installing Railweek and its test tools into .venv. This takes a minute or two, once."
-	$(INSTALL) --editable ".[dev,dask]"
+	$(INSTALL) --editable ".[dev,dask,notify]"
 	@touch $@ .venv/installed

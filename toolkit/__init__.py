@@ -7,8 +7,8 @@ from typing import Any
 _HOMES = {
     "Week": "model.week",
     "InputError": "model.findings",
-    "load_week": "io.loading",
-    "week_from_frames": "io.loading",
+    "load_week": "io.inputs.loading",
+    "week_from_frames": "io.inputs.loading",
     "generate_week": "io.generator",
     "sample": "io.bundled",
     "Result": "solving.result",

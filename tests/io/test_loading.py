@@ -9,8 +9,8 @@ import pytest
 import toolkit
 from tests.support import SERVICE, SERVICE_TOML, at, write_week
 from toolkit import InputError
-from toolkit.io import bookings as booking_rows
-from toolkit.io.template import template_bytes
+from toolkit.io.inputs import bookings as booking_rows
+from toolkit.io.inputs.template import template_bytes
 
 HEADER = "booking,containers,size,preferred_from,preferred_to\n"
 WINDOW = "2027-01-04 08:00,2027-01-04 11:00"

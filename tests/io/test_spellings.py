@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 import toolkit
 from tests.support import SERVICE_TOML, booking, week_of
-from toolkit.io.loading import week_from_bytes
-from toolkit.io.plans import plan_rows
-from toolkit.io.summaries import fingerprint
+from toolkit.io.inputs.loading import week_from_bytes
+from toolkit.io.outputs.plans import plan_rows
+from toolkit.io.outputs.summaries import fingerprint
 
 MESSY = Path(__file__).with_name("messy")
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)

@@ -23,7 +23,7 @@ from toolkit.analysis.scenarios import (
 )
 from toolkit.checker import check
 from toolkit.engines.settings import Settings
-from toolkit.io.summaries import fingerprint
+from toolkit.io.outputs.summaries import fingerprint
 from toolkit.model.findings import expect, refusal
 from toolkit.model.units import count, money
 from toolkit.model.week import Week

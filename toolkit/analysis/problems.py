@@ -22,7 +22,7 @@ def data_problems(week: Week) -> pd.DataFrame:
     kinds = {
         "contradiction": tuple(Finding("", sentence) for sentence in contradictions(week)),
         "row left out": week.reading.skipped,
-        "warning": week.reading.warnings,
+        "warning": week.reading.alarms + week.reading.warnings,
         "note": week.reading.notes,
     }
     rows = [

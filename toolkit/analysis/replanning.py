@@ -15,9 +15,9 @@ from toolkit.analysis.differences import MOVES, changes
 from toolkit.analysis.replan_warnings import warnings
 from toolkit.checker import check
 from toolkit.engines.settings import Settings
-from toolkit.io.dates import time_argument
-from toolkit.io.plans import PlanSource
-from toolkit.io.summaries import fingerprint, summary_beside
+from toolkit.io.arguments import time_argument
+from toolkit.io.outputs.plans import PlanSource
+from toolkit.io.outputs.summaries import fingerprint, summary_beside
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import expect, refusal
 from toolkit.model.units import LARGEST_PRICE, Cents, cents, long_date, money, when

@@ -5,7 +5,8 @@ from datetime import date
 import pandas as pd
 
 from toolkit.analysis.remedies import Remedies
-from toolkit.io.dates import END_OF_DAY, time_argument
+from toolkit.io.arguments import time_argument
+from toolkit.io.tabular.dates import END_OF_DAY
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import expect, refusal
 from toolkit.solving.result import Result

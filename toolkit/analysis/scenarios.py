@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from toolkit.io.sheets import read_bytes
+from toolkit.io.files import read_bytes
 from toolkit.io.toml_files import parse_toml
 from toolkit.model.changes import nested
 from toolkit.model.findings import Finding, InputError, refusal, suggest
@@ -19,7 +19,7 @@ from toolkit.model.week import SlotOverride, Week
 
 BASELINE, TIMETABLE = "baseline", "fixed timetable"
 RULE_LISTS = ("slot_costs", "closures", "limits")
-READING_KEYS = ("format", "date_order", "columns")
+READING_KEYS = ("format", "date_order", "time_zone", "columns")
 Scenarios = Mapping[str, Mapping[str, Any] | Week]
 
 log = logging.getLogger("railweek")

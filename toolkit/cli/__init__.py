@@ -7,12 +7,10 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from toolkit.cli import commands
-from toolkit.cli.console import Console
+from toolkit.cli import commands, workspace
+from toolkit.cli.console import FAILED, INTERRUPTED, REFUSED, Console
 from toolkit.cli.parser import parse_arguments
 from toolkit.model.findings import InputError
-
-UNEXPECTED, REFUSED, INTERRUPTED = 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -23,9 +21,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Exiting, rather than dying, lets drafts be cleared away.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     arguments = parse_arguments(argv)
+    command = getattr(commands, arguments.command, None) or getattr(workspace, arguments.command)
     with Console(quiet=getattr(arguments, "quiet", False)) as console:
         try:
-            return int(getattr(commands, arguments.command)(arguments, console))
+            return int(command(arguments, console))
         except InputError as error:
             console.fail(str(error))
             if hasattr(arguments, "skip_bad_rows") and error.can_skip:
@@ -40,4 +39,4 @@ def main(argv: Sequence[str] | None = None) -> int:
             console.fail(
                 f"railweek failed: {type(error).__name__}: {error}\nSet RAILWEEK_TRACEBACK=1 to see where."
             )
-            return UNEXPECTED
+            return FAILED

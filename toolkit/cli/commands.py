@@ -1,20 +1,17 @@
-"""One function for each command. Each imports what it needs, so that the others start quickly."""
+"""The commands that plan. Each imports what it needs, so that the others start quickly."""
 
-import ast
 import json
-import os
-import subprocess
 import sys
 from argparse import Namespace
 from contextlib import nullcontext
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from toolkit.cli.console import Console
+from toolkit.cli.console import DONE, FAILED, NEEDS_A_PERSON, Console
 from toolkit.cli.parser import SEARCH_FLAGS
 from toolkit.io import bundled
-from toolkit.io.writing import require_writable
+from toolkit.io.files import require_writable
 from toolkit.model.findings import refusal
 from toolkit.model.units import DAYS, count, money, when
 from toolkit.model.week import Week
@@ -23,7 +20,6 @@ from toolkit.solving.request import Request, Tuning
 if TYPE_CHECKING:
     from toolkit.solving.result import Result
 
-DONE, FAILED, NEEDS_A_PERSON = 0, 1, 3
 MOST_REMARKS = 20
 
 
@@ -76,7 +72,7 @@ def check(arguments: Namespace, console: Console) -> int:
                 f"with {verdict.road_teu:,} TEU by road and {verdict.stranded_teu:,} TEU stranded."
             )
         console.say("\n".join(faults) or ("It breaks no rule." if verdict else "The week is valid."))
-    return NEEDS_A_PERSON if faults or (verdict and verdict.stranded_teu) else DONE
+    return NEEDS_A_PERSON if faults or week.reading.alarms or (verdict and verdict.stranded_teu) else DONE
 
 
 def replan(arguments: Namespace, console: Console) -> int:
@@ -156,69 +152,6 @@ def schedule(arguments: Namespace, console: Console) -> int:
     return DONE
 
 
-def init(arguments: Namespace, console: Console) -> int:
-    added, kept = bundled.make_workspace(arguments.folder)
-    folder = arguments.folder.resolve()
-    console.say(f"Added {count(added, 'file')} to {folder}." + f" Left {kept} as they were." * bool(kept))
-    console.say("In that folder, try: railweek lab, or railweek report data/sample")
-    return DONE
-
-
-def lab(arguments: Namespace, console: Console) -> int:
-    if not arguments.folder.is_dir():
-        raise refusal(arguments.folder, "There is no such folder.", "Make a workspace with railweek init.")
-    first = "notebooks/00-start-here.ipynb"
-    opening = [f"--LabApp.default_url=/lab/tree/{first}"] * (arguments.folder / first).exists()
-    command = [
-        sys.executable,
-        "-m",
-        "jupyterlab",
-        f"--ServerApp.root_dir={arguments.folder.absolute()}",
-        *opening,
-    ]
-    # The kernel is started as "python", so this environment's must come first.
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    with subprocess.Popen([*command, *arguments.jupyter], env={**os.environ, "PATH": path}) as server:
-        try:
-            return server.wait()
-        finally:
-            server.terminate()
-            server.wait()
-
-
-def run(arguments: Namespace, console: Console) -> int:
-    from toolkit.reporting.notebooks import parameter_defaults, read_notebook, run_notebook
-
-    path = bundled.find_notebook(arguments.notebook)
-    defaults = parameter_defaults(read_notebook(path))
-    parameters = dict(_parameter(text, defaults) for text in arguments.parameters)
-    console.say(f"Running {path.name}")
-    console.say(f"Page: {run_notebook(path, parameters, arguments.out)}")
-    return DONE
-
-
-def course(arguments: Namespace, console: Console) -> int:
-    from toolkit.reporting.notebooks import export_course
-
-    console.say(f"Course: {export_course(arguments.out, console.say)}")
-    return DONE
-
-
-def _parameter(text: str, defaults: dict[str, Any]) -> tuple[str, Any]:
-    """A parameter whose default is text stays text, so 007 is not read as 7."""
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise refusal("-p", f"{text!r} sets no value.", "Write NAME=VALUE.")
-    if isinstance(defaults.get(name, ""), str):
-        return name, value
-    try:
-        return name, ast.literal_eval({"true": "True", "false": "False"}.get(value, value))
-    except (ValueError, SyntaxError):
-        if defaults[name] is None:
-            return name, value
-        raise refusal("-p", f"{name} takes a value like {defaults[name]!r}, not {value!r}.") from None
-
-
 def _request(arguments: Namespace) -> Request:
     given = {name: value for name in SEARCH_FLAGS if (value := getattr(arguments, name, None)) is not None}
     tuning = Tuning.read(arguments.settings, given)
@@ -242,7 +175,7 @@ def _remarks(week: Week, console: Console, with_notes: bool = True) -> None:
     reading = week.reading
     for note in reading.notes[:MOST_REMARKS] if with_notes else ():
         console.say(f"Note: {note}")
-    for kind, findings in (("Warning", reading.warnings), ("Left out", reading.skipped)):
+    for kind, findings in (("Warning", reading.alarms + reading.warnings), ("Left out", reading.skipped)):
         for finding in findings[:MOST_REMARKS]:
             console.fail(f"{kind}: {finding}")
         if len(findings) > MOST_REMARKS:

@@ -5,6 +5,7 @@ import sys
 import time
 from typing import Self
 
+DONE, FAILED, REFUSED, NEEDS_A_PERSON, INTERRUPTED = 0, 1, 2, 3, 130  # exit codes
 SECONDS_BETWEEN_LINES = 5  # where progress cannot overwrite itself
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from toolkit.io.template import template_bytes
-from toolkit.io.writing import write_files
+from toolkit.io.files import write_files
+from toolkit.io.inputs.template import template_bytes
 from toolkit.model.findings import refusal, suggest
 
 PACKAGE = Path(__file__).parent.parent

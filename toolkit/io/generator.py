@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from toolkit.io.dates import midnight, time_argument
-from toolkit.io.loading import week_from_bytes
+from toolkit.io.arguments import time_argument
+from toolkit.io.files import write_files
+from toolkit.io.inputs.loading import week_from_bytes
+from toolkit.io.tabular.csv_writing import csv_bytes
 from toolkit.io.toml_files import toml_text
-from toolkit.io.writing import csv_bytes, write_files
 from toolkit.model.findings import refusal
-from toolkit.model.units import HOUR
+from toolkit.model.units import HOUR, midnight
 from toolkit.model.week import Week
 
 CAPACITY = 68

@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from toolkit.io.text import decode
+from toolkit.io.tabular.text import decode
 from toolkit.model.findings import refusal
 
 TOML_FORMAT = 1

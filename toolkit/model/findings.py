@@ -46,6 +46,10 @@ class InputError(ValueError):
             lines.append(f"... and {len(self.findings) - len(lines):,} more.")
         return "\n".join(lines)
 
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback, since the fault is in the input and not the code."""
+        return str(self).splitlines()
+
 
 def refusal(file: object, message: str, fix: str = "") -> InputError:
     """An error about a whole file or argument, rather than one place in it."""

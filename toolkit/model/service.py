@@ -4,8 +4,9 @@ import re
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from toolkit.model.schema import Schema
 from toolkit.model.units import DAYS, LARGEST_PRICE
@@ -50,6 +51,18 @@ def _not_a_switch(value: Any) -> Any:
     return value
 
 
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _zone_name(name: str) -> str:
+    try:
+        return ZoneInfo(name).key
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError('It should be a zone such as "Asia/Bangkok" or "Europe/London"') from None
+
+
+Values = Annotated[tuple[str | bool | int, ...], BeforeValidator(_as_list)]
 Day = Annotated[str, PlainValidator(_day)]
 Moment = Annotated[Any, BeforeValidator(_moment)]
 Price = Annotated[Decimal, Field(ge=0, le=LARGEST_PRICE, decimal_places=2)]
@@ -149,18 +162,20 @@ class BookingRules(Schema):
     hours_earlier: Whole = Field(default=0, ge=0, le=MOST_HOURS)
     hours_later: Whole = Field(default=0, ge=0, le=MOST_HOURS)
     split_oversize: bool = False
+    leave_out: dict[str, Values] = Field(default_factory=dict)  # rows, by any column's value
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
 
 
 class Service(Schema):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     name: str = "Container trains"
     currency: str = ""
     start: date | None = Field(default=None, ge=date(1950, 1, 1), le=date(2199, 12, 31))
     hours: Whole = Field(default=168, ge=1, le=MOST_HOURS)
     date_order: Literal["day-first", "month-first"] | None = None
+    time_zone: Annotated[str, AfterValidator(_zone_name)] | None = None
     train: Train
     road: Road | None = None
     cargo: dict[str, CargoRates] = Field(default_factory=dict)

@@ -19,6 +19,10 @@ def money(amount: float, currency: str = "") -> str:
     return f"{amount:,.{decimals}f} {currency}".strip()
 
 
+def midnight(day: date) -> datetime:
+    return datetime(day.year, day.month, day.day)
+
+
 def short_date(day: date) -> str:
     return f"{day:%a} {day.day} {day:%b}"
 

@@ -10,7 +10,8 @@ from typing import Any, Literal, NamedTuple
 
 from toolkit.model.booking import Booking, Window
 from toolkit.model.changes import merged, nested
-from toolkit.model.findings import Finding, InputError, refusal
+from toolkit.model.findings import InputError, refusal
+from toolkit.model.reading import Reading
 from toolkit.model.service import Service
 from toolkit.model.units import HOUR, Cents, cents, count, long_date, when
 
@@ -39,23 +40,6 @@ class LimitSpan(NamedTuple):
     name: str
     slots: range
     trains: int
-
-
-@dataclass(frozen=True)
-class Reading:
-    """Where a week came from, and what became of every row of its bookings file."""
-
-    files: Mapping[str, bytes] = field(default_factory=dict)  # exactly as they were read, by name
-    rows: Mapping[str, int] = field(default_factory=dict)  # how many of each kind
-    skipped_teu: int = 0
-    skipped: tuple[Finding, ...] = ()
-    skipped_bookings: frozenset[str] = frozenset()
-    warnings: tuple[Finding, ...] = ()
-    notes: tuple[Finding, ...] = ()
-
-    @property
-    def account(self) -> str:
-        return ", ".join(count(number, f"{kind} row") for kind, number in self.rows.items())
 
 
 @dataclass(frozen=True, repr=False)
@@ -204,7 +188,7 @@ class Week:
 
     def _repr_html_(self) -> str:
         train, reading = self.service.train, self.reading
-        remarks = (*reading.skipped, *reading.warnings, *reading.notes)[:20]
+        remarks = (*reading.alarms, *reading.skipped, *reading.warnings, *reading.notes)[:20]
         return (
             f"<p><b>{escape(self.title)}</b><br>{count(len(self.bookings), 'booking')}, {self.teu:,} TEU. "
             f"A train carries {train.min_load} to {train.capacity} TEU.</p>"

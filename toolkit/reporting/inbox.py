@@ -8,8 +8,7 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from toolkit.io.dates import WEEKDAYS_ALONE
-from toolkit.io.loading import OWN_WEEK
+from toolkit.io.inputs.loading import OWN_WEEK
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.units import HOUR, long_date
 from toolkit.model.week import Week
@@ -62,7 +61,7 @@ def _examine(trial: Request, start: date) -> Week | _PassedOver:
         if (other := _own_week(trial)) is None or abs(other - start) < WEEK:
             return _PassedOver(trial.path, error.findings[:3], math.inf)
         return passed_over(f"It holds the week of {long_date(other)}.")
-    if any(note.message == WEEKDAYS_ALONE for note in week.reading.notes):
+    if not week.reading.has_dates:
         return passed_over("It gives weekdays without dates, so it could be any week's.", math.inf)
     if not week.bookings:
         return passed_over("It holds no bookings.", math.inf)

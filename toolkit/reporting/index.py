@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from toolkit.charts.prose import say, table
 from toolkit.charts.studies import trends
-from toolkit.io.writing import write_files
+from toolkit.io.files import write_files
 from toolkit.reporting.pages import heading, page
 from toolkit.reporting.records import PastRun, past_runs
 from toolkit.solving.tables import typed_table

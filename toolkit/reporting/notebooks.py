@@ -15,7 +15,7 @@ from jupyter_client.manager import AsyncKernelManager
 from markupsafe import Markup
 
 from toolkit.io.bundled import bundled
-from toolkit.io.writing import require_writable, write_files
+from toolkit.io.files import require_writable, write_files
 from toolkit.model.findings import refusal, suggest
 from toolkit.reporting.pages import heading, notebook_page, page
 

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from toolkit.engines.settings import Settings
-from toolkit.io.summaries import read_summary
+from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.schema import Schema
 from toolkit.model.week import Week

@@ -11,7 +11,7 @@ import nbformat
 from toolkit.analysis.comparison import against_timetable
 from toolkit.analysis.scenarios import TIMETABLE
 from toolkit.io.bundled import bundled
-from toolkit.io.writing import require_writable, write_files
+from toolkit.io.files import require_writable, write_files
 from toolkit.model.findings import expect
 from toolkit.model.week import Week
 from toolkit.reporting.notebooks import execute

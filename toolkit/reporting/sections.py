@@ -17,7 +17,7 @@ from toolkit.analysis.problems import data_problems
 from toolkit.analysis.reasons import explain
 from toolkit.analysis.scenarios import BASELINE, TIMETABLE, on_fixed_timetable
 from toolkit.charts.prose import WRAPPER, Html, say, table
-from toolkit.io.summaries import read_summary
+from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.units import count, money
 from toolkit.reporting.headline import STATUS_WORDS, attention, tiles
 from toolkit.reporting.pages import heading, templates

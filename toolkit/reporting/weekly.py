@@ -11,11 +11,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from toolkit.io.dates import time_argument
-from toolkit.io.loading import parse_service
-from toolkit.io.sheets import read_bytes
-from toolkit.io.summaries import sha256
-from toolkit.io.writing import require_writable
+from toolkit.io.arguments import time_argument
+from toolkit.io.files import read_bytes, require_writable
+from toolkit.io.inputs.loading import parse_service
+from toolkit.io.outputs.summaries import sha256
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.units import long_date
 from toolkit.reporting.inbox import find_export, weeks_in

@@ -5,7 +5,7 @@ from pathlib import Path
 from toolkit import charts
 from toolkit.analysis.comparison import BRIEF, Comparison
 from toolkit.charts.prose import say, table
-from toolkit.io.writing import write_files
+from toolkit.io.files import write_files
 from toolkit.model.units import count
 from toolkit.model.week import Week
 from toolkit.reporting.pages import heading, page

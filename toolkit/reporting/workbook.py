@@ -11,7 +11,7 @@ import xlsxwriter
 
 from toolkit.analysis.problems import data_problems
 from toolkit.charts.prose import SHARES, label
-from toolkit.io.plans import PLAN_SHEET
+from toolkit.io.outputs.plans import PLAN_SHEET
 from toolkit.reporting.headline import STATUS_WORDS
 from toolkit.reporting.sections import Report
 from toolkit.solving.tables import BOOKING_COLUMNS

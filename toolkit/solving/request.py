@@ -9,8 +9,8 @@ from typing import Any, Self
 from pydantic import Field
 
 from toolkit.engines.settings import Settings
-from toolkit.io.loading import load_week
-from toolkit.io.sheets import read_bytes
+from toolkit.io.files import read_bytes
+from toolkit.io.inputs.loading import load_week
 from toolkit.io.toml_files import parse_toml, toml_text
 from toolkit.model.schema import Schema
 from toolkit.model.week import Week

@@ -69,7 +69,7 @@ class Result:
 
     @property
     def needs_a_person(self) -> bool:
-        return self.status in TROUBLED
+        return self.status in TROUBLED or bool(self.week.reading.alarms)
 
     @property
     def total_cost(self) -> float | None:

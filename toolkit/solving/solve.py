@@ -12,7 +12,7 @@ from toolkit.engines.control import Control, Outcome
 from toolkit.engines.dispatch import prepare, run_engine
 from toolkit.engines.problem import assignment_of, plan_of, preprocess
 from toolkit.engines.settings import Settings
-from toolkit.io.plans import PlanSource, plan_rows
+from toolkit.io.outputs.plans import PlanSource, plan_rows
 from toolkit.model.findings import expect
 from toolkit.model.week import Plan, Week
 from toolkit.solving.result import Progress, Result

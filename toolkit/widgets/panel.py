@@ -13,8 +13,8 @@ from toolkit.analysis.experiments import progress_table
 from toolkit.charts.prose import table
 from toolkit.engines.settings import ClsSettings, Settings
 from toolkit.io.bundled import bundled
-from toolkit.io.loading import OWN_WEEK, load_week, week_from_bytes
-from toolkit.io.writing import write_files
+from toolkit.io.files import write_files
+from toolkit.io.inputs.loading import OWN_WEEK, load_week, week_from_bytes
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.week import Week
 from toolkit.solving.request import Tuning

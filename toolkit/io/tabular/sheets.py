@@ -9,16 +9,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from itertools import islice
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from toolkit.io.text import decode
+from toolkit.io.tabular.text import decode
 from toolkit.model.findings import Finding, InputError, refusal
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_FILE_BYTES = 100 * 2**20
 MOST_UNPACKED_BYTES = 250 * 2**20
 MOST_ROWS = 2_000_000
 MOST_CELLS = 20_000_000
@@ -41,17 +39,6 @@ class Sheet:
     hidden: bool = False
     uncalculated: str = ""  # a cell whose formula has no value
     notes: list[Finding] = field(default_factory=list)
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MOST_FILE_BYTES + 1)
-    except OSError as error:
-        raise refusal(path, f"It cannot be read: {error.strerror}.") from None
-    if len(data) > MOST_FILE_BYTES:
-        raise refusal(path, f"It is over the limit of {MOST_FILE_BYTES >> 20} MB.", "Export fewer weeks.")
-    return data
 
 
 def sheets_of(data: bytes, file: str, encoding: str | None = None) -> list[Sheet]:

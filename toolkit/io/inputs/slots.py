@@ -4,11 +4,11 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Literal
 
-from toolkit.io.dates import Dates
-from toolkit.io.margins import set_aside_margins
-from toolkit.io.numbers import Numbers
-from toolkit.io.sheets import Cell
-from toolkit.io.table import BadCellError, Row, Table, text_of
+from toolkit.io.tabular.dates import Dates
+from toolkit.io.tabular.margins import set_aside_margins
+from toolkit.io.tabular.numbers import Numbers
+from toolkit.io.tabular.sheets import Cell
+from toolkit.io.tabular.table import BadCellError, Row, Table, text_of
 from toolkit.model.findings import suggest
 from toolkit.model.service import Service
 from toolkit.model.units import HOUR, Cents, count, long_date

@@ -2,7 +2,7 @@
 
 import io
 
-from toolkit.io.columns import BOOKING_COLUMNS
+from toolkit.io.inputs.columns import BOOKING_COLUMNS
 
 EXCEL_TIME = "yyyy-mm-dd hh:mm"
 

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from decimal import Decimal
 
-from toolkit.io.sheets import Cell
-from toolkit.io.table import BadCellError, Table, text_of
+from toolkit.io.tabular.sheets import Cell
+from toolkit.io.tabular.table import BadCellError, Table, text_of
 from toolkit.model.service import MOST_TEU, Service
 from toolkit.model.units import LARGEST_PRICE, Cents, cents
 

@@ -4,11 +4,11 @@ from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime, time
 
-from toolkit.io.columns import squeezed
-from toolkit.io.dates import Dates
-from toolkit.io.margins import set_aside_margins
-from toolkit.io.numbers import Numbers, is_size, teu_per_box, yes_or_no
-from toolkit.io.table import BadCellError, Row, Table, is_placeholder, text_of
+from toolkit.io.inputs.columns import squeezed
+from toolkit.io.tabular.dates import Dates
+from toolkit.io.tabular.margins import set_aside_margins
+from toolkit.io.tabular.numbers import Numbers, is_size, teu_per_box, yes_or_no
+from toolkit.io.tabular.table import BadCellError, Row, Table, is_placeholder, text_of
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import refusal, suggest
 from toolkit.model.service import MOST_TEU, Service

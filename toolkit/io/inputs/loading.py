@@ -6,19 +6,29 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from toolkit.io.bookings import BookingReader
-from toolkit.io.columns import ALTERNATIVE, BOOKING_COLUMNS, OPTION_COLUMNS, SLOT_COLUMNS, Headers, squeezed
-from toolkit.io.dates import busiest_monday, midnight, time_argument
-from toolkit.io.margins import set_aside_margins
-from toolkit.io.sheets import Sheet, read_bytes, sheet_of_frame, sheets_of
-from toolkit.io.slots import read_options, read_slots
-from toolkit.io.table import Table, find_table
+from toolkit.io.arguments import time_argument
+from toolkit.io.files import read_bytes
+from toolkit.io.inputs.bookings import BookingReader
+from toolkit.io.inputs.columns import (
+    ALTERNATIVE,
+    BOOKING_COLUMNS,
+    OPTION_COLUMNS,
+    SLOT_COLUMNS,
+    Headers,
+    squeezed,
+)
+from toolkit.io.inputs.slots import read_options, read_slots
+from toolkit.io.tabular.dates import WEEKDAYS_ALONE, busiest_monday
+from toolkit.io.tabular.margins import set_aside_margins
+from toolkit.io.tabular.sheets import Sheet, sheet_of_frame, sheets_of
+from toolkit.io.tabular.table import Table, find_table
 from toolkit.io.toml_files import parse_toml
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import Finding, InputError, expect, refusal, suggest
+from toolkit.model.reading import Reading
 from toolkit.model.service import Service
-from toolkit.model.units import long_date, some
-from toolkit.model.week import Reading, Week
+from toolkit.model.units import long_date, midnight, some
+from toolkit.model.week import Week
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -145,7 +155,7 @@ def _assemble(
         table.raise_errors()
         raise refusal(table.sheet.file, "No dates say which week this is.", "Set start in the service.")
     week = Week(service, start, (), read_slots(slots, service, start) if slots else {})
-    _check_reach(week, bookings, table)
+    alarms = _check_reach(week, bookings, table)
     if not table.rows:
         table.warnings.append(table.finding("It holds no bookings.", "Check that the export is complete."))
     bookings = [booking for booking in bookings if _pin_is_allowed(week, booking, reader)]
@@ -161,8 +171,10 @@ def _assemble(
         skipped_teu=reader.skipped_teu,
         skipped=tuple(table.errors),
         skipped_bookings=frozenset(name for name, row in reader.rows.items() if row.bad),
+        alarms=alarms,
         warnings=tuple(warning for each in (table, *others) for warning in each.warnings),
         notes=tuple(note for each in (table, *others) for note in each.notes),
+        has_dates=not any(note.message == WEEKDAYS_ALONE for note in table.notes),
     )
     return replace(week, booked=tuple(bookings), reading=reading)
 
@@ -176,7 +188,7 @@ def _options_table(sheets: list[Sheet]) -> Table:
     return table
 
 
-def _check_reach(week: Week, bookings: list[Booking], table: Table) -> None:
+def _check_reach(week: Week, bookings: list[Booking], table: Table) -> tuple[Finding, ...]:
     """Warns of bookings that miss the week. Refuses another week's file, and windows too wide for memory."""
     spans = []
     for booking in bookings:
@@ -193,9 +205,14 @@ def _check_reach(week: Week, bookings: list[Booking], table: Table) -> None:
         if order := week.service.date_order:
             fix += f" Or is date_order wrong? It is {order}."
         raise refusal(table.sheet.file, message, fix)
-    if outside := [booking.id for booking, span in zip(bookings, spans, strict=True) if not span]:
+    outside = [booking.id for booking, span in zip(bookings, spans, strict=True) if not span]
+    if 2 * len(outside) > len(bookings):
+        message = f"Most of its bookings miss the week of {long_date(week.start)}: {len(outside):,} in all."
+        return (table.finding(message, "Change start in the service, or give --week DATE or --week auto."),)
+    if outside:
         message = f"No departure of the week of {long_date(week.start)} suits {some(outside)}."
         table.warnings.append(table.finding(message, "Check the dates, and the week being planned."))
+    return ()
 
 
 def _pin_is_allowed(week: Week, booking: Booking, reader: BookingReader) -> bool:

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from toolkit.io.columns import PLAN_COLUMNS, Headers
-from toolkit.io.dates import Dates
-from toolkit.io.margins import set_aside_margins
-from toolkit.io.sheets import read_bytes, sheet_of_frame, sheets_of
-from toolkit.io.table import find_table, text_of
-from toolkit.io.writing import unguarded
+from toolkit.io.files import read_bytes
+from toolkit.io.inputs.columns import PLAN_COLUMNS, Headers
+from toolkit.io.tabular.csv_writing import unguarded
+from toolkit.io.tabular.dates import Dates
+from toolkit.io.tabular.margins import set_aside_margins
+from toolkit.io.tabular.sheets import sheet_of_frame, sheets_of
+from toolkit.io.tabular.table import find_table, text_of
 from toolkit.model.week import Plan, Week
 
 PLAN_SHEET = "Bookings by train"

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from toolkit.io.sheets import read_bytes
+from toolkit.io.files import read_bytes
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.week import Week
 

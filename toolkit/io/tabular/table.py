@@ -8,8 +8,8 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import TypeVar
 
-from toolkit.io.columns import Headers, objection_to_unit, squeezed
-from toolkit.io.sheets import Cell, Sheet
+from toolkit.io.inputs.columns import Headers, objection_to_unit, squeezed
+from toolkit.io.tabular.sheets import Cell, Sheet
 from toolkit.model.findings import Finding, InputError, refusal, suggest
 from toolkit.model.units import some
 

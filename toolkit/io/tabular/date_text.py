@@ -5,8 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from toolkit.io.sheets import Cell
-from toolkit.io.table import BadCellError, text_of
+from toolkit.io.tabular.sheets import Cell
+from toolkit.io.tabular.table import BadCellError, text_of
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
 EXCEL_SERIALS = (30_000, 300_000)  # from 1982 to beyond the Buddhist-era years

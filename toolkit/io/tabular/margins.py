@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
-from toolkit.io.sheets import SEPARATORS
-from toolkit.io.table import Row, Table, text_of
+from toolkit.io.tabular.sheets import SEPARATORS
+from toolkit.io.tabular.table import Row, Table, text_of
 
 TOTALS_LABEL = re.compile(r"\b(sub-?)?(totals?|sum|summe|gesamt\w*)\b|^(ยอด)?รวม", re.IGNORECASE)
 

@@ -3,14 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 
-from toolkit.io.date_text import WrittenDate, take_apart
-from toolkit.io.sheets import Cell
-from toolkit.io.table import BadCellError, Table, text_of
-from toolkit.model.findings import refusal
+from toolkit.io.tabular.date_text import WrittenDate, take_apart
+from toolkit.io.tabular.sheets import Cell
+from toolkit.io.tabular.table import BadCellError, Table, text_of
 from toolkit.model.service import Service
-from toolkit.model.units import HOUR
+from toolkit.model.units import HOUR, midnight
 
 ORDERS = ("day-first", "month-first")
 BUDDHIST_ERA = 543
@@ -126,22 +125,6 @@ def busiest_monday(times: Iterable[datetime]) -> datetime | None:
     """The Monday of the week that holds most of the times. The earlier one wins a tie."""
     mondays = Counter(sorted(time.date() - timedelta(days=time.weekday()) for time in times))
     return midnight(mondays.most_common(1)[0][0]) if mondays else None
-
-
-def midnight(day: date) -> datetime:
-    return datetime(day.year, day.month, day.day)
-
-
-def time_argument(value: date | str, name: str) -> datetime:
-    """A date or time given as an argument. There is no file to settle an order, so it is ISO."""
-    if isinstance(value, date):
-        value = value.isoformat()
-    with suppress(ValueError):
-        if (time := datetime.fromisoformat(value.strip())).tzinfo is None and 1950 <= time.year < 2200:
-            return time
-    raise refusal(
-        name, f"{value!r} is not a wall-clock date or time.", "Write 2027-01-04 or '2027-01-04 08:00'."
-    )
 
 
 def _day_of(written: WrittenDate, order: str, start: datetime | None, length: timedelta) -> datetime:

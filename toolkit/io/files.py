@@ -1,42 +1,24 @@
-"""Writing files so that text stays text and nothing is left half-written."""
+"""Reading files within a limit, and writing them so that nothing is left half-written."""
 
-import csv
-import io
 import os
-import re
 import uuid
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from collections.abc import Mapping
 from pathlib import Path
 
 from toolkit.model.findings import refusal
 
-FORMULA = re.compile(r"'*[=+\-@\t\r]")
-PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+MOST_FILE_BYTES = 100 * 2**20
 
 
-def guarded(text: str) -> str:
-    """Excel runs a CSV cell that looks like a formula, unless an apostrophe comes first."""
-    return f"'{text}" if FORMULA.match(text) and not PLAIN_NUMBER.fullmatch(text) else text
-
-
-def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and FORMULA.match(text) else text
-
-
-def csv_bytes(header: Iterable[object], rows: Iterable[Sequence[object]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows([_csv_cell(cell) for cell in row] for row in (header, *rows))
-    # Excel needs the byte order mark to read anything beyond ASCII. Scripts are spared it otherwise.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
-
-
-def _csv_cell(cell: object) -> object:
-    if cell is None or cell != cell:  # NaN and NaT are unequal to themselves
-        return ""
-    if isinstance(cell, datetime):
-        return f"{cell:%Y-%m-%d %H:%M}"
-    return guarded(cell) if isinstance(cell, str) else cell
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_FILE_BYTES + 1)
+    except OSError as error:
+        raise refusal(path, f"It cannot be read: {error.strerror}.") from None
+    if len(data) > MOST_FILE_BYTES:
+        raise refusal(path, f"It is over the limit of {MOST_FILE_BYTES >> 20} MB.", "Export fewer weeks.")
+    return data
 
 
 def require_writable(folder: Path) -> None:

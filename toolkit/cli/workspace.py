@@ -1,0 +1,77 @@
+"""The commands for workspaces and their notebooks."""
+
+import ast
+import os
+import subprocess
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from toolkit.cli.console import DONE, Console
+from toolkit.io import bundled
+from toolkit.model.findings import refusal
+from toolkit.model.units import count
+
+
+def init(arguments: Namespace, console: Console) -> int:
+    added, kept = bundled.make_workspace(arguments.folder)
+    folder = arguments.folder.resolve()
+    console.say(f"Added {count(added, 'file')} to {folder}." + f" Left {kept} as they were." * bool(kept))
+    console.say("In that folder, try: railweek lab, or railweek report data/sample")
+    return DONE
+
+
+def lab(arguments: Namespace, console: Console) -> int:
+    if not arguments.folder.is_dir():
+        raise refusal(arguments.folder, "There is no such folder.", "Make a workspace with railweek init.")
+    first = "notebooks/00-start-here.ipynb"
+    opening = [f"--LabApp.default_url=/lab/tree/{first}"] * (arguments.folder / first).exists()
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        f"--ServerApp.root_dir={arguments.folder.absolute()}",
+        *opening,
+    ]
+    # The kernel is started as "python", so this environment's must come first.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    with subprocess.Popen([*command, *arguments.jupyter], env={**os.environ, "PATH": path}) as server:
+        try:
+            return server.wait()
+        finally:
+            server.terminate()
+            server.wait()
+
+
+def run(arguments: Namespace, console: Console) -> int:
+    from toolkit.reporting.notebooks import parameter_defaults, read_notebook, run_notebook
+
+    path = bundled.find_notebook(arguments.notebook)
+    defaults = parameter_defaults(read_notebook(path))
+    parameters = dict(_parameter(text, defaults) for text in arguments.parameters)
+    console.say(f"Running {path.name}")
+    console.say(f"Page: {run_notebook(path, parameters, arguments.out)}")
+    return DONE
+
+
+def course(arguments: Namespace, console: Console) -> int:
+    from toolkit.reporting.notebooks import export_course
+
+    console.say(f"Course: {export_course(arguments.out, console.say)}")
+    return DONE
+
+
+def _parameter(text: str, defaults: dict[str, Any]) -> tuple[str, Any]:
+    """A parameter whose default is text stays text, so 007 is not read as 7."""
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise refusal("-p", f"{text!r} sets no value.", "Write NAME=VALUE.")
+    if isinstance(defaults.get(name, ""), str):
+        return name, value
+    try:
+        return name, ast.literal_eval({"true": "True", "false": "False"}.get(value, value))
+    except (ValueError, SyntaxError):
+        if defaults[name] is None:
+            return name, value
+        raise refusal("-p", f"{name} takes a value like {defaults[name]!r}, not {value!r}.") from None

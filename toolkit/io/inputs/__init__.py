@@ -1,0 +1,1 @@
+"""A week from its files: the bookings, the slots and the options."""

@@ -1,0 +1,1 @@
+"""Tables as people save them: cells, headers, numbers and dates. Nothing here knows a railway rule."""
