@@ -122,7 +122,7 @@ def whatif(arguments: Namespace, console: Console) -> int:
 
 
 def weekly(arguments: Namespace, console: Console) -> int:
-    from toolkit.reporting.weekly import run_log, run_weekly
+    from toolkit.operations.weekly import run_log, run_weekly
 
     with run_log(arguments.out):
         needs_a_person = run_weekly(_request(arguments), arguments.out, arguments.all, console.progress)
@@ -130,8 +130,8 @@ def weekly(arguments: Namespace, console: Console) -> int:
 
 
 def schedule(arguments: Namespace, console: Console) -> int:
-    from toolkit.reporting.scheduling import schedule_text
-    from toolkit.reporting.weekly import rehearse
+    from toolkit.operations.scheduling import schedule_text
+    from toolkit.operations.weekly import rehearse
 
     try:
         at = datetime.strptime(arguments.at, "%H:%M").time()

@@ -13,9 +13,9 @@ import pytest
 
 from tests.support import COMMAND, SERVICE_TOML
 from toolkit.cli import main
-from toolkit.reporting.inbox import find_export
+from toolkit.operations.inbox import find_export
+from toolkit.operations.weekly import coming_week
 from toolkit.reporting.records import past_runs
-from toolkit.reporting.weekly import coming_week
 from toolkit.solving.request import Request
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell and limits")

@@ -17,8 +17,8 @@ from toolkit.io.inputs.loading import parse_service
 from toolkit.io.outputs.summaries import sha256
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.units import long_date
-from toolkit.reporting.inbox import find_export, weeks_in
-from toolkit.reporting.index import write_index
+from toolkit.operations.inbox import find_export, weeks_in
+from toolkit.operations.index import write_index
 from toolkit.reporting.records import past_runs
 from toolkit.reporting.report import make_report
 from toolkit.solving.request import Request

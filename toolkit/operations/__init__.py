@@ -1,0 +1,1 @@
+"""The unattended weekly run: its inbox, index, delivery and scheduling."""
