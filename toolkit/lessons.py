@@ -6,6 +6,7 @@ from toolkit.analysis.problems import data_problems
 from toolkit.analysis.recordings import iterations, record, round_loads, rounds, swaps
 from toolkit.analysis.slots import model_size, removal_by_min_load, set_aside, slot_fates
 from toolkit.charts.prose import say, table
+from toolkit.io.places import locate
 from toolkit.model.units import money, when
 from toolkit.reporting.sections import Report
 
@@ -16,6 +17,7 @@ __all__ = [
     "data_problems",
     "every_plan",
     "iterations",
+    "locate",
     "model_size",
     "money",
     "paired",

@@ -51,11 +51,8 @@ def progress(points: pd.DataFrame, currency: str = "") -> Chart:
         .encode(y, colour, tooltip=[word_tip("run", "Run"), tip("total_cost", "Lower bound")])
     )
     chart = base.mark_line(interpolate="step-after") + base.mark_circle(size=22, opacity=1) + rules
-    return titled(
-        chart,
-        "Best cost found, against time",
-        "Dashed: a proved bound, which no plan can beat." * bool(len(bounds)),
-    )
+    key = "Dashed: a proved bound, which no plan can beat." if len(bounds) else ""
+    return titled(chart, "Best cost found, against time", key)
 
 
 def run_lengths(curves: pd.DataFrame, title: str = "Runs that have reached the target") -> Chart:

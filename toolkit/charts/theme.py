@@ -1,4 +1,4 @@
-"""The look that all charts share, how they reach the screen, and how they stay small."""
+"""The look that all charts share, and how they stay small."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from toolkit.charts import screen
 from toolkit.model.units import when
 
 Chart = Any  # Altair's chart classes share no useful base
@@ -16,7 +17,7 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E0
 GREY, PALE, INK = "#8A9199", "#E3E6E9", "#22282E"
 WIDTH = 720
 MOST_ROWS = 4000  # Altair refuses more than 5,000
-MIME_TYPE = "application/vnd.vegalite.v5+json"
+MIME_TYPE = screen.MIME_TYPE
 
 
 @alt.theme.register("railweek", enable=True)
@@ -48,19 +49,23 @@ def _theme() -> Any:
     }
 
 
-def mime_bundle(spec: dict[str, Any], **_: Any) -> Any:
-    """JupyterLab draws this type with no network. An HTML copy beside it would blank the chart there."""
-    return {MIME_TYPE: spec, "text/plain": "<a chart, which JupyterLab draws>"}
-
-
-alt.renderers.register("railweek", mime_bundle)
+alt.renderers.register("railweek", screen.render)
 alt.renderers.enable("railweek")
 
 
 def titled(chart: Chart, title: str, subtitle: str = "", height: int = 240, width: int = WIDTH) -> Chart:
+    if _lacks_its_subject(chart):
+        subtitle = screen.NOTHING_TO_SHOW
     return chart.properties(
         title=alt.Title(title, subtitle=subtitle or alt.Undefined), width=width, height=height
     )
+
+
+def _lacks_its_subject(chart: Chart) -> bool:
+    """The first layer is what a chart is about. Later ones, such as limits, may always have rows."""
+    if isinstance(chart.data, pd.DataFrame):
+        return chart.data.empty
+    return isinstance(chart, alt.LayerChart) and _lacks_its_subject(chart.layer[0])
 
 
 def colours(field: str, meanings: Mapping[str, str]) -> alt.Color:

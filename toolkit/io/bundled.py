@@ -1,12 +1,13 @@
 """The notebooks and sample data that come with Railweek, and workspaces made from them."""
 
+from importlib import resources
 from pathlib import Path
 
 from toolkit.io.files import write_files
 from toolkit.io.inputs.template import template_bytes
 from toolkit.model.findings import refusal, suggest
 
-PACKAGE = Path(__file__).parent.parent
+PACKAGE = Path(str(resources.files("toolkit")))
 
 
 def bundled(folder: str) -> Path:

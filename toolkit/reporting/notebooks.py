@@ -16,6 +16,7 @@ from markupsafe import Markup
 
 from toolkit.io.bundled import bundled
 from toolkit.io.files import require_writable, write_files
+from toolkit.io.places import NOTEBOOK_FOLDER
 from toolkit.model.findings import refusal, suggest
 from toolkit.reporting.pages import heading, notebook_page, page
 
@@ -32,7 +33,10 @@ def read_notebook(path: Path) -> Any:
 
 
 def parameter_defaults(notebook: Any) -> dict[str, Any]:
-    """The literal value of each name that the `parameters` cell sets, or None if it is computed."""
+    """The literal value of each name that the `parameters` cell sets, or None if it is computed.
+
+    `papermill.inspect_notebook` would drop any line with a second "=", even in its comment or its text.
+    """
     defaults: dict[str, Any] = {}
     for cell in notebook.cells:
         for statement in ast.parse(cell.source).body if "parameters" in cell.metadata.get("tags", ()) else ():
@@ -65,7 +69,7 @@ def execute(path: Path, parameters: Mapping[str, Any], folder: Path) -> Any:
                 kernel_name="python3",
                 language="python",
                 progress_bar=False,
-                kernel_manager_class=_own_python(scratch),
+                kernel_manager_class=_own_python(scratch, _home_of(path, folder)),
                 resources={"metadata": {"path": str(folder)}},
             )
         except papermill.PapermillExecutionError as error:
@@ -83,7 +87,13 @@ def execute(path: Path, parameters: Mapping[str, Any], folder: Path) -> Any:
     return done
 
 
-def _own_python(scratch: str) -> type[AsyncKernelManager]:
+def _home_of(notebook: Path, folder: Path) -> Path:
+    """Where its paths would start in JupyterLab. A bundled notebook stands in for the workspace's copy."""
+    home = notebook.resolve().parent
+    return folder.resolve() / "notebooks" if home == bundled("notebooks").resolve() else home
+
+
+def _own_python(scratch: str, home: Path) -> type[AsyncKernelManager]:
     class OwnPython(AsyncKernelManager):
         """Ignores installed kernels, any of which could be another Python, and needs no HOME."""
 
@@ -94,7 +104,8 @@ def _own_python(scratch: str) -> type[AsyncKernelManager]:
             super().__init__(**options, kernel_spec_manager=specs, connection_file=f"{scratch}/kernel.json")
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-            await super().start_kernel(**options, env={**os.environ, "IPYTHONDIR": scratch})
+            environment = {**os.environ, "IPYTHONDIR": scratch, NOTEBOOK_FOLDER: str(home)}
+            await super().start_kernel(**options, env=environment)
 
     return OwnPython
 

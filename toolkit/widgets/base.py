@@ -8,22 +8,16 @@ from typing import Any
 
 import ipywidgets as w
 from altair.utils.schemapi import debug_mode
-from IPython.core.getipython import get_ipython
 from IPython.display import display
 from markupsafe import Markup
 
 from toolkit.charts.prose import WRAPPER, say
-from toolkit.charts.theme import RED, Chart, mime_bundle
+from toolkit.charts.screen import MIME_TYPE, mime_bundle, someone_is_watching
+from toolkit.charts.theme import RED, Chart
 from toolkit.model.findings import InputError
 
 FIELD = {"style": {"description_width": "150px"}, "layout": {"width": "380px"}}
 WIDE_FIELD = {"style": {"description_width": "initial"}, "layout": {"width": "640px"}}
-
-
-def someone_is_watching() -> bool:
-    """JupyterLab lets a cell ask for input. Papermill, nbconvert and nbval do not."""
-    kernel = getattr(get_ipython(), "kernel", None)
-    return kernel is not None and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
 
 
 class Control(ABC):
@@ -58,7 +52,7 @@ class Canvas(w.Output):
 
     def show(self, spec: dict[str, Any]) -> None:
         # Assigning, unlike display(), also works from a worker thread.
-        metadata = {mime: {"embed_options": {"actions": False}} for mime in mime_bundle(spec)}
+        metadata = {MIME_TYPE: {"embed_options": {"actions": False}}}
         self.outputs = ({"output_type": "display_data", "data": mime_bundle(spec), "metadata": metadata},)
 
 
