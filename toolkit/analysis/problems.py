@@ -1,5 +1,6 @@
 """What is wrong with a week: its data, and pins, commitments and limits that cannot all be honoured."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,8 +10,8 @@ import pandas as pd
 from toolkit.engines.problem import Removal, preprocess
 from toolkit.model.booking import Booking
 from toolkit.model.findings import Finding
-from toolkit.model.units import count, some, when
-from toolkit.model.week import Week
+from toolkit.model.units import count, when
+from toolkit.model.week import LimitSpan, Week
 from toolkit.solving.tables import typed_table
 
 COLUMNS = {"kind": "str", "file": "str", "sheet": "str", "row": "Int64", "column": "str", "value": "str"}
@@ -53,7 +54,7 @@ def _impossible_pins(week: Week, pins: dict[int, list[Booking]]) -> Iterator[str
     for index, bookings in sorted(pins.items()):
         assert preprocessed
         slot, teu = week.slots[index], sum(booking.teu for booking in bookings)
-        names, verb = some([booking.id for booking in bookings]), "is" if len(bookings) == 1 else "are"
+        names, verb = ", ".join(booking.id for booking in bookings), "is" if len(bookings) == 1 else "are"
         pinned = f"{names} {verb} pinned to {when(slot.departure)}"
         if slot.closure:
             yield f"{pinned}, which is closed ({slot.closure})."
@@ -66,16 +67,36 @@ def _impossible_pins(week: Week, pins: dict[int, list[Booking]]) -> Iterator[str
 
 def _overrun_limits(week: Week, pins: dict[int, list[Booking]]) -> Iterator[str]:
     forced = {
-        slot: f"pinned by {some([b.id for b in pins[slot]], 2)}"
+        slot: f"pinned by {', '.join(b.id for b in pins[slot])}"
         for slot in pins
         if not week.slots[slot].closure
     }
     forced |= {index: "committed" for index, slot in enumerate(week.slots) if slot.committed}
-    named: dict[str, set[int]] = defaultdict(set)
-    for span in week.limit_spans if forced else ():
-        inside = [slot for slot in span.slots if slot in forced]
-        if len(inside) > span.trains and not set(inside) <= named[span.name]:
-            named[span.name] |= set(inside)
-            trains = some([f"{when(week.slots[slot].departure)} ({forced[slot]})" for slot in inside], 12)
-            allowed = count(span.trains, "train")
-            yield f"The limit {span.name!r} allows {allowed} where {len(inside)} are required: {trains}."
+    required = sorted(forced)
+    for run in _overrun_spans(week, required):
+        whole = range(run[0].slots.start, run[-1].slots.stop)
+        inside = [required[position] for position in _positions(required, whole)]
+        most = max(len(_positions(required, span.slots)) for span in run)
+        trains = ", ".join(f"{when(week.slots[slot].departure)} ({forced[slot]})" for slot in inside)
+        needed = f"up to {most}" if most < len(inside) else most
+        allowed = count(run[0].trains, "train")
+        yield f"The limit {run[0].name!r} allows {allowed} where {needed} are required: {trains}."
+
+
+def _overrun_spans(week: Week, required: list[int]) -> list[list[LimitSpan]]:
+    """The spans that hold too many required trains, in runs that overlap, so that each train is named once."""
+    runs: list[list[LimitSpan]] = []
+    for span in week.limit_spans if required else ():
+        if len(_positions(required, span.slots)) <= span.trains:
+            continue
+        last = runs[-1][-1] if runs else None
+        if last and (last.name, last.trains) == (span.name, span.trains) and span.slots.start in last.slots:
+            runs[-1].append(span)
+        else:
+            runs.append([span])
+    return runs
+
+
+def _positions(ordered: list[int], slots: range) -> range:
+    """Where in `ordered` the slots of the range are."""
+    return range(bisect_left(ordered, slots.start), bisect_left(ordered, slots.stop))

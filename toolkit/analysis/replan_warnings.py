@@ -4,12 +4,11 @@ from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
 
 from toolkit.analysis.reasons import explain
-from toolkit.model.units import count, long_date, some, when
+from toolkit.model.units import count, long_date, when
 from toolkit.model.week import Plan, Week
 from toolkit.solving.result import Result
 
 LONG_BEFORE = timedelta(days=60)
-MOST_EXPLAINED = 10
 
 
 def warnings(week: Week, published: Plan, trains: Collection[datetime], result: Result) -> Iterator[str]:
@@ -42,23 +41,24 @@ def _about_the_past(week: Week, published: Plan, result: Result) -> Iterator[str
     now, booked = result.week.now, {booking.id: booking for booking in week.bookings}
     left = {name: departure for name, departure in published.items() if departure and departure < now}
     if gone := [name for name in left if name not in booked]:
-        yield f"{count(len(gone), 'booking')} left before being dropped from the export: {some(gone)}."
+        yield f"{count(len(gone), 'booking')} left before being dropped from the export: {', '.join(gone)}."
     if rebooked := [
         name for name in left if name in booked and week.slot_at(left[name]) not in week.wishes(booked[name])
     ]:
-        yield f"{count(len(rebooked), 'booking')} left at a time that the export now forbids: {some(rebooked)}."
+        names = ", ".join(rebooked)
+        yield f"{count(len(rebooked), 'booking')} left at a time that the export now forbids: {names}."
     put_on = (booked[name] for name, was in published.items() if not was and result.plan.get(name))
     if due := [b.id for b in put_on if week.road_price(b) is not None and b.wanted and b.wanted.first < now]:
-        yield f"Check that these have not already gone by road: {some(due)}."
+        yield f"Check that these have not already gone by road: {', '.join(due)}."
 
 
 def _about_those_left_off(published: Plan, result: Result) -> Iterator[str]:
-    """Each stranded booking, and each that has lost its train, with the reason."""
+    """Each stranded booking with its reason and next step, and each that has lost its train with the reason."""
     reasons = explain(result)
     had_a_train = reasons["booking"].map(lambda name: bool(published.get(name))).astype(bool)
     off = reasons[(reasons["mode"] == "stranded") | ((reasons["mode"] == "road") & had_a_train)]
-    for row in off.head(MOST_EXPLAINED).to_dict("records"):
-        fate = "is stranded" if row["mode"] == "stranded" else "now goes by road"
-        yield f"{row['booking']} {fate}. {row['reason']}"
-    if len(off) > MOST_EXPLAINED:
-        yield f"And {len(off) - MOST_EXPLAINED:,} more are left off."
+    for row in off.to_dict("records"):
+        if row["mode"] == "stranded":
+            yield f"{row['booking']} is stranded. {row['reason']} {row['remedy']}"
+        else:
+            yield f"{row['booking']} now goes by road. {row['reason']}"

@@ -29,16 +29,10 @@ def where_fits(
         last += END_OF_DAY
     newcomer = Booking("", int(teu), Window(first, last), must_go=True)
     slots = week.slots_in(Window(first, last))
-    ways = {way.departure: way for slot in slots if (way := remedies.light_train(newcomer, slot))}
-    ways |= {way.departure: way for way in remedies.within_rules(newcomer, slots, most=None)}
+    ways = {way.slot: way for slot in slots if (way := remedies.light_train(newcomer, slot))}
+    ways |= {way.slot: way for way in remedies.within_rules(newcomer, slots, most=None)}
     rows = [
-        (
-            way.departure,
-            way.cost / 100,
-            remedies.free_teu(week.slot_at(way.departure) or 0),
-            way.action,
-            way.needs,
-        )
-        for way in sorted(ways.values(), key=lambda way: (bool(way.needs), way.cost, way.departure))
+        (week.slots[way.slot].departure, way.cost / 100, remedies.free_teu(way.slot), way.action, way.needs)
+        for way in sorted(ways.values(), key=lambda way: (bool(way.needs), way.cost, way.slot))
     ]
     return typed_table(rows, COLUMNS)
