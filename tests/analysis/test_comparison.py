@@ -1,9 +1,10 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 
 import toolkit
-from tests.support import at, booking, sample, week_of
+from tests.support import SERVICE, at, booking, sample, week_of
 from toolkit.analysis import batches
 from toolkit.analysis.comparison import against_timetable
 from toolkit.analysis.scenarios import changed_week
@@ -126,3 +127,29 @@ def test_a_scenario_that_misses_the_week_is_not_called_free():
 def test_scenarios_of_the_wrong_shape_are_explained(scenarios):
     with pytest.raises(TypeError, match="names and changes"):
         toolkit.compare(sample("six"), scenarios)
+
+
+def test_stranding_cargo_is_no_saving():
+    week = week_of(booking("A", 50, 1), booking("B", 45, 30))
+    swept = toolkit.sweep(week, "train.min_load", [48]).iloc[0]
+    assert (swept["total_cost"], swept["stranded_teu"]) == (1000, 45)
+    assert pd.isna(swept["difference"]) and "costs do not compare" in swept["finding"]
+    carried = toolkit.sweep(week.with_service({"train.min_load": 48}), "train.min_load", [40]).iloc[0]
+    assert carried["difference"] == 1000
+
+
+def test_a_trade_off_strands_the_same_at_every_point():
+    tight = sample("tiny").with_service({"road": None, "limits": [{"trains": 2, "hours": 168}]})
+    (stranded,) = set(toolkit.trade_off(tight, effort=0.002)["stranded_teu"])
+    assert stranded > 0
+
+
+def test_every_display_says_that_rows_were_skipped():
+    frame = pd.DataFrame({"booking": ["A", "B"], "teu": [50, "5O"], "preferred_from": at(8)})
+    week = toolkit.week_from_frames(frame.assign(preferred_to=at(8)), SERVICE, skip_bad_rows=True)
+    comparison = toolkit.compare(week, {"lower": {"train.min_load": 30}})
+    for shown in (comparison, comparison.results["baseline"]):
+        assert repr(shown).startswith("Rows were skipped.") and "Rows were skipped." in shown._repr_html_()
+    assert "1 skipped row" in comparison.table["finding"][0]
+    for table in (comparison.table, toolkit.sweep(week, "train.min_load", [30]), toolkit.trade_off(week)):
+        assert set(table["skipped_rows"]) == {1}

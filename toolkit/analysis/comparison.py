@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
+from html import escape
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -27,6 +28,7 @@ from toolkit.io.outputs.summaries import fingerprint
 from toolkit.model.findings import expect, refusal
 from toolkit.model.units import count, money
 from toolkit.model.week import Week
+from toolkit.solving.doubts import doubts, skipped_rows
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
 from toolkit.solving.tables import none_for_missing, typed_table
@@ -48,9 +50,11 @@ FIGURES = {
     "load_factor": "float64",
     "preferred_share": "float64",
     "lower_bound": "float64",
+    "skipped_rows": "Int64",
 }
 BRIEF = ["scenario", "trains", "total_cost", "road_teu", "stranded_teu", "difference", "finding"]
 TRADED = ("dissatisfaction", "cash_cost", "total_cost", "road_teu", "stranded_teu", "preferred_share")
+NO_CHANGE = "changes nothing in this week"
 TRAIN_PRICE_SHARES = (0.3, 0.15, 0.08, 0.04, 0.02, 0.01, 0)
 
 
@@ -65,7 +69,7 @@ class Comparison:
     def table(self) -> pd.DataFrame:
         base = self.results.get(BASELINE)
         rows = [
-            {"scenario": name, **result.summary, **_against(result, base)}
+            {"scenario": name, **_figures(result), **_against(result, base)}
             for name, result in self.results.items()
         ]
         rows += [
@@ -88,29 +92,50 @@ class Comparison:
         return pd.concat([typed_table([], columns), *tables], ignore_index=True)[list(columns)]
 
     def __repr__(self) -> str:
-        lines = []
+        lines = self._doubts()
         for row in none_for_missing(self.table).to_dict("records"):
             figures = row["status"].replace("_", " ")
             if row["total_cost"] is not None:
                 figures = f"{money(row['total_cost'])}, {count(row['trains'], 'train')}"
                 figures += f", {row['road_teu']:,} TEU by road, {row['stranded_teu']:,} stranded"
-            lines.append(f"{row['scenario']}: {figures}" + f" ({row['finding']})" * bool(row["finding"]))
+            if row["finding"]:
+                figures += f" ({row['finding']})"
+            lines.append(f"{row['scenario']}: {figures}")
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        return self.table[BRIEF].to_html(index=False, na_rep="", float_format="{:,.0f}".format)
+        lead = "".join(f"<p><b>{escape(doubt)}</b></p>" for doubt in self._doubts())
+        return lead + self.table[BRIEF].to_html(index=False, na_rep="", float_format="{:,.0f}".format)
+
+    def _doubts(self) -> list[str]:
+        readings = (result.week.reading for result in self.results.values())
+        return list(dict.fromkeys(doubt for reading in readings for doubt in doubts(reading)))
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    return {**result.summary, "skipped_rows": skipped_rows(result.week.reading)}
+
+
+def _baseline_finding(base: Result) -> str:
+    """The baseline's row carries what is true of every scenario, so that no table of findings omits it."""
+    reading, caveats = base.week.reading, []
+    if reading.alarms:
+        caveats.append("this may be the wrong week")
+    if reading.skipped:
+        caveats.append(f"leaves out {count(skipped_rows(reading), 'skipped row')} of the bookings file")
+    return "; ".join(caveats)
 
 
 def _against(result: Result, base: Result | None) -> dict[str, Any]:
     if result is base:
-        return {"finding": ""}
+        return {"finding": _baseline_finding(result)}
     if base is None or base.verdict is None or result.verdict is None:
         return {"finding": "no plan to compare"}
     ours, theirs = result.verdict, base.verdict
     if more := ours.stranded_teu - theirs.stranded_teu:
         finding = f"strands {abs(more):,} TEU {'more' if more > 0 else 'less'}, so costs do not compare"
     elif ours.rank == theirs.rank and fingerprint(result.week) == fingerprint(base.week):
-        finding = "changes nothing in this week"
+        finding = NO_CHANGE
     elif ours.total_cost < (base.lower_bound or 0):
         finding = "proved cheaper"
     elif theirs.total_cost < (result.lower_bound or 0):
@@ -121,7 +146,9 @@ def _against(result: Result, base: Result | None) -> dict[str, Any]:
         finding = "within search noise"
     if other := result.week.teu - base.week.teu:
         finding = f"with {abs(other):,} TEU {'more' if other > 0 else 'less'} booked, {finding}"
-    return {"difference": (ours.total_cents - theirs.total_cents) / 100, "finding": finding}
+    difference = (ours.total_cents - theirs.total_cents) / 100
+    is_false_saving = more > 0 and difference <= 0  # stranded cargo adds nothing to a total
+    return {"difference": None if is_false_saving else difference, "finding": finding}
 
 
 def compare(
@@ -210,13 +237,15 @@ def sweep(week: Week, setting: str, values: Sequence[Any], **options: Any) -> pd
 
 
 def trade_off(week: Week, **options: Any) -> pd.DataFrame:
-    """Trains against dissatisfaction: plans made as if trains were cheaper, then costed at real prices."""
+    """Trains against dissatisfaction: plans made as if trains were cheaper, then costed at real prices.
+
+    Each could borrow the others' plans, so all strand equally little.
+    """
     cheaper = {f"{share:.1%}": with_trains_priced(week, share) for share in TRAIN_PRICE_SHARES}
     found = [result for result in compare(week, cheaper, **options).results.values() if result.verdict]
-    real = [
-        replace(each, week=week, verdict=check(week, each.plan), lower_bound=None).summary for each in found
-    ]
-    table = typed_table(real, {name: FIGURES[name] for name in ("trains", *TRADED)})
+    real = (replace(each, week=week, verdict=check(week, each.plan), lower_bound=None) for each in found)
+    columns = {name: FIGURES[name] for name in ("trains", *TRADED, "skipped_rows")}
+    table = typed_table([_figures(each) for each in real], columns)
     table = table.sort_values(["trains", "dissatisfaction"])
     return table.drop_duplicates("trains").reset_index(drop=True)
 

@@ -10,8 +10,9 @@ import pandas as pd
 
 from toolkit.checker import Verdict
 from toolkit.engines.settings import Settings
-from toolkit.model.units import money
+from toolkit.model.units import count, money
 from toolkit.model.week import Plan, Week
+from toolkit.solving.doubts import doubts
 from toolkit.solving.tables import booking_table, train_table
 
 if TYPE_CHECKING:
@@ -139,14 +140,16 @@ class Result:
         return f"{peers} can be more than {math.ceil(self.gap * 10_000) / 100:.2f}% cheaper."
 
     def __repr__(self) -> str:
-        if self.verdict is None:
-            return f"no_plan. {self.guarantee}"
-        verdict = self.verdict
-        return (
-            f"{self.status}: {verdict.trains:,} train{'s' * (verdict.trains != 1)}, "
-            f"total cost {money(verdict.total_cost, self.week.service.currency)}, "
-            f"{verdict.road_teu:,} TEU by road, {verdict.stranded_teu:,} TEU stranded. {self.guarantee}"
-        )
+        account = f"no_plan. {self.guarantee}"
+        if verdict := self.verdict:
+            account = (
+                f"{self.status}: {count(verdict.trains, 'train')}, "
+                f"total cost {money(verdict.total_cost, self.week.service.currency)}, "
+                f"{verdict.road_teu:,} TEU by road, {verdict.stranded_teu:,} TEU stranded. {self.guarantee}"
+            )
+        if in_doubt := doubts(self.week.reading):
+            return f"{' '.join(in_doubt)}\nFor the bookings as read, {account}"
+        return account
 
     def _repr_html_(self) -> str:
         figures, currency = self.summary, self.week.service.currency
@@ -165,8 +168,10 @@ class Result:
             for label, (key, show) in shown.items()
             if figures[key] is not None
         }
+        in_doubt = "".join(f"<b>{escape(doubt)}</b><br>" for doubt in doubts(self.week.reading))
+        status = f"For the bookings as read: {self.status}" if in_doubt else f"Status: <b>{self.status}</b>"
         return (
-            f"<p><b>{escape(self.week.title)}</b><br>Status: <b>{self.status}</b>, by {self.settings.engine}. "
+            f"<p><b>{escape(self.week.title)}</b><br>{in_doubt}{status}, by {self.settings.engine}. "
             f"{self.guarantee}</p><table><tr>{''.join(f'<th>{label}</th>' for label in cells)}</tr>"
             f"<tr>{''.join(f'<td>{value}</td>' for value in cells.values())}</tr></table>"
         )
