@@ -21,10 +21,10 @@ def railweek(capsys):
 def awkward_report(tmp_path_factory):
     """A week with stranded cargo, a bad row, a fixed timetable, and names that look like code."""
     rows = [
-        f'"{name}","{name}",{teu},{at(hour)},{at(hour)},{at(9)},{at(9)}'
+        f'"{name}","{name}",{teu},{at(hour)},{at(hour)},{at(9)},{at(9)},MSKU{teu}{hour}'
         for name, teu, hour in zip(AWKWARD, (30, 30, 99, 50), (1, 2, 3, 4), strict=True)
     ]
-    header = "booking,customer,teu,preferred_from,preferred_to,alt1_from,alt1_to"
+    header = "booking,customer,teu,preferred_from,preferred_to,alt1_from,alt1_to,Box"
     service = f'name = "{AWKWARD[0]}"\ncurrency = "</script>"\n{SERVICE_TOML}[[timetable]]\ntimes = ["04:00"]\n'
     folder = write_week(
         tmp_path_factory.mktemp("é {x}"), "\n".join([header, *rows, "bad,,5,soon,later"]), service

@@ -1,6 +1,28 @@
+import pytest
 from playwright.sync_api import expect
 
+import toolkit
 from tests.support import AWKWARD
+from toolkit.reporting.whatif import write_comparison
+
+PHONE = {"width": 390, "height": 800}
+OFF_SCREEN = """() => [...document.querySelectorAll("main :is(h1, p, li, td, a, input, svg)")]
+    .filter(each => each.getBoundingClientRect().right > innerWidth).map(each => each.textContent)"""
+
+
+@pytest.fixture
+def opened(browser):
+    contexts = []
+
+    def open_page(path, **options):
+        contexts.append(browser.new_context(offline=True, **options))
+        page = contexts[-1].new_page()
+        page.goto(path.as_uri())
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
 
 
 def test_the_report_draws_offline_and_runs_none_of_the_users_text(browser, awkward_report):
@@ -11,10 +33,49 @@ def test_the_report_draws_offline_and_runs_none_of_the_users_text(browser, awkwa
     page.goto(address)
 
     charts = page.locator(".chart")
-    assert charts.count() >= 3
+    assert charts.count() >= 2
     for chart in charts.all():
         expect(chart.locator("svg .role-mark path").first).to_be_attached()
-    charts.nth(1).locator(".mark-rect.role-mark path").first.hover()
+    charts.first.locator(".mark-rect.role-mark path").first.hover()
     expect(page.locator("#vg-tooltip-element")).to_contain_text("Mon 4 Jan 04:00")
     expect(page.locator("h1")).to_contain_text(AWKWARD[0])
     assert (len(requests), errors, page.evaluate("window.ran")) == (1, [], None)
+
+
+def test_the_search_finds_any_booking_with_its_train(opened, awkward_report):
+    page = opened(awkward_report / "report.html")
+    box, found = page.get_by_role("searchbox"), page.locator(".booking:visible td:first-child")
+    assert sorted(found.all_inner_texts()) == sorted(AWKWARD)
+    for typed, names, trains in [
+        ("msku504", ["007"], ["Mon 4 Jan 04:00"]),
+        (" สยาม  บริษัท", [AWKWARD[2]], ["Stranded"]),
+        ("=1+1", ["=1+1"], ["Mon 4 Jan 09:00"]),
+        ("box", [], []),
+    ]:
+        box.fill(typed)
+        expect(found).to_have_text(names)
+        expect(page.locator(".manifest tbody:visible th")).to_contain_text(trains)
+        expect(page.locator(".search output")).to_have_text(f"Found {len(names)} of 4.")
+    page.locator("a.train").first.click()
+    expect(page.locator(":target")).to_contain_text("007")
+    expect(page.locator(":target")).to_be_in_viewport()
+    assert (awkward_report / page.get_by_role("link", name="workbook").get_attribute("href")).is_file()
+
+
+def test_on_a_phone_nothing_is_off_screen(opened, awkward_report, tmp_path):
+    week = toolkit.load_week(awkward_report / "inputs", skip_bad_rows=True)
+    scenarios = {"x" * 80: {"train.min_load": 30}, "strands": {"train.min_load": 65}}
+    what_if = write_comparison(toolkit.compare(week, scenarios), week, tmp_path)
+    for path in (awkward_report / "report.html", what_if):
+        page = opened(path, viewport=PHONE)
+        expect(page.locator(".chart svg").first).to_be_visible()
+        assert page.evaluate(OFF_SCREEN) == []
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    expect(page.get_by_text("Not drawn: strands")).to_be_visible()
+
+
+def test_without_scripts_there_is_a_timetable_and_nothing_dead(opened, awkward_report):
+    page = opened(awkward_report / "report.html", viewport=PHONE, java_script_enabled=False)
+    expect(page.locator("a.train")).to_have_text(["04:00 50 TEU", "09:00 60 TEU"], use_inner_text=True)
+    expect(page.locator(".booking:visible")).to_have_count(4)
+    expect(page.locator("input:visible, .chart:visible")).to_have_count(0)

@@ -33,9 +33,10 @@ def test_the_page_leads_with_what_is_wrong_and_shows_no_code(awkward_report):
         "Stranded, with",
         "too large",
         "fixed timetable",
+        "Bookings by train",
     ]
     assert re.search(".*".join(order), page, re.DOTALL)
-    assert "show_headline" not in page
+    assert "show_headline" not in page and str(awkward_report.parent.parent) not in page
 
 
 def test_text_stays_text_in_the_csv_which_still_checks(awkward_report):

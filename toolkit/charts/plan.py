@@ -55,7 +55,7 @@ def week_grid(trains: pd.DataFrame, week: Week) -> Chart:
         .mark_text(color="white", fontSize=11)
         .encode(text="teu:Q")
     )
-    cut = f" The first {MOST_DAYS_IN_GRID} days are shown." * (len(slots) < len(week.slots))
+    cut = f" The first {MOST_DAYS_IN_GRID} days are shown." if len(slots) < len(week.slots) else ""
     return titled(
         cells + numbers,
         "When the trains leave",
@@ -131,4 +131,4 @@ def hours_moved(bookings: pd.DataFrame) -> Chart:
             ],
         )
     )
-    return titled(chart, "How far cargo leaves from its preferred window", height=130)
+    return titled(chart, "Hours from the preferred window", height=130)

@@ -1,13 +1,15 @@
-"""The report's first screen: the status, the figures, and what needs attention."""
+"""The report's first screen: doubts about the input, the status, the figures, and what needs attention."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from toolkit.analysis.problems import contradictions
+from toolkit.model.reading import Reading
 from toolkit.model.units import count, money, some, when
+from toolkit.solving.doubts import doubts, in_words
 from toolkit.solving.result import Result
 
 MOST_OF_A_KIND = 3
@@ -17,6 +19,38 @@ STATUS_WORDS = {
     "incomplete": "Incomplete: some bookings are stranded.",
     "no_plan": "No plan.",
 }
+
+IN_DOUBT = "Check the input before you use this plan."
+COSTS = ("cash_cost", "dissatisfaction")
+
+
+class Caveats(NamedTuple):
+    """What the reader must know of the input, before any figure."""
+
+    alarms: list[str]
+    skipped: list[str]  # the fault in each skipped row
+    warnings: list[str]
+    left_out: str  # rows dropped on purpose, which are no fault
+
+    @classmethod
+    def of(cls, reading: Reading, about_export: Iterable[str] = ()) -> "Caveats":
+        """`about_export` are the weekly run's alarms, which may repeat the reading's."""
+        others = [text for text in about_export if not any(own.message in text for own in reading.alarms)]
+        rows = reading.rows.get("left out")
+        return cls(
+            alarms=doubts(reading) + others,
+            skipped=[in_words(finding) for finding in reading.skipped],
+            warnings=[in_words(finding) for finding in reading.warnings],
+            left_out=f"Left out on purpose, by the service's leave_out: {count(rows, 'row')}." if rows else "",
+        )
+
+
+def status_words(result: Result, caveats: Caveats) -> tuple[str, str]:
+    """The status, and what has been proved. Neither reassures while the input is in doubt."""
+    if not caveats.alarms or result.verdict is None:
+        return STATUS_WORDS[result.status], result.guarantee
+    status = STATUS_WORDS[result.status] if result.stranded_teu else IN_DOUBT
+    return status, "Its figures cover only the bookings as they were read."
 
 
 class Tile(NamedTuple):
@@ -32,6 +66,7 @@ def tiles(result: Result, previous: Mapping[str, Any] | None) -> list[Tile]:
         return []
     currency, train = result.week.service.currency, result.week.service.train
     now, previous = _with_off_rail(result.summary), previous and _with_off_rail(previous)
+    is_partial = bool(result.stranded_teu or doubts(result.week.reading))  # so a fall in cost is no saving
 
     def tile(label: str, key: str, unit: str, note: str) -> Tile:
         value, is_share = now[key], key in ("load_factor", "preferred_share")
@@ -39,6 +74,8 @@ def tiles(result: Result, previous: Mapping[str, Any] | None) -> list[Tile]:
         if not previous or value is None or previous.get(key) is None:
             return Tile(label, shown, unit, note, "")
         start, change = datetime.fromisoformat(previous["start"]), value - previous[key]
+        if key in COSTS and (is_partial or previous.get("stranded_teu") or previous.get("skipped_rows")):
+            return Tile(label, shown, unit, note, f"not comparable with week of {start.day} {start:%b}")
         size = f"{abs(change) * 100:.1f} points" if is_share else money(abs(change))
         moved = f"{'▲' if change > 0 else '▼'} {size} on" if change else "same as"
         return Tile(label, shown, unit, note, f"{moved} week of {start.day} {start:%b}")
@@ -69,7 +106,7 @@ def _with_off_rail(summary: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def attention(result: Result) -> Iterator[str]:
-    bookings, reading = result.bookings, result.week.reading
+    bookings = result.bookings
 
     def named(rows: pd.DataFrame) -> str:
         return f"{count(len(rows), 'booking')}, {rows['teu'].sum():,} TEU ({some(rows['booking'].tolist())})"
@@ -77,7 +114,7 @@ def attention(result: Result) -> Iterator[str]:
     if result.verdict is None:
         yield "No booking is planned. The hybrid engine finds a plan unless committed trains break a limit."
     if len(stranded := bookings[bookings["mode"] == "stranded"]):
-        yield f"Stranded, with no train and no road price: {named(stranded)}. The costs above leave them out."
+        yield f"Stranded, with no train and no way by road: {named(stranded)}. The costs leave them out."
     yield from _few(contradictions(result.week))
     if len(unagreed := bookings[bookings["window"] == "not agreed"]):
         yield f"Placed at a time to which the customer has not agreed: {named(unagreed)}. Call them."
@@ -85,9 +122,8 @@ def attention(result: Result) -> Iterator[str]:
         yield f"Trucks are needed for {named(by_road)}."
     trains = result.trains
     if len(light := trains[trains["committed"] & (trains["teu"] < result.week.service.train.min_load)]):
-        departures = some([when(time) for time in light["departure"]])
+        departures = ", ".join(when(time) for time in light["departure"])
         yield f"Committed trains that run under the usual minimum load: {departures}."
-    yield from _few([str(warning) for warning in reading.warnings])
     if result.stopped:
         yield "The search was stopped early, so a cheaper plan may have been missed."
 

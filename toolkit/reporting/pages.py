@@ -1,17 +1,20 @@
 """Single-file HTML pages that draw their charts with no network."""
 
 import copy
-import json
 from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
-from toolkit.charts.theme import MIME_TYPE, Chart
+from toolkit.charts.prose import WRAPPER, Html
+from toolkit.charts.theme import MIME_TYPE, WIDTH, Chart
 
 templates = Environment(loader=PackageLoader("toolkit.reporting"), autoescape=True, trim_blocks=True)
-CHART = Markup('<div class="chart"></div><script class="chart-spec" type="application/json">{}</script>')
+templates.policies["json.dumps_kwargs"] = {}  # a chart's keys keep their order
+CHART = templates.from_string(
+    '<div class="chart"></div><script class="chart-spec" type="application/json">{{ spec | tojson }}</script>'
+)
 
 
 def heading(text: str, level: int = 2) -> Markup:
@@ -19,13 +22,16 @@ def heading(text: str, level: int = 2) -> Markup:
 
 
 def chart_html(spec: dict[str, Any]) -> Markup:
-    return CHART.format(Markup(json.dumps(spec).replace("<", "\\u003c")))
+    return Markup(CHART.render(spec=spec))
+
+
+def block(template: str, **values: Any) -> Html:
+    """A part of a page, which a notebook can display too."""
+    return Html(WRAPPER.format(Markup(templates.get_template(template).render(values))))
 
 
 def page(title: str, *blocks: Markup | Chart, code_style: str = "") -> bytes:
-    body = Markup("\n").join(
-        block if isinstance(block, str) else chart_html(block.to_dict()) for block in blocks
-    )
+    body = Markup("\n").join(each if isinstance(each, str) else chart_html(each.to_dict()) for each in blocks)
     library = _chart_library() if "chart-spec" in body else ""
     html = templates.get_template("page.html").render(
         title=title, body=body, chart_library=library, code_style=Markup(code_style)
@@ -45,11 +51,19 @@ def notebook_page(notebook: Any, title: str, show_code: bool, before: Markup | N
             cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
         for output in cell.get("outputs", ()):
             if MIME_TYPE in output.get("data", ()):
-                output.data = {"text/html": str(chart_html(output.data[MIME_TYPE]))}
+                spec = output.data[MIME_TYPE]
+                output.data = {"text/html": str(chart_html(spec if show_code else _fitted(spec)))}
     # The basic template is the body alone. The others load scripts from the network.
     body, _ = HTMLExporter(template_name="basic", exclude_input=not show_code).from_notebook_node(notebook)
     style = HtmlFormatter().get_style_defs(".highlight") if show_code else ""
     return page(title, before or Markup(), Markup(body), code_style=style)
+
+
+def _fitted(spec: dict[str, Any]) -> dict[str, Any]:
+    """A full-width chart is drawn at the screen's width, as shrinking it would leave its labels unreadable."""
+    if spec.get("width") != WIDTH:
+        return spec
+    return {**spec, "width": "container", "autosize": {"type": "fit-x", "contains": "padding"}}
 
 
 @cache

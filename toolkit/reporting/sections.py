@@ -1,30 +1,32 @@
 """The parts of the weekly report, which its notebook lays out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from IPython.display import display
-from markupsafe import Markup
 
 from toolkit import charts
-from toolkit.analysis.comparison import Comparison, against_timetable
+from toolkit.analysis.comparison import NO_CHANGE, Comparison, against_timetable
 from toolkit.analysis.experiments import progress_table
 from toolkit.analysis.problems import data_problems
-from toolkit.analysis.reasons import explain
 from toolkit.analysis.scenarios import BASELINE, TIMETABLE, on_fixed_timetable
-from toolkit.charts.prose import WRAPPER, Html, say, table
+from toolkit.charts.prose import Html, say, table, whole_table
 from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.units import count, money
-from toolkit.reporting.headline import STATUS_WORDS, attention, tiles
-from toolkit.reporting.pages import heading, templates
+from toolkit.reporting.briefing import Briefing
+from toolkit.reporting.headline import tiles
+from toolkit.reporting.listings import booking_groups, timetable_days
+from toolkit.reporting.pages import block, heading
 from toolkit.reporting.records import TIMETABLE_PLAN, saved_result, saved_week
 from toolkit.solving.result import Result
 
-IN_WORKBOOK = ", in plan.xlsx"
+MOST_UNFOLDED, MOST_STRANDED_UNFOLDED = 10, 50
+ABOUT_REMEDIES = (
+    "Each remedy with a cost was checked by itself, so two may want the same room. "
+    "The cost is the change in the plan's total."
+)
 ENGINE_WORDS = {
     "hybrid": "The hybrid engine, which anneals plans under the guidance of a lower bound,",
     "cls": "The thesis's constraint-based local search",
@@ -33,12 +35,10 @@ ENGINE_WORDS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Report:
+class Report(Briefing):
     """Each `show_` method displays one section in a notebook."""
 
-    result: Result
-    timetable: Comparison | None = None
-    record: Mapping[str, Any] = field(default_factory=dict)  # what summary.json holds, for a saved run
+    folder: Path | None = None  # of a saved run
 
     @classmethod
     def of(cls, result: Result) -> "Report":
@@ -53,61 +53,26 @@ class Report:
         week = saved_week(Path(folder), record)
         result = saved_result(week, Path(folder, "plan.csv"), record)
         if not record.get("timetable"):
-            return cls(result, None, record)
+            return cls(result, None, record, Path(folder))
         fixed = saved_result(
             on_fixed_timetable(week), Path(folder, TIMETABLE_PLAN), {**record, **record["timetable"]}
         )
-        return cls(result, Comparison({BASELINE: result, TIMETABLE: fixed}, {}), record)
-
-    @cached_property
-    def reasons(self) -> pd.DataFrame:
-        return explain(self.result)
-
-    @cached_property
-    def attention(self) -> list[str]:
-        return list(attention(self.result))
-
-    @property
-    def alarms(self) -> list[str]:
-        """Doubts about the input, which come before everything else."""
-        reading = self.result.week.reading
-        rows = count(reading.rows.get("skipped", 0), "bad row")
-        holding = f", holding at least {reading.skipped_teu:,} TEU" * bool(reading.skipped_teu)
-        left_out = f"This plan leaves out {rows} of the bookings file{holding}. See Data problems."
-        return [left_out] * bool(reading.skipped) + list(self.record.get("alarms", ()))
-
-    @cached_property
-    def calls(self) -> pd.DataFrame:
-        """Customers who must hear from the planner, the most urgent first."""
-        why = {
-            "stranded": "no place at all",
-            "not agreed": "time not agreed",
-            "road": "goes by road",
-            "alternative": "alternative window",
-        }
-        bookings = self.result.bookings
-        case = bookings["window"].where(bookings["mode"] == "rail", bookings["mode"])
-        calls = bookings.assign(why=case.map(why), urgency=case.map({name: at for at, name in enumerate(why)}))
-        calls = (
-            calls.merge(self.reasons[["booking", "reason"]], how="left")
-            .dropna(subset="why")
-            .sort_values(["urgency", "customer"], kind="stable")
-        )
-        times = ["preferred_from", "preferred_to", "departure", "hours_moved"]
-        return calls[["customer", "booking", "teu", "why", *times, "reason"]]
+        return cls(result, Comparison({BASELINE: result, TIMETABLE: fixed}, {}), record, Path(folder))
 
     def show_headline(self) -> None:
         result = self.result
-        html = templates.get_template("headline.html").render(
+        headline = block(
+            "headline.html",
             title=result.week.title,
-            alarms=self.alarms,
-            needs_a_person=result.needs_a_person,
-            status=STATUS_WORDS[result.status],
-            guarantee=result.guarantee,
+            caveats=self.caveats,
+            needs_a_person=result.needs_a_person or bool(self.alarms),
+            status=self.status,
             tiles=tiles(result, self.record.get("previous")),
             attention=self.attention,
+            # A link is relative to the page, which is written in the folder where its notebook runs.
+            is_beside_workbook=self.folder and self.folder.samefile("."),
         )
-        display(Html(WRAPPER.format(Markup(html))))
+        display(headline)
 
     def show_trains(self) -> None:
         trains, week = self.result.trains, self.result.week
@@ -117,51 +82,62 @@ class Report:
             f"Loads run from {trains['teu'].min()} to {trains['teu'].max()} TEU, "
             f"and {(trains['capacity'] - trains['teu']).sum():,} TEU of room is left in all."
         )
-        return _section("The week", charts.week_grid(trains, week), charts.train_loads(trains, week), loads)
+        timetable = block("timetable.html", days=timetable_days(self.result))
+        return _section("The week", timetable, charts.train_loads(trains, week), loads)
 
     def show_off_rail(self) -> None:
-        off = self.reasons[self.reasons["mode"] != "rail"].sort_values(["mode", "teu"], ascending=False)
-        if len(off):
-            note = say("Each remedy was checked by itself, and its cost is the change in the plan's total.")
-            shown = table(_filled_columns(off), 12, IN_WORKBOOK)
-            _section("Bookings off rail", shown, *[note] * bool(off["remedy_cost"].count()))
+        for mode, title, most in (
+            ("stranded", "Stranded bookings", MOST_STRANDED_UNFOLDED),
+            ("road", "Bookings by road", MOST_UNFOLDED),
+        ):
+            off = self.reasons[self.reasons["mode"] == mode].sort_values("teu", ascending=False, kind="stable")
+            if off.empty:
+                continue
+            _section(title, whole_table(_filled_columns(off.drop(columns="mode")), most))
+            if off["remedy_cost"].count():
+                display(say(ABOUT_REMEDIES))
 
     def show_customers_moved(self) -> None:
         bookings = self.result.bookings
         moved = self.reasons[self.reasons["mode"] == "rail"].merge(
-            bookings[["booking", "hours_moved", "dissatisfaction"]]
+            bookings[["booking", "window", "hours_moved", "dissatisfaction"]]
         )
         if moved.empty:
-            return _section("Customers moved", say("No booking leaves outside its preferred window."))
-        worst = moved.sort_values("dissatisfaction", ascending=False)
-        intro = say(
-            f"Outside the preferred window: {count(len(moved), 'booking')}, {moved['teu'].sum():,} TEU. "
-            "The worst affected come first."
-        )
+            return _section("Customers moved", say("No train takes a booking outside its preferred window."))
+        worst = moved.assign(agreed=moved["window"] != "not agreed")
+        worst = worst.sort_values(["agreed", "dissatisfaction"], ascending=[True, False])
         columns = ["customer", "booking", "teu", "departure", "hours_moved", "dissatisfaction", "reason"]
-        return _section(
-            "Customers moved", charts.hours_moved(bookings), intro, table(worst[columns], 8, IN_WORKBOOK)
+        first = "The worst affected come first."
+        if not worst["agreed"].all():
+            columns.insert(columns.index("hours_moved"), "agreed")
+            first = "Those who have not agreed come first, and then the worst affected."
+        intro = (
+            f"Outside the preferred window: {count(len(moved), 'booking')}, {moved['teu'].sum():,} TEU. {first}"
         )
+        listed = whole_table(_filled_columns(worst[columns]), MOST_UNFOLDED)
+        return _section("Customers moved", charts.hours_moved(bookings), say(intro), listed)
 
     def show_timetable(self) -> None:
         if self.timetable is None or self.timetable.results[TIMETABLE].verdict is None:
             return
         ours, fixed = (self.timetable.results[name].summary for name in (BASELINE, TIMETABLE))
-        keys = ["trains", "rail_teu", "road_teu", "stranded_teu", "cash_cost", "dissatisfaction", "total_cost"]
+        amounts, costs = (
+            ["trains", "rail_teu", "road_teu", "stranded_teu"],
+            ["cash_cost", "dissatisfaction", "total_cost"],
+        )
         rows = [
-            {"plan": name} | {key: each[key] for key in keys}
+            {"plan": name} | {key: each[key] for key in amounts + costs}
             for name, each in (("This plan", ours), ("Fixed timetable", fixed))
         ]
-        rows.append({"plan": "Difference"} | {key: ours[key] - fixed[key] for key in keys})
-        saving, currency = fixed["cash_cost"] - ours["cash_cost"], self.result.week.service.currency
-        finding = self.timetable.table["finding"].iloc[1]
-        finding = finding if finding.startswith("strands") else f"is {finding}"
-        verdict = (
-            f"With the same bookings and the same search effort, this plan needs "
-            f"{money(abs(saving), currency)} {'less' if saving >= 0 else 'more'} cash than "
-            f"the fixed timetable. Counting dissatisfaction too, the timetable {finding}."
+        compared = amounts + costs if ours["stranded_teu"] == fixed["stranded_teu"] else amounts
+        rows.append({"plan": "Difference"} | {key: ours[key] - fixed[key] for key in compared})
+        _section(
+            "Against the fixed timetable", say(_timetable_finding(self.timetable)), table(pd.DataFrame(rows))
         )
-        _section("Against the fixed timetable", say(verdict), table(pd.DataFrame(rows)))
+
+    def show_bookings(self) -> None:
+        if groups := booking_groups(self.result):
+            display(block("bookings.html", groups=groups))
 
     def show_search(self) -> None:
         result, currency = self.result, self.result.week.service.currency
@@ -172,7 +148,8 @@ class Report:
         account += " and passed the independent checker."
         if result.lower_bound is not None:
             account += f" The proved lower bound is {money(result.lower_bound, currency)}."
-            account += " It holds for plans that strand no more than this one." * bool(result.stranded_teu)
+            if result.stranded_teu:
+                account += " It holds for plans that strand no more than this one."
         if len(result.history) <= 3:
             return _section("The search", say(account))
         points = progress_table({result.settings.engine: result})
@@ -181,7 +158,7 @@ class Report:
     def show_record(self) -> None:
         reading, problems = self.result.week.reading, data_problems(self.result.week)
         if len(problems):
-            _section("Data problems", table(_filled_columns(problems), 12, IN_WORKBOOK))
+            _section("Data problems", whole_table(_filled_columns(problems), MOST_UNFOLDED))
         settings = self.result.settings.model_dump(
             exclude_none=True, exclude_defaults=True, exclude={"engine", "seed"}
         )
@@ -200,6 +177,27 @@ class Report:
             "Record",
             table(pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["item", "value"])),
         )
+
+
+def _timetable_finding(comparison: Comparison) -> str:
+    ours, fixed = (comparison.results[name].summary for name in (BASELINE, TIMETABLE))
+    if ours["stranded_teu"] != fixed["stranded_teu"]:
+        return (
+            f"This plan strands {ours['stranded_teu']:,} TEU, and the timetable {fixed['stranded_teu']:,}. "
+            "Stranded cargo adds nothing to a total, so their costs do not compare."
+        )
+    saving, currency = (
+        fixed["cash_cost"] - ours["cash_cost"],
+        comparison.results[BASELINE].week.service.currency,
+    )
+    cash = f"{money(abs(saving), currency)} {'less' if saving > 0 else 'more'} cash than"
+    finding = comparison.table["finding"].iloc[1]
+    both_strand = f" Both strand {ours['stranded_teu']:,} TEU." if ours["stranded_teu"] else ""
+    return (
+        f"With the same bookings and the same search effort, this plan needs "
+        f"{cash if saving else 'as much cash as'} the fixed timetable. Counting dissatisfaction too, "
+        f"the timetable {finding if finding == NO_CHANGE else f'is {finding}'}.{both_strand}"
+    )
 
 
 def _filled_columns(frame: pd.DataFrame) -> pd.DataFrame:

@@ -2,33 +2,43 @@
 
 from pathlib import Path
 
+import pandas as pd
+from markupsafe import Markup
+
 from toolkit import charts
 from toolkit.analysis.comparison import BRIEF, Comparison
-from toolkit.charts.prose import say, table
+from toolkit.analysis.scenarios import BASELINE
+from toolkit.charts.prose import say, table, whole_table
+from toolkit.charts.theme import Chart
 from toolkit.io.files import write_files
 from toolkit.model.units import count
 from toolkit.model.week import Week
-from toolkit.reporting.pages import heading, page
+from toolkit.reporting.headline import Caveats
+from toolkit.reporting.pages import block, heading, page
 from toolkit.reporting.plan_files import table_csv
 
 DETAILS = ["rail_teu", "cash_cost", "dissatisfaction", "load_factor", "preferred_share", "lower_bound"]
 HOW_TO_READ = (
     "Every scenario had the same search effort, and could borrow any other's plan. A difference is proved "
     "when one plan costs less than the other scenario's lower bound. Stranded cargo adds nothing to a "
-    "total, so a scenario that strands more is not cheaper."
+    "total, so a scenario that strands more is not cheaper, and shows no saving."
 )
 
 
 def write_comparison(comparison: Comparison, week: Week, out: Path) -> Path:
     figures, affected, currency = comparison.table, comparison.affected, week.service.currency
     title = f"What if? {week.title}"
+    caveats = Caveats.of(week.reading)
+    # While the input is in doubt, "optimal" would reassure, and the figures show any stranded cargo.
+    details = ["scenario", *DETAILS] if caveats.alarms else ["scenario", "status", *DETAILS]
     blocks = [
         heading(title, 1),
+        block("caveats.html", caveats=caveats),
         table(figures[BRIEF], len(figures)),
-        say(f"Money is in {currency}. " * bool(currency) + HOW_TO_READ),
-        charts.cost_differences(figures, currency),
+        say(f"Money is in {currency}. {HOW_TO_READ}" if currency else HOW_TO_READ),
+        *_differences(figures, currency),
         heading("The plans in detail"),
-        table(figures[["scenario", "status", *DETAILS]], len(figures)),
+        table(figures[details], len(figures)),
         heading("Bookings affected"),
         say(
             "Those that change between rail and off rail come first. "
@@ -39,7 +49,7 @@ def write_comparison(comparison: Comparison, week: Week, out: Path) -> Path:
         ordered = rows.sort_values("change", key=lambda change: change == "moved", kind="stable").drop(
             columns="scenario"
         )
-        blocks += [heading(f"{name}: {count(len(rows), 'booking')}", 3), table(ordered, 6, ", in affected.csv")]
+        blocks += [heading(f"{name}: {count(len(rows), 'booking')}", 3), whole_table(ordered, 6)]
     files = {
         "scenarios.csv": table_csv(figures),
         "affected.csv": table_csv(affected),
@@ -47,3 +57,13 @@ def write_comparison(comparison: Comparison, week: Week, out: Path) -> Path:
     }
     write_files(out, files)
     return out / "comparison.html"
+
+
+def _differences(figures: pd.DataFrame, currency: str) -> list[Markup | Chart]:
+    """The chart, and why any scenario is not on it."""
+    scenarios = figures[figures["scenario"] != BASELINE]
+    missing = scenarios[scenarios["difference"].isna()]
+    if len(missing) == len(scenarios):
+        return []
+    notes = [say(f"Not drawn: {row.scenario} ({row.finding}).") for row in missing.itertuples()]
+    return [charts.cost_differences(figures, currency), *notes]
