@@ -1,18 +1,13 @@
-"""How kernels are compiled and cached, and the random numbers that they share."""
+"""How kernels are compiled, and the random numbers that they share."""
 
-import getpass
-import hashlib
-import os
-import sys
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from toolkit.engines.kernel_cache import SealedCache, cache_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 Rng = NDArray[np.uint64]
@@ -35,49 +30,16 @@ def routine(function: F) -> F:
 
 def kernel(function: F) -> F:
     """A compiled function that Python calls. It releases the GIL and is cached on disk."""
-    users_own, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder(function.__module__))
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = users_own
-
-
-@cache
-def cache_folder(module: str) -> Path:
-    """A writable folder, named after the sources because numba misses edits to a callee in another file."""
-    here, package = Path(__file__), Path(str(sys.modules[module].__file__)).parent
-    texts = [path.read_bytes() for path in sorted(package.glob("*.py"))]
-    sources = [text for text in texts if b"\n@step" in text or b"\n@kernel" in text]
-    digest = hashlib.sha256(b"".join([here.read_bytes(), here.with_name("problem.py").read_bytes(), *sources]))
-    for base in _cache_bases():
-        folder = base / f"{package.name}-{digest.hexdigest()[:12]}"
-        try:
-            base.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds code, so one that another user made in the shared temporary folder is not trusted.
-            if not hasattr(os, "getuid") or base.stat().st_uid == os.getuid():
-                folder.mkdir(exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
-        except OSError:
-            continue
-    return Path(tempfile.mkdtemp(prefix="railweek-"))
-
-
-def _cache_bases() -> list[Path]:
-    chosen, home = os.environ.get("NUMBA_CACHE_DIR"), os.path.expanduser("~")  # noqa: PTH111 (never raises)
-    user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-    return [
-        *([Path(chosen, "railweek")] if chosen else []),
-        Path(__file__).with_name("__pycache__"),
-        *([Path(home, ".cache", "railweek")] if home != "~" else []),
-        Path(tempfile.gettempdir(), f"railweek-{user}"),
-    ]
+    compiled = numba.njit(**_OPTIONS)(function)
+    if cache := cache_on_disk(function):
+        compiled._cache = cache  # what cache=True does, with a cache of our own
+    return compiled
 
 
 def is_compiled(function: Any) -> bool:
     """Whether a kernel is in memory or on disk, so that its first call will not take long."""
-    cached = cache_folder(function.__module__).rglob(f"*.{function.__name__}-*.nbc")
-    return bool(function.signatures) or any(cached)
+    cache = function._cache
+    return bool(function.signatures) or (isinstance(cache, SealedCache) and cache.is_sound())
 
 
 def new_rng(*seed: int) -> Rng:
