@@ -9,9 +9,10 @@ import pytest
 
 import toolkit
 from tests.support import AWKWARD, SERVICE_TOML, at, read_csv, write_week
+from toolkit.io.drafts import draft_in
 from toolkit.reporting import report
 from toolkit.reporting.notebooks import NotebookError
-from toolkit.reporting.records import draft_in, publish
+from toolkit.reporting.records import publish
 
 
 def test_the_folder_records_its_inputs_settings_and_version(awkward_report):
@@ -88,7 +89,7 @@ def test_a_failed_run_leaves_nothing(tmp_path, monkeypatch):
 
 def test_an_earlier_report_is_never_overwritten(tmp_path):
     for text in ("first", "second"):
-        with draft_in(tmp_path, ".draft-") as draft:
+        with draft_in(tmp_path) as draft:
             (draft / "report.html").write_text(text)
             publish(draft, at(0))
     assert [path.read_text() for path in sorted(tmp_path.glob("*/report.html"))] == ["first", "second"]

@@ -1,13 +1,33 @@
 """Reading files within a limit, and writing them so that nothing is left half-written."""
 
+import errno
 import os
-import uuid
-from collections.abc import Mapping
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from toolkit.io.drafts import DRAFT_NAME, draft_in
 from toolkit.model.findings import refusal
 
 MOST_FILE_BYTES = 100 * 2**20
+IN_USE = "It may be open in Excel or another program, or be read-only. Close it, and try again."
+WRITE_ADVICE = {
+    errno.ENOSPC: "The disk is full. Free some space, and try again.",
+    errno.EDQUOT: "Your share of the disk is full. Free some space, and try again.",
+    errno.EFBIG: "The system allows no file of this size here. Choose another place.",
+}
+
+
+class WriteError(OSError):
+    """A file could not be written. It is made from an errno, whole sentences and the path."""
+
+    def __str__(self) -> str:
+        return f"{self.filename}: {self.strerror}"
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback, since the fault is not in the code."""
+        return [str(self)]
 
 
 def read_bytes(path: Path) -> bytes:
@@ -31,21 +51,60 @@ def require_writable(folder: Path) -> None:
 
 
 def write_files(folder: Path, files: Mapping[str, bytes], replace: bool = True) -> None:
-    """Puts the files in place only once all of them are safely on disk."""
+    """Writes all of the files or none. If one fails, the folder keeps every file that it had."""
     require_writable(folder)
-    for target in (folder / name for name in files):
+    contents = {folder / name: data for name, data in files.items()}
+    for target in contents:
         if target.is_dir() or (target.exists() and not replace):
             raise refusal(target, "It already exists.", "Choose another folder, or move it away.")
-    drafts = {folder / name: (folder / name).with_name(f".draft-{uuid.uuid4().hex}") for name in files}
+    with ExitStack() as stack:
+        drafts: dict[Path, Path] = {}  # one in each folder, since a rename cannot cross disks
+        staged = {}
+        for number, (target, data) in enumerate(contents.items()):
+            with writing_to(target):
+                if target.parent not in drafts:
+                    drafts[target.parent] = stack.enter_context(draft_in(target.parent))
+                staged[target] = drafts[target.parent] / str(number)
+                _write_to_disk(staged[target], data)
+        _swap_in(staged)
+
+
+@contextmanager
+def writing_to(path: Path, likely_cause: str = "") -> Iterator[None]:
+    """Names the path in any error of the operating system, which often leaves it out."""
     try:
-        for draft, data in zip(drafts.values(), files.values(), strict=True):
-            draft.parent.mkdir(parents=True, exist_ok=True)
-            with draft.open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-        for target, draft in drafts.items():
-            draft.replace(target)
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        yield
+    except WriteError:
+        raise
+    except OSError as error:
+        advice = WRITE_ADVICE.get(error.errno or 0, likely_cause)
+        known_as = Path(*(part for part in path.parts if not DRAFT_NAME.fullmatch(part)))
+        message = f"It could not be written ({error.strerror or error}). {advice}".strip()
+        raise WriteError(error.errno, message, str(known_as)) from error
+
+
+def _write_to_disk(path: Path, data: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _swap_in(staged: Mapping[Path, Path]) -> None:
+    """Renames each staged file to its target. The old files are copied first, so that they can be put back."""
+    backups = {target: new.with_suffix(".old") for target, new in staged.items() if os.path.lexists(target)}
+    for target, backup in backups.items():
+        with writing_to(target, IN_USE):
+            shutil.copy2(target, backup, follow_symlinks=False)
+    try:
+        for target, new in staged.items():
+            with writing_to(target, IN_USE):
+                new.replace(target)
+    except BaseException:
+        for target in (target for target, new in staged.items() if not new.exists()):
+            with suppress(OSError):
+                if target in backups:
+                    backups[target].replace(target)
+                else:
+                    target.unlink()
+        raise

@@ -1,7 +1,8 @@
 """plan.csv and summary.json: what scripts read."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -13,7 +14,7 @@ from toolkit.analysis.replanning import Replan
 from toolkit.io.files import write_files
 from toolkit.io.outputs.summaries import SUMMARY_FORMAT, fingerprint, sha256, summary_beside
 from toolkit.io.tabular.csv_writing import csv_bytes
-from toolkit.model.findings import expect, refusal
+from toolkit.model.findings import Finding, expect, refusal
 from toolkit.solving.result import Result
 from toolkit.solving.tables import none_for_missing
 
@@ -58,6 +59,9 @@ def plan_files(
         "currency": week.service.currency,
         "start": f"{week.start:%Y-%m-%d}",
         "hours": week.service.hours,
+        "needs_a_person": result.needs_a_person or bool(extras and extras.get("alarms")),
+        "reading_alarms": _sentences(week.reading.alarms),
+        "reading_warnings": _sentences(week.reading.warnings),
         "stopped_early": result.stopped,
         "skipped_rows": week.reading.rows.get("skipped", 0),
         "empty_trains": [f"{time:%Y-%m-%d %H:%M}" for time in result.trains.query("teu == 0")["departure"]],
@@ -72,3 +76,8 @@ def plan_files(
         "history": result.history[::-1][:: len(result.history) // MOST_HISTORY + 1][::-1],
     }
     return files | {"summary.json": json.dumps(summary, indent=1).encode()}
+
+
+def _sentences(findings: Iterable[Finding]) -> list[str]:
+    """Each names its file without the folder, which means nothing once the report has been sent on."""
+    return [str(replace(finding, file=Path(finding.file).name)) for finding in findings]

@@ -1,14 +1,11 @@
 """Report folders: how they are named, published whole, and read back."""
 
 import re
-import shutil
-import uuid
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field
 
@@ -16,9 +13,10 @@ from toolkit.engines.settings import Settings
 from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.schema import Schema
+from toolkit.model.units import count
 from toolkit.model.week import Week
 from toolkit.solving.request import Request, Tuning
-from toolkit.solving.result import Progress, Result, Status
+from toolkit.solving.result import TROUBLED, Progress, Result, Status
 from toolkit.solving.solve import check_plan, rows_of
 
 FOLDER_NAME = re.compile(r"week-(\d{4}-\d\d-\d\d)-r(\d+)")
@@ -27,7 +25,7 @@ Count = Annotated[int, Field(ge=0, lt=2**53)]
 
 
 class Figures(Schema, extra="ignore"):
-    """What later runs need from a past one's summary."""
+    """A week's headline figures, with which the next week's report compares its own."""
 
     name: str
     currency: str
@@ -43,18 +41,59 @@ class Figures(Schema, extra="ignore"):
     dissatisfaction: float | None
     load_factor: float | None
     preferred_share: float | None
-    moved_customers: dict[str, Count]
     skipped_rows: int
     stopped_early: bool = False
-    alarms: tuple[str, ...] = ()
+
+
+class Summary(Figures):
+    """What later runs need from a past one's summary.json. Keys with a default may be missing from it."""
+
+    total_cost: float | None
+    moved_customers: dict[str, Count]
+    written: datetime
+    inputs: dict[str, str]
+    week_fingerprint: str
+    export: str = ""
     run_key: str = ""
+    alarms: tuple[str, ...] = ()  # the inbox's doubts about the export
+    reading_alarms: tuple[str, ...] = ()
+    reading_warnings: tuple[str, ...] = ()
+
+    @property
+    def concerns(self) -> list[str]:
+        """Why the report needs a person, if it does."""
+        concerns = [*self.reading_alarms, *self.alarms]
+        if self.status in TROUBLED:
+            trouble = f"{self.stranded_teu:,} TEU are stranded" if self.stranded_teu else "no plan was found"
+            concerns.append(f"The status is {self.status}: {trouble}.")
+        if self.stopped_early:
+            concerns.append("The search was stopped early. Run it again for a full one.")
+        return concerns
+
+    @property
+    def cautions(self) -> list[str]:
+        """What a reader should know of the export, even if the plan can be used."""
+        left_out = f"The plan leaves out {count(self.skipped_rows, 'bad row')} of the export."
+        return [left_out, *self.reading_warnings] if self.skipped_rows else list(self.reading_warnings)
 
 
 @dataclass(frozen=True)
 class PastRun:
     folder: Path
     revision: int
-    figures: Figures
+    figures: Summary
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        summary = Summary.parse(read_summary(folder / "summary.json"), str(folder / "summary.json"))
+        if not (folder / "report.html").is_file():
+            raise refusal(folder / "report.html", "It is missing.")
+        return cls(folder, int(folder.name.rpartition("-r")[2]), summary)
+
+    @property
+    def stamp(self) -> str:
+        """Names this report for good. The folder's name alone comes back if the folder is deleted."""
+        return f"{self.folder.name} {self.figures.written.isoformat()}"
 
     @property
     def is_whole(self) -> bool:
@@ -67,13 +106,10 @@ def past_runs(out: Path) -> tuple[list[PastRun], list[str]]:
     """The readable reports by week and revision, and a sentence on each that is not."""
     runs, damaged = [], []
     for folder in sorted(out.iterdir()) if out.is_dir() else ():
-        if not (name := FOLDER_NAME.fullmatch(folder.name)):
+        if not FOLDER_NAME.fullmatch(folder.name):
             continue
         try:
-            figures = Figures.parse(read_summary(folder / "summary.json"), str(folder / "summary.json"))
-            if not (folder / "report.html").is_file():
-                raise refusal(folder / "report.html", "It is missing.")
-            runs.append(PastRun(folder, int(name[2]), figures))
+            runs.append(PastRun.read(folder))
         except InputError as error:
             first = error.findings[0]
             place = f"{Path(first.file).name} {first.column}".strip()
@@ -81,26 +117,15 @@ def past_runs(out: Path) -> tuple[list[PastRun], list[str]]:
     return sorted(runs, key=lambda run: (run.figures.start, run.revision)), damaged
 
 
+def runs_of(out: Path, service: str) -> list[PastRun]:
+    """One service's reports, by week and revision. A service is known by its name."""
+    return [run for run in past_runs(out)[0] if run.figures.name == service]
+
+
 def week_before(out: Path, week: Week) -> dict[str, Any] | None:
     """The figures of this service's latest earlier week."""
-    runs = (run.figures for run in past_runs(out)[0])
-    earlier = [each for each in runs if each.start < week.start.date() and each.name == week.service.name]
-    return (
-        earlier[-1].model_dump(mode="json", exclude={"moved_customers", "alarms", "run_key"})
-        if earlier
-        else None
-    )
-
-
-@contextmanager
-def draft_in(out: Path, prefix: str) -> Iterator[Path]:
-    """A hidden folder that is deleted unless it is published."""
-    draft = out / f"{prefix}{uuid.uuid4().hex}"
-    draft.mkdir(parents=True)
-    try:
-        yield draft
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+    earlier = [run for run in runs_of(out, week.service.name) if run.figures.start < week.start.date()]
+    return earlier[-1].figures.model_dump(mode="json", include=set(Figures.model_fields)) if earlier else None
 
 
 def publish(draft: Path, start: datetime) -> Path:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,14 @@ import nbformat
 from toolkit.analysis.comparison import against_timetable
 from toolkit.analysis.scenarios import TIMETABLE
 from toolkit.io.bundled import bundled
-from toolkit.io.files import require_writable, write_files
+from toolkit.io.drafts import draft_in
+from toolkit.io.files import require_writable, write_files, writing_to
 from toolkit.model.findings import expect
 from toolkit.model.week import Week
 from toolkit.reporting.notebooks import execute
 from toolkit.reporting.pages import notebook_page
 from toolkit.reporting.plan_files import plan_files, table_csv
-from toolkit.reporting.records import TIMETABLE_PLAN, draft_in, publish, week_before
+from toolkit.reporting.records import TIMETABLE_PLAN, publish, week_before
 from toolkit.reporting.sections import Report
 from toolkit.reporting.workbook import workbook_bytes
 from toolkit.solving.request import Request, Tuning
@@ -50,7 +52,6 @@ def make_report(
     out: Path,
     progress: Callable[[Progress], None] | None = None,
     extras: Mapping[str, Any] | None = None,
-    draft_prefix: str = ".draft-",
 ) -> tuple[Path, Result]:
     """`week` comes from files, with `tuning` already applied."""
     require_writable(out)
@@ -69,7 +70,9 @@ def make_report(
     others["plan.xlsx"] = workbook_bytes(Report(result, record=record))
 
     log.info("Writing the report.")
-    with draft_in(out, draft_prefix) as draft:
+    with ExitStack() as stack:
+        with writing_to(out):
+            draft = stack.enter_context(draft_in(out))
         inputs = {f"inputs/{name}": data for name, data in week.reading.files.items()}
         write_files(
             draft, plan_files(result, record, others) | inputs | {"settings.toml": tuning.as_toml().encode()}
@@ -77,4 +80,5 @@ def make_report(
         notebook = execute(bundled("notebooks") / "report.ipynb", {"report_folder": "."}, draft)
         page = notebook_page(notebook, week.title, show_code=False)
         write_files(draft, {"report.ipynb": nbformat.writes(notebook).encode(), "report.html": page})
-        return publish(draft, week.start), result
+        with writing_to(out):
+            return publish(draft, week.start), result
