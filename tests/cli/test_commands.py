@@ -4,7 +4,7 @@ import nbformat
 import pytest
 
 import toolkit
-from tests.support import read_csv, write_week
+from tests.support import SERVICE_TOML, read_csv, write_week
 from toolkit.reporting import notebooks
 
 SIX = toolkit.sample("six")
@@ -71,6 +71,22 @@ def test_replan_lists_only_what_changed(railweek, tmp_path):
     assert railweek(*replan, tmp_path / "friday")[0] == 2
     railweek("solve", tmp_path, "--out", tmp_path / "tuesday")
     assert not (tmp_path / "tuesday/changes.csv").exists()
+
+
+def test_every_command_needs_a_person_for_the_wrong_week(railweek, tmp_path):
+    rows = [
+        f"{name},50,2027-01-{day} 08:00,2027-01-{day} 08:00\n"
+        for name, day in zip("ABC", ("05", 12, 13), strict=True)
+    ]
+    week = write_week(tmp_path, HEADER + "".join(rows), f"{SERVICE_TOML}[road]\ncost_per_teu = 90\n")
+    (week / "s.toml").write_text('[[scenario]]\nname = "lower"\ntrain.min_load = 30\n')
+    published = "--published", week / "solve/plan.csv", "--now", "2027-01-04"
+    for command, *more in (["solve"], ["replan", *published], ["whatif", week / "s.toml"]):
+        code, text = railweek(command, week, *more, "--out", week / command, "--quiet")
+        assert code == 3 and "Most of its bookings miss" in text
+    for command in ("solve", "replan"):
+        summary = json.loads((week / command / "summary.json").read_text())
+        assert summary["needs_a_person"] and summary["stranded_teu"] == 0
 
 
 def test_solve_never_replaces_a_reports_plan(railweek, tmp_path):

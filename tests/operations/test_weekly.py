@@ -6,70 +6,25 @@ import shutil
 import subprocess
 import time
 from contextlib import suppress
-from datetime import date
 
 import psutil
 import pytest
 
+from tests.operations.support import (
+    FIRST,
+    SECOND,
+    arguments,
+    export,
+    folders,
+    index,
+    logs,
+    posix_only,
+    reports,
+    summary,
+    weekly,
+)
 from tests.support import COMMAND, SERVICE_TOML
-from toolkit.cli import main
-from toolkit.operations.inbox import find_export
-from toolkit.operations.weekly import coming_week
 from toolkit.reporting.records import past_runs
-from toolkit.solving.request import Request
-
-posix_only = pytest.mark.skipif(os.name == "nt", reason="needs a POSIX shell and limits")
-FIRST, SECOND = "week-2027-01-04-r1", "week-2027-01-11-r1"
-
-
-def export(day, teu=30):
-    times = [f"2027-01-{day:02} {hour:02}:00" for hour in (1, 1, 9, 9)]
-    return (
-        "booking,customer,teu,preferred_from,preferred_to,alt1_from,alt1_to\n"
-        f"A,Often Moved,{teu},{','.join(times)}\nB,Stays,35,{times[2]},{times[2]},,\n"
-    )
-
-
-def arguments(home, *more):
-    paths = home / "inbox", "--service", home / "service.toml", "--out", home / "out"
-    return [str(each) for each in (*paths, *more)]
-
-
-def weekly(home, week="2027-01-11"):
-    return ["weekly", *arguments(home, "--week", week)]
-
-
-def reports(home):
-    return {path: path.read_bytes() for path in (home / "out").glob("week-*/**/*") if path.is_file()}
-
-
-def folders(home):
-    return sorted(path.name for path in (home / "out").iterdir() if path.is_dir() and path.name != "logs")
-
-
-def logs(home):
-    return "".join(path.read_text(encoding="utf-8") for path in (home / "out/logs").iterdir())
-
-
-@pytest.fixture(scope="module")
-def first_week(tmp_path_factory):
-    home = tmp_path_factory.mktemp("weekly")
-    (home / "inbox").mkdir()
-    (home / "service.toml").write_text(SERVICE_TOML)
-    (home / "inbox/z.csv").write_text(export(5))
-    assert main(["weekly", *arguments(home, "--all")]) == 0
-    (home / "inbox/a.csv").write_text(export(12, teu=25))
-    return home
-
-
-@pytest.fixture
-def home(first_week, tmp_path):
-    """The first week has its report, and the second week's export has arrived."""
-    return shutil.copytree(first_week, tmp_path / "100% it's é")
-
-
-def test_the_coming_week():
-    assert [coming_week(date(2027, 1, day), 0).day for day in (3, 4, 8)] == [4, 11, 11]
 
 
 def test_a_stale_export_fails_visibly(home, railweek):
@@ -85,12 +40,12 @@ def test_a_second_run_does_no_harm_and_says_so(home, railweek):
     assert (code, reports(home)) == (0, before) and "Nothing has changed" in text
 
 
-def test_a_changed_export_makes_a_revision_and_keeps_the_old_one(home, railweek):
+def test_a_changed_export_makes_a_revision_and_keeps_the_old_one(home, railweek, blank_pages):
     before = reports(home)
     (home / "inbox/z.csv").write_text(export(5, teu=31))
     assert railweek(*weekly(home, "2027-01-04"))[0] == 0
     assert folders(home) == [FIRST, "week-2027-01-04-r2"] and before.items() <= reports(home).items()
-    assert "revision 1" in (home / "out/index.html").read_text(encoding="utf-8")
+    assert "revision 1" in index(home)
 
 
 def test_a_newer_file_that_cannot_be_read_needs_a_person(home, railweek):
@@ -98,19 +53,7 @@ def test_a_newer_file_that_cannot_be_read_needs_a_person(home, railweek):
     code, text = railweek(*weekly(home, "2027-01-04"))
     assert code == 3 and "new.xlsx, could not be read" in text
     assert "new.xlsx" in (home / "out/week-2027-01-04-r2/report.html").read_text(encoding="utf-8")
-    assert "export in doubt" in (home / "out/index.html").read_text(encoding="utf-8")
-
-
-def test_a_newer_file_of_two_weeks_casts_doubt_on_the_older(home):
-    following = export(12).split("\n", 1)[1].replace("A,", "C,").replace("B,", "D,")
-    (home / "inbox/both.csv").write_text(export(5) + following)
-    found = find_export(Request(home / "inbox", home / "service.toml"), date(2027, 1, 4))
-    assert found.path.name == "z.csv" and "Only 2 of its 4 bookings" in found.doubts[0]
-
-
-def test_a_long_horizon_does_not_take_next_weeks_export(home):
-    (home / "service.toml").write_text(f"hours = 336\n{SERVICE_TOML}")
-    assert find_export(Request(home / "inbox", home / "service.toml"), date(2027, 1, 4)).path.name == "z.csv"
+    assert "export in doubt" in index(home)
 
 
 def test_a_stopped_or_gutted_report_does_not_stand_for_the_week(home):
@@ -134,7 +77,7 @@ def test_a_damaged_summary_is_reported_and_skipped(home, railweek):
     shutil.copytree(home / "out" / FIRST, home / "out/week-2026-12-28-r1")
     (home / "out/week-2026-12-28-r1/summary.json").write_text('{"format": 1, "na')
     assert railweek(*weekly(home, "2027-01-04"))[0] == 0
-    assert "week-2026-12-28-r1 was skipped" in (home / "out/index.html").read_text(encoding="utf-8")
+    assert "week-2026-12-28-r1 was skipped" in index(home)
 
 
 def kernel_of(run):
@@ -160,8 +103,8 @@ def test_after_a_kill_two_overlapping_runs_make_one_whole_report(home):
     assert folders(home) == [FIRST, SECOND] and before.items() <= reports(home).items()
     assert all(words in logs(home) for words in ("Clearing away", "Another run", "Nothing has changed"))
     assert "▼ 5 on week of 4 Jan" in (home / "out" / SECOND / "report.html").read_text(encoding="utf-8")
-    index = (home / "out/index.html").read_text(encoding="utf-8").split("<main>")[1]
-    assert f"{SECOND}/report.html" in index and "Often Moved" in index and "Stays" not in index
+    assert all(words in index(home) for words in (f"{SECOND}/report.html", "Often Moved"))
+    assert "Stays" not in index(home) and not list((home / "out").glob(".draft*"))
 
 
 def test_a_dead_kernel_fails_the_run_and_harms_nothing(home):
@@ -169,7 +112,7 @@ def test_a_dead_kernel_fails_the_run_and_harms_nothing(home):
     with subprocess.Popen([*COMMAND, *weekly(home)], stderr=subprocess.DEVNULL) as run:
         kernel_of(run).kill()
     assert (run.returncode, reports(home), folders(home)) == (1, before, [FIRST])
-    assert "Failed. NotebookError: The kernel died" in logs(home)
+    assert "Failed. NotebookError: The kernel died" in logs(home) and "The kernel died" in index(home)
 
 
 @posix_only
@@ -178,40 +121,45 @@ def test_writes_that_fail_for_want_of_room_harm_nothing(home, most_bytes):
     """The operating system refuses to let any file grow past a size: the workbook's, or the page's."""
     import resource
 
-    before, index = reports(home), (home / "out/index.html").read_bytes()
+    before, page = reports(home), (home / "out/index.html").read_bytes()
     run = subprocess.run(
         [*COMMAND, *weekly(home)],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes)),
         capture_output=True,
     )
     assert (run.returncode, reports(home), folders(home)) == (1, before, [FIRST])
-    assert (home / "out/index.html").read_bytes() == index
+    assert (home / "out/index.html").read_bytes() == page
     assert b"File too large" in run.stderr and "File too large" in logs(home)
+    assert f"{home / 'out'}{os.sep}".encode() in run.stderr and b".draft" not in run.stderr
 
 
-@posix_only
-def test_the_cron_line_runs_in_an_empty_environment(home, railweek):
-    code, text = railweek(
-        "schedule", *arguments(home, "--week", "2027-01-11", "--day", "sunday", "--at", "6:30")
+def test_a_wrong_week_needs_a_person_every_time(home, railweek, blank_pages):
+    (home / "inbox/a.csv").write_text(
+        "booking,teu,preferred_from,preferred_to,road_cost\nA,50,2027-01-12 08:00,2027-01-12 08:00,9000\n"
+        + "".join(f"{name},5,2027-01-12 08:10,2027-01-12 08:50,1\n" for name in "BC")
     )
-    line, warning = text.splitlines()
-    assert "Leave out --week" in warning
-    *timing, command = line.split(" ", 5)
-    assert (code, timing) == (0, ["30", "6", "*", "*", "0"])
-    assert command.count("%") == command.count(r"\%") > 0
-    bare = {"env": {"HOME": os.devnull}, "cwd": "/", "stdin": subprocess.DEVNULL, "capture_output": True}
-    run = subprocess.run(["/bin/sh", "-c", command.replace(r"\%", "%")], **bare)
-    assert (run.returncode, run.stdout, run.stderr) == (0, b"", b"")  # any output would be mailed
-    assert json.loads((home / "out" / SECOND / "summary.json").read_text())["export"] == "a.csv"
+    for _ in range(2):
+        code, text = railweek(*weekly(home), "--quiet")
+        assert code == 3 and "Most of its bookings miss the week" in text
+    assert (summary(home, SECOND)["status"], summary(home, SECOND)["needs_a_person"]) == ("optimal", True)
+    assert folders(home) == [FIRST, SECOND] and not summary(home, FIRST)["needs_a_person"]
+    assert "needs a person, wrong week?" in index(home) and "optimal, needs" not in index(home)
 
 
-@pytest.mark.parametrize(
-    ("system", "parts"),
-    [
-        ("systemd", ["100%% it's é", "OnCalendar=Fri *-*-* 06:00:00"]),
-        ("windows", ["100% it''s é", "-DaysOfWeek Friday -At 06:00"]),
-    ],
-)
-def test_other_schedulers_get_their_own_quoting(home, railweek, system, parts):
-    code, text = railweek("schedule", *arguments(home, "--system", system))
-    assert code == 0 and all(part in text for part in parts)
+def test_skipped_rows_and_warnings_are_repeated_by_an_unchanged_run(home, railweek, blank_pages):
+    far = "2027-03-01 08:00"
+    (home / "service.toml").write_text(f"{SERVICE_TOML}[road]\ncost_per_teu = 900\n")
+    (home / "inbox/a.csv").write_text(f"{export(12)}C,,lots,{far},{far},,\nD,,5,{far},{far},,\n")
+    for _ in range(2):
+        code, text = railweek(*weekly(home), "--quiet", "--skip-bad-rows")
+        assert code == 0 and "leaves out 1 bad row" in text and "suits D" in text
+    assert folders(home) == [FIRST, SECOND] and "suits D" in summary(home, SECOND)["reading_warnings"][0]
+    assert all(words in index(home) for words in ("rows left out, warnings", "1 bad row", "suits D"))
+
+
+def test_a_report_that_read_the_same_files_differently_does_not_stand(home, railweek, blank_pages):
+    (home / "out" / FIRST / "summary.json").write_text(
+        json.dumps(summary(home, FIRST) | {"week_fingerprint": "?"})
+    )
+    assert railweek(*weekly(home, "2027-01-04"))[0] == 0
+    assert folders(home) == [FIRST, "week-2027-01-04-r2"]

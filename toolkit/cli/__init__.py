@@ -7,9 +7,10 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from toolkit.cli import commands, workspace
+from toolkit.cli import commands, unattended, workspace
 from toolkit.cli.console import FAILED, INTERRUPTED, REFUSED, Console
 from toolkit.cli.parser import parse_arguments
+from toolkit.io.files import WriteError
 from toolkit.model.findings import InputError
 
 
@@ -21,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Exiting, rather than dying, lets drafts be cleared away.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     arguments = parse_arguments(argv)
-    command = getattr(commands, arguments.command, None) or getattr(workspace, arguments.command)
+    home = next(module for module in (commands, unattended, workspace) if hasattr(module, arguments.command))
+    command = getattr(home, arguments.command)
     with Console(quiet=getattr(arguments, "quiet", False)) as console:
         try:
             return int(command(arguments, console))
@@ -30,6 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             if hasattr(arguments, "skip_bad_rows") and error.can_skip:
                 console.fail("Correct these rows, or go on without them with --skip-bad-rows.")
             return REFUSED
+        except WriteError as error:
+            console.fail(str(error))
+            return FAILED
         except KeyboardInterrupt:
             console.fail("Stopped.")
             return INTERRUPTED

@@ -1,19 +1,16 @@
 """The commands that plan. Each imports what it needs, so that the others start quickly."""
 
 import json
-import sys
 from argparse import Namespace
 from contextlib import nullcontext
-from datetime import datetime
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from toolkit.cli.console import DONE, FAILED, NEEDS_A_PERSON, Console
-from toolkit.cli.parser import SEARCH_FLAGS
+from toolkit.cli.parser import search_flags
 from toolkit.io import bundled
 from toolkit.io.files import require_writable
 from toolkit.model.findings import refusal
-from toolkit.model.units import DAYS, count, money, when
+from toolkit.model.units import count, money, when
 from toolkit.model.week import Week
 from toolkit.solving.request import Request, Tuning
 
@@ -121,40 +118,8 @@ def whatif(arguments: Namespace, console: Console) -> int:
     return FAILED if comparison.errors else NEEDS_A_PERSON if unfinished else DONE
 
 
-def weekly(arguments: Namespace, console: Console) -> int:
-    from toolkit.operations.weekly import run_log, run_weekly
-
-    with run_log(arguments.out):
-        needs_a_person = run_weekly(_request(arguments), arguments.out, arguments.all, console.progress)
-    return NEEDS_A_PERSON if needs_a_person else DONE
-
-
-def schedule(arguments: Namespace, console: Console) -> int:
-    from toolkit.operations.scheduling import schedule_text
-    from toolkit.operations.weekly import rehearse
-
-    try:
-        at = datetime.strptime(arguments.at, "%H:%M").time()
-    except ValueError:
-        raise refusal("--at", f"{arguments.at!r} is not a time of day.", "Write it like 06:00.") from None
-    rehearse(_request(arguments), arguments.out)
-    if arguments.week:
-        console.fail(f"Warning: every run will plan the week of {arguments.week}. Leave out --week to move on.")
-    # -P keeps a folder called toolkit, wherever the scheduler starts, from being imported instead.
-    command = [sys.executable, "-P", "-m", "toolkit", "weekly", str(arguments.path.absolute()), "--quiet"]
-    for name in ("service", "out", "settings", "week", "skip_bad_rows", *SEARCH_FLAGS):
-        value, flag = getattr(arguments, name), name.replace("_", "-")
-        if isinstance(value, bool):
-            command += [f"--{flag}"] if value else [f"--no-{flag}"] * (name in SEARCH_FLAGS)
-        elif value is not None:
-            command += [f"--{flag}", str(value.absolute() if isinstance(value, Path) else value)]
-    print(schedule_text(arguments.system, command, DAYS.index(arguments.day), at))
-    return DONE
-
-
 def _request(arguments: Namespace) -> Request:
-    given = {name: value for name in SEARCH_FLAGS if (value := getattr(arguments, name, None)) is not None}
-    tuning = Tuning.read(arguments.settings, given)
+    tuning = Tuning.read(arguments.settings, search_flags(arguments))
     return Request(arguments.path, arguments.service, arguments.week, arguments.skip_bad_rows, tuning)
 
 
@@ -187,7 +152,7 @@ def _finish(result: "Result", where: str, console: Console) -> int:
 
     for sentence in contradictions(result.week)[:MOST_REMARKS]:
         console.fail(sentence)
-    stopped = "Stopped early, with the best plan so far.\n" * result.stopped
+    stopped = "Stopped early, with the best plan so far.\n" if result.stopped else ""
     (console.fail if result.needs_a_person else console.say)(f"{stopped}{result!r}")
     console.say(where)
     return NEEDS_A_PERSON if result.needs_a_person else DONE

@@ -14,6 +14,7 @@ from toolkit.model.units import DAYS
 
 EXIT_CODES = "Exit codes: 0 done, 2 input refused, 3 done but needs a person, 1 anything unexpected."
 WEEK_HELP = "a week's folder, or a bookings file with --service"
+NOTIFY_HELP = "send the report, or the failure, to the e-mail and chat addresses in this file"
 SEARCH_FLAGS = [name for name in Settings.model_fields if name != "trace_limit"]
 
 
@@ -24,8 +25,14 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     if arguments.command == "check" and not arguments.plan and rest and not rest[0].startswith("-"):
         arguments.plan = Path(rest.pop(0))
     if rest:
+        rest = ["(an address)" if "://" in word else word for word in rest]  # it may hold a password
         parser.error(f"unrecognized arguments: {' '.join(rest)}. See railweek {arguments.command} --help.")
     return arguments
+
+
+def search_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The search settings that were given."""
+    return {name: value for name in SEARCH_FLAGS if (value := getattr(arguments, name, None)) is not None}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -86,8 +93,18 @@ def _parser() -> argparse.ArgumentParser:
     schedule = command("schedule", "print what makes the operating system run 'weekly' every week")
     for each in (weekly, schedule):
         each.add_argument("path", metavar="INBOX", type=Path, help="the folder in which exports arrive")
+        each.add_argument("--notify", metavar="FILE", type=_address_file, help=NOTIFY_HELP)
+    weekly.add_argument(
+        "--due",
+        type=_day,
+        choices=DAYS,
+        help="the day on which it is scheduled: a late run plans the week that it would have planned then",
+    )
     weekly.add_argument("--all", action="store_true", help="report on every week that the inbox holds")
     _add_timing(schedule)
+    command("notify", "send a test message to the addresses that 'weekly --notify' would use").add_argument(
+        "addresses", metavar="FILE", type=_address_file, help="a file with an Apprise address on each line"
+    )
 
     for each in (solve, replan, whatif, weekly, schedule):
         each.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write into")
@@ -127,12 +144,19 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_timing(parser: argparse.ArgumentParser) -> None:
-    def day(text: str) -> str:
-        return text.lower()[:3] if text.lower() in FULL_DAY_NAMES else text.lower()
+def _day(text: str) -> str:
+    return text.lower()[:3] if text.lower() in FULL_DAY_NAMES else text.lower()
 
+
+def _address_file(text: str) -> Path:
+    if "://" in text:  # the message must not repeat it
+        raise argparse.ArgumentTypeError("an address holds a password, so put it in a file and name that file")
+    return Path(text)
+
+
+def _add_timing(parser: argparse.ArgumentParser) -> None:
     usual = "windows" if os.name == "nt" else "cron"
-    parser.add_argument("--day", type=day, choices=DAYS, default="fri", help="default: fri")
+    parser.add_argument("--day", type=_day, choices=DAYS, default="fri", help="default: fri")
     parser.add_argument("--at", metavar="HH:MM", default="06:00", help="default: 06:00")
     parser.add_argument(
         "--system", choices=("cron", "systemd", "windows"), default=usual, help=f"default: {usual}"
@@ -163,7 +187,7 @@ def _add_search(parser: argparse.ArgumentParser) -> None:
             options = {"action": argparse.BooleanOptionalAction}
         elif isinstance(kinds[0], str):
             options = {"choices": kinds}
-        text = f"{field.description}" + f" (default: {field.default})" * (field.default is not None)
+        text = field.description if field.default is None else f"{field.description} (default: {field.default})"
         (thesis if name in ClsSettings.model_fields else general).add_argument(
             f"--{name.replace('_', '-')}", help=text, **options
         )

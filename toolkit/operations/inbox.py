@@ -2,19 +2,29 @@
 
 import logging
 import math
+import re
+import stat
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
+from toolkit.io.files import read_bytes
 from toolkit.io.inputs.loading import OWN_WEEK
+from toolkit.io.outputs.summaries import sha256
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.units import HOUR, long_date
 from toolkit.model.week import Week
+from toolkit.reporting.records import Summary
 from toolkit.solving.request import Request
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+# Any file can cast doubt, but only these are planned: export.csv.part may read well and still lack its end.
+FINISHED = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+# Hidden files, editors' locks and backups, Windows' folder files, and the other files of a Railweek week.
+NEVER_AN_EXPORT = re.compile(r"[.~].*|.*(~|\.lock|\.toml)|thumbs\.db|desktop\.ini|(slots|options)\.\w+", re.I)
+MOST_FINDINGS = 12
 WEEK = timedelta(days=7)
 
 log = logging.getLogger("railweek")
@@ -33,22 +43,84 @@ class _PassedOver(NamedTuple):
     inside: float  # how many of its bookings are for the week. Infinite if it might be meant for any.
 
 
-def find_export(request: Request, start: date) -> Export:
-    """The newest file in which most preferred windows begin in the week. `request.path` is the inbox."""
-    newer: list[_PassedOver] = []
-    for path in _files(request.path):
-        week = _examine(replace(request, path=path, start=start, skip_bad_rows=True), start)
-        if isinstance(week, _PassedOver):
-            log.debug(f"Passed over {week.why[0]}")
-            newer.append(week)
-        elif week.reading.skipped and not request.skip_bad_rows:
-            raise InputError(*week.reading.skipped, can_skip=True)
-        else:
-            return Export(
-                path, week, tuple(_doubt(each) for each in newer if 2 * each.inside > len(week.bookings))
-            )
-    missing = Finding(str(request.path), f"No file here holds the bookings for the week of {long_date(start)}.")
-    raise InputError(missing, *[finding for each in newer for finding in each.why][:12])
+@dataclass(frozen=True)
+class Inbox:
+    request: Request  # its path is the folder
+    own_files: tuple[Path, ...] = ()  # the run's other files, in case they lie here too
+
+    def find_export(self, start: date) -> Export:
+        """The newest file in which most preferred windows begin in the week."""
+        newer: list[_PassedOver] = []
+        for path, week in self._examined(start):
+            if isinstance(week, _PassedOver):
+                log.debug(f"Passed over {week.why[0]}")
+                newer.append(week)
+            elif week.reading.skipped and not self.request.skip_bad_rows:
+                raise InputError(*week.reading.skipped, can_skip=True)
+            else:
+                rivals = (each for each in newer if 2 * each.inside > len(week.bookings))
+                return Export(path, week, tuple(map(_doubt, rivals)))
+        missing = f"No file here holds the bookings for the week of {long_date(start)}."
+        reasons = [finding for each in newer for finding in each.why]
+        raise InputError(Finding(str(self.request.path), missing), *reasons[:MOST_FINDINGS])
+
+    def newer_than(self, report: Summary) -> Path | None:
+        """A file that might be the report's week's export, and has arrived or changed since the report."""
+        with suppress(InputError, OSError):
+            for path, week in self._examined(report.start):
+                if isinstance(week, _PassedOver) and not week.inside:
+                    continue
+                if sha256(read_bytes(path)) in report.inputs.values():
+                    return None
+                if path.name == report.export or path.stat().st_mtime > report.written.timestamp():
+                    return path
+                if isinstance(week, Week):
+                    return path  # copied in with its old date
+        return None
+
+    def weeks(self, first_weekday: int) -> list[date]:
+        """The first day of each week for which there is an export."""
+        exports = (path for path in self._files() if path.suffix.lower() in FINISHED)
+        middles = filter(None, (_middle_day(replace(self.request, path=path)) for path in exports))
+        starts = {day - timedelta(days=(day.weekday() - first_weekday) % 7) for day in middles}
+        if not starts:
+            raise refusal(self.request.path, "No file here can be read as a week's bookings.")
+        return sorted(starts)
+
+    def _examined(self, start: date) -> Iterator[tuple[Path, Week | _PassedOver]]:
+        for path in self._files():
+            yield path, _examine(replace(self.request, path=path, start=start, skip_bad_rows=True), start)
+
+    def _files(self) -> list[Path]:
+        """Every file that might be an export, the newest first."""
+        if not self.request.path.is_dir():
+            raise refusal(self.request.path, "There is no such folder.")
+        own, files = {path.resolve() for path in self.own_files}, []
+        for path in self.request.path.iterdir():
+            with suppress(FileNotFoundError):  # it has just been moved away
+                status = path.stat()
+                is_hidden = getattr(status, "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN
+                is_ours = path.resolve() in own
+                if path.is_file() and not (is_hidden or is_ours or NEVER_AN_EXPORT.fullmatch(path.name)):
+                    files.append((status.st_mtime_ns, path))
+        return [path for _, path in sorted(files, reverse=True)]
+
+
+def _load(request: Request) -> Week:
+    """Anything may lie in an inbox, and whatever a stray file does to the reader must not end the run."""
+    try:
+        return request.load()
+    except InputError:
+        raise
+    except Exception as error:
+        raise refusal(request.path, f"It cannot be read as a table ({type(error).__name__}).") from error
+
+
+def _without_addresses(finding: Finding) -> Finding:
+    """A finding may quote its file, and a stray copy of the --notify file holds passwords."""
+    if any(re.search(r"\w://", text) for text in vars(finding).values() if isinstance(text, str)):
+        return Finding(finding.file, "It cannot be read as bookings.")
+    return finding
 
 
 def _examine(trial: Request, start: date) -> Week | _PassedOver:
@@ -56,10 +128,10 @@ def _examine(trial: Request, start: date) -> Week | _PassedOver:
         return _PassedOver(trial.path, (Finding(str(trial.path), message),), inside)
 
     try:
-        week = trial.load()
+        week = _load(trial)
     except InputError as error:
         if (other := _own_week(trial)) is None or abs(other - start) < WEEK:
-            return _PassedOver(trial.path, error.findings[:3], math.inf)
+            return _PassedOver(trial.path, tuple(map(_without_addresses, error.findings[:3])), math.inf)
         return passed_over(f"It holds the week of {long_date(other)}.")
     if not week.reading.has_dates:
         return passed_over("It gives weekdays without dates, so it could be any week's.", math.inf)
@@ -73,26 +145,14 @@ def _examine(trial: Request, start: date) -> Week | _PassedOver:
         return passed_over(f"Only {inside:,} of its {len(week.bookings):,} bookings are for this week.", inside)
     if 4 * early < inside * min(1, WEEK / length):  # a horizon of several weeks also holds next week's export
         return passed_over("Its bookings begin in a later week.")
+    if trial.path.suffix.lower() not in FINISHED:
+        return passed_over("Its name is not that of a finished export, such as .csv or .xlsx.", math.inf)
     return week
 
 
 def _doubt(newer: _PassedOver) -> str:
     fact = f"A newer file, {newer.path.name}, could not be read for this week"
     return f"{fact}, so this plan may be out of date. {newer.why[0].message}"
-
-
-def weeks_in(request: Request, first_weekday: int) -> list[date]:
-    """The first day of each week for which the inbox has an export."""
-    middles = filter(None, (_middle_day(replace(request, path=path)) for path in _files(request.path)))
-    return sorted({day - timedelta(days=(day.weekday() - first_weekday) % 7) for day in middles})
-
-
-def _files(inbox: Path) -> Iterator[Path]:
-    if not inbox.is_dir():
-        raise refusal(inbox, "There is no such folder.")
-    files = [path for path in inbox.iterdir() if path.is_file() and path.suffix.lower() in SUFFIXES]
-    newest_first = sorted(files, key=lambda path: (path.stat().st_mtime_ns, path.name), reverse=True)
-    return (path for path in newest_first if not path.name.startswith((".", "~$")))  # hidden, or Excel's lock
 
 
 def _wanted_within(week: Week, length: timedelta) -> int:
@@ -103,7 +163,7 @@ def _wanted_within(week: Week, length: timedelta) -> int:
 def _middle_day(request: Request) -> date | None:
     """The median preferred day, by the file's own dates and whichever week the service names."""
     try:
-        week = replace(request, start=OWN_WEEK, skip_bad_rows=True).load()
+        week = _load(replace(request, start=OWN_WEEK, skip_bad_rows=True))
     except InputError:
         return None
     days = sorted(booking.wanted.first.date() for booking in week.bookings if booking.wanted)

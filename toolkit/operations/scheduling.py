@@ -4,7 +4,7 @@ import os
 import re
 import shlex
 import subprocess
-from datetime import time
+from datetime import date, time
 
 from toolkit.model.findings import refusal
 from toolkit.model.service import FULL_DAY_NAMES
@@ -64,12 +64,20 @@ def _windows(command: list[str], weekday: int, at: time) -> str:
             )
 
     def quoted(text: str) -> str:
-        return "'" + re.sub("(['‘’])", r"\1\1", text) + "'"
+        return "'" + re.sub("(['‘’‚‛])", r"\1\1", text) + "'"
 
-    return (
-        "Register-ScheduledTask -TaskName 'Railweek weekly report' "
-        f"-Action (New-ScheduledTaskAction -Execute {quoted(subprocess.list2cmdline(command[:1]))} "
-        f"-Argument {quoted(subprocess.list2cmdline(command[1:]))}) "
-        f"-Trigger (New-ScheduledTaskTrigger -Weekly -DaysOfWeek {day} -At {at:%H:%M}) "
-        "-Settings (New-ScheduledTaskSettingsSet -StartWhenAvailable)"
-    )
+    # The cmdlet stores the trigger in UTC, which shifts with daylight saving. A time with no zone is local.
+    # A task with a stored password runs with nobody logged on and, unlike an S4U task, can reach shared drives.
+    # The braces keep PowerShell from starting, and asking for the password, until the whole text is pasted.
+    return f"""\
+& {{
+$action = New-ScheduledTaskAction -Execute {quoted(subprocess.list2cmdline(command[:1]))} \
+-Argument {quoted(subprocess.list2cmdline(command[1:]))}
+$trigger = New-ScheduledTaskTrigger -Weekly -DaysOfWeek {day} -At {at:%H:%M}
+$trigger.StartBoundary = '{date.today().isoformat()}T{at:%H:%M}:00'
+$settings = New-ScheduledTaskSettingsSet -StartWhenAvailable -AllowStartIfOnBatteries \
+-DontStopIfGoingOnBatteries
+$account = Get-Credential -UserName "$env:USERDOMAIN\\$env:USERNAME" -Message 'To run with nobody logged on'
+Register-ScheduledTask -TaskName 'Railweek weekly report' -Action $action -Trigger $trigger \
+-Settings $settings -User $account.UserName -Password $account.GetNetworkCredential().Password
+}}"""

@@ -1,50 +1,83 @@
-"""The unattended weekly run."""
+"""The unattended weekly run: it plans, tells a person how that went, and updates the index."""
 
 import json
 import logging
-import os
-import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from datetime import date, datetime, timedelta
-from pathlib import Path
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import date
 
-from filelock import FileLock, Timeout
-
-from toolkit.io.arguments import time_argument
-from toolkit.io.files import read_bytes, require_writable
-from toolkit.io.inputs.loading import parse_service
-from toolkit.io.outputs.summaries import sha256
-from toolkit.model.findings import InputError, refusal
+from toolkit.io.files import WriteError
+from toolkit.io.outputs.summaries import fingerprint, sha256
+from toolkit.model.findings import InputError
 from toolkit.model.units import long_date
-from toolkit.operations.inbox import find_export, weeks_in
+from toolkit.operations.delivery import Message, Recipients
+from toolkit.operations.housekeeping import alone, run_log
+from toolkit.operations.inbox import Export, Inbox
 from toolkit.operations.index import write_index
-from toolkit.reporting.records import past_runs
+from toolkit.operations.job import Job
+from toolkit.operations.journal import Delivery, Failure, Journal
+from toolkit.operations.messages import cause_of, failure_message, first_few, outdated_by, report_message
+from toolkit.reporting.records import PastRun, runs_of
 from toolkit.reporting.report import make_report
-from toolkit.solving.request import Request
-from toolkit.solving.result import TROUBLED, Progress
+from toolkit.solving.request import Tuning
+from toolkit.solving.result import Progress
 
-DRAFT_PREFIX = ".draft-weekly-"
-LONGEST_WAIT = 3600  # seconds, for a run that is still going
+NOT_SENT_YET = "The run ended before it could be sent."
 
 log = logging.getLogger("railweek")
 
 
-def run_weekly(
-    request: Request, out: Path, every_week: bool, progress: Callable[[Progress], None] | None
-) -> bool:
-    """Reports on the requested week of the inbox at `request.path`. True if a report needs a person."""
-    with _alone(out):
-        log.debug(f"Inbox {request.path}, service {request.service}, reports {out}.")
-        first_weekday = _first_weekday(request)
-        starts = weeks_in(request, first_weekday) if every_week else [_wanted_week(request, first_weekday)]
-        if not starts:
-            raise refusal(request.path, "No file here can be read as a week's bookings.")
+def run_weekly(job: Job, progress: Callable[[Progress], None] | None = None) -> bool:
+    """True if a report needs a person, or did not reach one. A failure is sent and listed, and then raised."""
+    run = _Run(job, progress)
+    with ExitStack() as stack:
+        with run.sending_any_failure():
+            stack.enter_context(run_log(job.out))
+            stack.enter_context(alone(job.out))
+            run.read_journal()
+        try:
+            needs_a_person = run.plan()
+        except BaseException as ending:
+            try:
+                if not isinstance(ending, KeyboardInterrupt):  # whoever pressed Ctrl-C needs no message
+                    run.deliver()
+                run.record()
+            except Exception as error:  # the run's own error is the one to end with
+                log.warning(f"The index could not be brought up to date. {cause_of(error)}")
+            raise
+        with run.sending_any_failure():
+            delivered = run.deliver()
+            run.journal.forget_all_failures(run.service, job.out)
+            run.record()
+        return needs_a_person or not delivered
+
+
+class _Run:
+    def __init__(self, job: Job, progress: Callable[[Progress], None] | None) -> None:
+        self.job, self.progress = job, progress
+        self.recipients = Recipients.read(job.notify) if job.notify else None
+        self.journal = Journal()
+        self.service = self.journal.source(job.service, job.out)
+        self.warnings: list[str] = []  # about the run rather than a week
+
+    def read_journal(self) -> None:
+        self.journal = Journal.read(self.job.out)
+        self.service = self.journal.source(self.job.service, self.job.out)
+
+    def plan(self) -> bool:
+        """True if a report needs a person."""
+        job = self.job
+        log.debug(f"Inbox {job.inbox}, service {job.service}, reports {job.out}.")
+        with self._noting_failure(None):
+            service = job.read_service()
+            self._enrol(service.name)
+            inbox = job.open_inbox()
+            starts = job.weeks(service, inbox)
         needs_a_person, refusals = False, list[InputError]()
         for start in starts:
             try:
-                needs_a_person |= _report_on(request, start, out, progress)
-                log.info(f"All weeks: {write_index(out)}")
+                with self._noting_failure(start), self._noting_newer_export(inbox, start):
+                    needs_a_person |= bool(self._report_on(inbox, start).figures.concerns)
             except InputError as error:  # one bad week does not hold up the others
                 refusals.append(error)
         if refusals:
@@ -52,98 +85,124 @@ def run_weekly(
             raise InputError(*findings, can_skip=all(error.can_skip for error in refusals))
         return needs_a_person
 
+    def _enrol(self, name: str) -> None:
+        self.service = self.service.model_copy(update={"name": name})
+        if namesake := self.journal.enrol(self.service, self.job.out):
+            self.warnings.append(
+                f"{self.service.file} and {namesake} are both called {name!r}, so they count as one service. "
+                "If they are two, give each its own name."
+            )
+            log.warning(self.warnings[-1])
 
-def rehearse(request: Request, out: Path) -> None:
-    """Refuses today the arguments that would fail when the scheduler runs them."""
-    if not request.path.is_dir():
-        raise refusal(request.path, "There is no such folder.")
-    _wanted_week(request, _first_weekday(request))
-    require_writable(out)
+    def _report_on(self, inbox: Inbox, start: date) -> PastRun:
+        export, tuning = inbox.find_export(start), inbox.request.tuning
+        log.info(f"The week of {long_date(start)} is in {export.path.name}.")
+        key, report = _run_key(export, tuning), self._latest_reports().get(start)
+        if report and _still_stands(report, export, key):
+            log.info(f"Nothing has changed since {report.folder.name}, so no new report was written.")
+        else:
+            extras = {"run_key": key, "export": export.path.name, "alarms": export.doubts}
+            folder, result = make_report(export.week, tuning, self.job.out, self.progress, extras)
+            report = PastRun.read(folder)
+            log.info(f"{result!r}\nReport: {folder / 'report.html'}")
+        for concern in report.figures.concerns:
+            log.warning(f"{report.folder.name} needs a person. {concern}")
+        for caution in first_few(report.figures.cautions):
+            log.warning(f"Warning for {report.folder.name}: {caution}")
+        self.journal.outdated.pop(report.stamp, None)
+        if self.recipients:
+            self.journal.deliveries.setdefault(report.stamp, Delivery()).faults = [NOT_SENT_YET]
+            with suppress(WriteError):  # so that a kill leaves it owed. `record` will name any fault.
+                self.journal.save(self.job.out)
+        return report
+
+    def _latest_reports(self) -> dict[date, PastRun]:
+        return {run.figures.start: run for run in runs_of(self.job.out, self.service.name)}
+
+    @contextmanager
+    def _noting_failure(self, week: date | None) -> Iterator[None]:
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            delivery = Delivery(faults=[NOT_SENT_YET] if self.recipients else [])
+            failure = Failure(service=self.service, week=week, cause=cause_of(error), delivery=delivery)
+            self.journal.forget_failure(self.service, week)
+            self.journal.failures.append(failure)
+            raise
+        self.journal.forget_failure(self.service, week)
+
+    @contextmanager
+    def _noting_newer_export(self, inbox: Inbox, week: date) -> Iterator[None]:
+        """If the week cannot be planned, its earlier report may no longer be the whole truth."""
+        try:
+            yield
+        except (Exception, SystemExit):
+            if (report := self._latest_reports().get(week)) and (newer := inbox.newer_than(report.figures)):
+                self.journal.outdated[report.stamp] = newer.name
+                log.warning(f"{report.folder.name}: {outdated_by(newer.name)}")
+            raise
+
+    def deliver(self) -> bool:
+        """Sends what this run and earlier ones still owe. True if all of it arrived."""
+        if not self.recipients:
+            return True
+        owed = [(delivery, message) for delivery, message in self._messages() if delivery.faults]
+        for delivery, message in owed:
+            self._send(message, delivery)
+        return not any(delivery.faults for delivery, _ in owed)
+
+    def _messages(self) -> Iterator[tuple[Delivery, Message]]:
+        latest, runs = self._latest_reports(), runs_of(self.job.out, self.service.name)
+
+        def warnings(week: date | None) -> list[str]:
+            newer = self.journal.outdated.get(latest[week].stamp) if week and week in latest else None
+            return [outdated_by(newer), *self.warnings] if newer else self.warnings
+
+        for failure in self.journal.failures_of(self.service):
+            yield failure.delivery, failure_message(failure, self.job.out, warnings(failure.week))
+        for week, report in latest.items():
+            if delivery := self.journal.deliveries.get(report.stamp):
+                is_revision = sum(run.figures.start == week for run in runs) > 1
+                yield delivery, report_message(report, warnings(week), is_revision)
+
+    def _send(self, message: Message, delivery: Delivery) -> None:
+        if not self.recipients:
+            return
+        sent, delivery.faults = self.recipients.send(message, delivery.reached)
+        delivery.reached += [recipient.key for recipient in sent]
+        for recipient in sent:
+            log.info(f'Sent "{message.title}" to {recipient.place}.')
+        for fault in delivery.faults:
+            log.warning(f'Could not send "{message.title}". {fault}')
+
+    def record(self) -> None:
+        self.journal.save(self.job.out)
+        log.info(f"All weeks: {write_index(self.job.out, self.journal)}")
+
+    @contextmanager
+    def sending_any_failure(self) -> Iterator[None]:
+        """For a fault of the output folder itself, where no failure can be kept until later."""
+        try:
+            yield
+        except Exception as error:
+            failure = Failure(service=self.service, week=None, cause=cause_of(error))
+            self._send(failure_message(failure, self.job.out, []), failure.delivery)
+            raise
 
 
-def _first_weekday(request: Request) -> int:
-    assert request.service
-    start = parse_service(str(request.service), read_bytes(request.service)).start
-    return start.weekday() if start else 0
-
-
-def _wanted_week(request: Request, first_weekday: int) -> date:
-    if request.start:
-        return time_argument(request.start, "--week").date()
-    return coming_week(date.today(), first_weekday)
-
-
-def coming_week(today: date, first_weekday: int) -> date:
-    """The first day of the next week to begin after today."""
-    return today + timedelta(days=(first_weekday - today.weekday() - 1) % 7 + 1)
-
-
-def _report_on(request: Request, start: date, out: Path, progress: Callable[[Progress], None] | None) -> bool:
-    export = find_export(request, start)
-    log.info(f"The week of {long_date(start)} is in {export.path.name}.")
+def _run_key(export: Export, tuning: Tuning) -> str:
     inputs = sorted((name, sha256(data)) for name, data in export.week.reading.files.items())
-    tuning = request.tuning.model_dump(exclude={"search": {"threads"}}, exclude_defaults=True)
-    key = sha256(json.dumps([inputs, tuning, export.doubts], sort_keys=True).encode())
-
-    latest = [run for run in past_runs(out)[0] if run.figures.start == start][-1:]
-    if latest and latest[0].figures.run_key == key and latest[0].is_whole:
-        folder, status, stopped = latest[0].folder, latest[0].figures.status, False
-        log.info(f"Nothing has changed since {folder.name}, so no new report was written.")
-    else:
-        extras = {"run_key": key, "export": export.path.name, "alarms": export.doubts}
-        folder, result = make_report(export.week, request.tuning, out, progress, extras, DRAFT_PREFIX)
-        status, stopped = result.status, result.stopped
-        log.info(f"{result!r}\nReport: {folder / 'report.html'}")
-    concerns = [*export.doubts, *[f"The status is {status}."] * (status in TROUBLED)]
-    concerns += ["The search was stopped early. Run it again for a full one."] * stopped
-    for concern in concerns:
-        log.warning(f"{folder.name} needs a person. {concern}")
-    if skipped := export.week.reading.rows.get("skipped"):
-        log.warning(f"{folder.name} leaves out bad rows of the export: {skipped:,}.")
-    return bool(concerns)
+    settings = tuning.model_dump(exclude={"search": {"threads"}}, exclude_defaults=True)
+    return sha256(json.dumps([inputs, settings, export.doubts], sort_keys=True).encode())
 
 
-@contextmanager
-def _alone(out: Path) -> Iterator[None]:
-    """One run at a time. The operating system frees the lock if its holder is killed."""
-    lock = FileLock(out / ".lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        log.info("Another run is writing here. Waiting for it to finish.")
-        lock.acquire(timeout=LONGEST_WAIT)
-    try:
-        for abandoned in out.glob(f"{DRAFT_PREFIX}*"):
-            log.info("Clearing away what an interrupted run left.")
-            shutil.rmtree(abandoned, ignore_errors=True)
-        yield
-    finally:
-        lock.release()
-
-
-class _LogFile(logging.FileHandler):
-    def handleError(self, record: logging.LogRecord) -> None:
-        """On a full disk the run's own error is the one to see."""
-
-
-@contextmanager
-def run_log(out: Path) -> Iterator[None]:
-    """A log that lacks its last line, "Finished" or "Failed", is of a run that was killed."""
-    require_writable(out)
-    (out / "logs").mkdir(parents=True, exist_ok=True)
-    file = _LogFile(
-        out / "logs" / f"{datetime.now():%Y-%m-%d-%H%M%S}-{os.getpid()}.log", encoding="utf-8", errors="replace"
+def _still_stands(report: PastRun, export: Export, key: str) -> bool:
+    """The same files are not enough, because a newer Railweek may read them differently or find more wrong."""
+    summary, reading = report.figures, export.week.reading
+    return (
+        report.is_whole
+        and summary.run_key == key
+        and summary.week_fingerprint == fingerprint(export.week)
+        and len(summary.reading_alarms) == len(reading.alarms)
+        and len(summary.reading_warnings) == len(reading.warnings)
     )
-    file.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
-    log.addHandler(file)
-    log.debug("Started.")
-    try:
-        yield
-        log.debug("Finished.")
-    except BaseException as error:
-        log.debug(f"Failed. {type(error).__name__}: {error}")
-        raise
-    finally:
-        log.removeHandler(file)
-        with suppress(OSError):
-            file.close()
