@@ -106,6 +106,11 @@ def test_each_cause_has_its_step(bookings, service, cause, step, cost):
     assert pd.isna(found["remedy_cost"]) if cost is None else found["remedy_cost"] == cost
 
 
+def test_a_booking_that_is_too_large_and_goes_by_road_is_offered_a_split():
+    found = toolkit.explain(toolkit.solve(week_of(booking("X", 90, 8, 9), road=ROAD))).iloc[0]
+    assert "split_oversize" in found["remedy"] and found["remedy_cost"] == 2 * 1000 - 90 * 100
+
+
 def test_in_the_wrong_week_the_step_is_to_change_start():
     times = [at(8), at(176), at(177)]
     frame = pd.DataFrame({"booking": list("ABC"), "teu": 50, "preferred_from": times, "preferred_to": times})

@@ -25,9 +25,10 @@ class NextSteps:
         self._week, self._concessions = remedies.week, Concessions(remedies)
 
     def for_road(self, booking: Booking) -> Step | None:
-        """The road serves it, so only one small concession is worth a mention."""
+        """The road serves it, so only a split or one small concession is worth a mention."""
         ways = [way for way in self._concessions.easiest_ways(booking) if way.burden <= 1]
-        cheapest = min(self._checked(ways), key=lambda step: step.cost or 0, default=None)
+        steps = [*self._split(booking), *self._checked(ways)]
+        cheapest = min(steps, key=lambda step: step.cost or 0, default=None)
         return cheapest and self._in_sentences([cheapest])
 
     def for_stranded(self, booking: Booking) -> Step:
