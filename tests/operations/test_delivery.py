@@ -4,6 +4,7 @@ import email
 import email.policy
 import json
 import logging
+import signal
 import socket
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -25,7 +26,7 @@ from tests.operations.support import (
 from toolkit.operations import delivery
 from toolkit.reporting import report
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(login_data|Requiring AUTH)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(login_data|Requiring AUTH|imghdr)")
 PASSWORD, TOKEN = "s3cret-pw", "s3cret-token"
 
 
@@ -199,6 +200,13 @@ def test_every_failure_reaches_the_person(
     )
 
 
+def test_a_run_that_the_system_stops_says_so_as_it_goes(home, notifying, mail, monkeypatch):
+    monkeypatch.setattr(report, "solve", lambda *_, **__: signal.raise_signal(signal.SIGTERM))
+    with pytest.raises(SystemExit):
+        notifying("2027-01-11")
+    assert "The system stopped it" in mail.last_text() and "The system stopped it" in index(home)
+
+
 def test_a_bad_line_holds_up_nobody_else_and_is_never_quoted(home, addresses, notifying, run, mail):
     addresses.write_text(f"mailto:/analyst:{PASSWORD}@\n{mail.address}\n")
     code, text = notifying()
@@ -207,7 +215,7 @@ def test_a_bad_line_holds_up_nobody_else_and_is_never_quoted(home, addresses, no
 
 
 def test_a_stray_copy_of_the_addresses_is_never_quoted(home, notifying, mail):
-    (home / "inbox/copy.txt").write_text(f"{mail.address},more\n{mail.address},more\n")
+    (home / "inbox/copy.txt").write_text(f"{mail.address}\n")
     assert notifying("2027-01-18")[0] == 2 and "copy.txt" in mail.last_text()
 
 

@@ -1,6 +1,10 @@
 import json
+import os
 import shutil
+import sys
 from pathlib import Path
+
+import pytest
 
 from tests.operations.support import (
     FIRST,
@@ -87,3 +91,35 @@ def test_a_damaged_journal_is_named_and_begun_again(home, railweek):
     code, text = railweek(*weekly(home, "2027-01-04"))
     assert code == 0 and "runs.json cannot be read" in text
     assert json.loads((home / "out/runs.json").read_text())["format"] == 1
+
+
+def test_a_journal_of_format_1_opens(home, railweek):
+    unsent = {"reached": ["881252748561"], "faults": ["The server is busy."]}
+    service = {"name": "North", "file": "north.toml"}
+    failure = {
+        "service": service,
+        "week": None,
+        "cause": "Why.",
+        "time": "2027-01-01T06:00:00",
+        "delivery": unsent,
+    }
+    stamp = f"{FIRST} {summary(home, FIRST)['written']}"
+    journal = {
+        "services": {},
+        "failures": [failure],
+        "outdated": {stamp: "new.ods"},
+        "deliveries": {stamp: unsent},
+    }
+    (home / "out/runs.json").write_text(json.dumps({"format": 1, **journal}))
+    railweek(*weekly(home, "2027-01-18"))
+    assert all(
+        words in index(home) for words in ("06:00 failed for North", "new.ods", "outdated, not delivered")
+    )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs file names that are not Unicode")
+def test_a_file_name_in_another_encoding_can_be_listed(home, railweek, blank_pages):
+    (home / "inbox/a.csv").rename(home / "inbox" / os.fsdecode(b"f\xe9vrier.csv"))
+    (home / "inbox" / os.fsdecode(b"\xe9t\xe9.pdf")).write_text("%PDF")
+    assert railweek(*weekly(home))[0] == 3 and "A newer file, ?t?.pdf" in index(home)
+    assert railweek(*weekly(home, "2027-01-18"))[0] == 2 and "f?vrier.csv: It holds" in index(home)

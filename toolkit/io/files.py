@@ -41,6 +41,11 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def printable(text: str) -> str:
+    """A file's name need not be valid Unicode, and text that quotes it could then be neither saved nor sent."""
+    return text.encode(errors="replace").decode()
+
+
 def require_writable(folder: Path) -> None:
     """Refuses a hopeless output folder before long work starts, and creates nothing."""
     existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))

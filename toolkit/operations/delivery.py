@@ -16,6 +16,7 @@ from toolkit.io.files import read_bytes
 from toolkit.model.findings import Finding, InputError
 
 EXAMPLE = "mailtos://user:password@smtp.example.com?to=you@example.com"
+TITLE_MARKUP = 10  # characters
 TOO_LARGE = "The server refused a message of this size."
 # Apprise's own words can quote a password or a token, so they are only matched, and never shown.
 CAUSES = {
@@ -63,7 +64,8 @@ class Recipient:
         from apprise.attachment.memory import AttachMemory
 
         files = message.attachments if self.service.attachment_support else ()
-        body = message.body[: self.service.body_maxlen - len(message.title) - 10]  # some join the two
+        room = self.service.body_maxlen - len(message.title) - TITLE_MARKUP  # some send the two as one text
+        body = message.body[: max(room, 0)]
         with _apprise_overheard() as records, suppress(Exception):
             attach: Any = [AttachMemory(read_bytes(file), file.name, _media_type(file)) for file in files]
             if Apprise(self.service).notify(

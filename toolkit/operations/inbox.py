@@ -11,7 +11,7 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from toolkit.io.files import read_bytes
+from toolkit.io.files import printable, read_bytes
 from toolkit.io.inputs.loading import OWN_WEEK
 from toolkit.io.outputs.summaries import sha256
 from toolkit.model.findings import Finding, InputError, refusal
@@ -72,7 +72,7 @@ class Inbox:
                     continue
                 if sha256(read_bytes(path)) in report.inputs.values():
                     return None
-                if path.name == report.export or path.stat().st_mtime > report.written.timestamp():
+                if printable(path.name) == report.export or path.stat().st_mtime > report.written.timestamp():
                     return path
                 if isinstance(week, Week):
                     return path  # copied in with its old date
@@ -116,13 +116,6 @@ def _load(request: Request) -> Week:
         raise refusal(request.path, f"It cannot be read as a table ({type(error).__name__}).") from error
 
 
-def _without_addresses(finding: Finding) -> Finding:
-    """A finding may quote its file, and a stray copy of the --notify file holds passwords."""
-    if any(re.search(r"\w://", text) for text in vars(finding).values() if isinstance(text, str)):
-        return Finding(finding.file, "It cannot be read as bookings.")
-    return finding
-
-
 def _examine(trial: Request, start: date) -> Week | _PassedOver:
     def passed_over(message: str, inside: float = 0) -> _PassedOver:
         return _PassedOver(trial.path, (Finding(str(trial.path), message),), inside)
@@ -131,7 +124,7 @@ def _examine(trial: Request, start: date) -> Week | _PassedOver:
         week = _load(trial)
     except InputError as error:
         if (other := _own_week(trial)) is None or abs(other - start) < WEEK:
-            return _PassedOver(trial.path, tuple(map(_without_addresses, error.findings[:3])), math.inf)
+            return _PassedOver(trial.path, error.findings[:3], math.inf)
         return passed_over(f"It holds the week of {long_date(other)}.")
     if not week.reading.has_dates:
         return passed_over("It gives weekdays without dates, so it could be any week's.", math.inf)
@@ -151,7 +144,7 @@ def _examine(trial: Request, start: date) -> Week | _PassedOver:
 
 
 def _doubt(newer: _PassedOver) -> str:
-    fact = f"A newer file, {newer.path.name}, could not be read for this week"
+    fact = f"A newer file, {printable(newer.path.name)}, could not be read for this week"
     return f"{fact}, so this plan may be out of date. {newer.why[0].message}"
 
 

@@ -26,7 +26,9 @@ STYLE = Markup("""<style>
 .notice { margin: 10px 0; padding: 8px 14px; border-left: 5px solid #e69f00; background: #fdf6e5; }
 .notice.alarm { border-color: #d55e00; background: #fcefe6; }
 .notice p { margin: 4px 0; overflow-wrap: anywhere; }
-.notice summary { color: inherit; font-weight: 600; }
+.notice summary { display: list-item; color: inherit; font-weight: 600; }
+.trends { display: flex; flex-wrap: wrap; column-gap: 20px; }
+main .trends .chart { width: auto; }
 </style>""")
 
 log = logging.getLogger("railweek")
@@ -64,7 +66,9 @@ def _service_section(name: str, runs: list[PastRun], journal: Journal, level: in
     listed.insert(0, "week_starting", pd.Series(links, dtype=object))
     yield table(listed[::-1], len(listed))
     yield heading("Trends", level)
-    yield trends(weeks.assign(week=days), latest[-1].figures.currency)
+    yield Markup('<div class="trends">')  # panel by panel, so that a phone can stack them
+    yield from trends(weeks.assign(week=days), latest[-1].figures.currency).hconcat
+    yield Markup("</div>")
     yield heading("Customers moved week after week", level)
     yield from _often_moved(latest[-RECENT_WEEKS:])
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from textwrap import shorten
 
-from toolkit.io.files import WriteError
+from toolkit.io.files import WriteError, printable
 from toolkit.model.findings import InputError
 from toolkit.model.units import count, long_date, money
 from toolkit.operations.delivery import Message
@@ -45,14 +45,14 @@ def failed_at(failure: Failure) -> str:
 
 
 def outdated_by(export: str) -> str:
-    return f"This week's report is outdated. A newer export, {export}, has arrived and could not be planned."
+    return f"The week's report is outdated. A newer export, {export}, has arrived and could not be planned."
 
 
 def cause_of(error: BaseException) -> str:
     if isinstance(error, SystemExit):
         return "The system stopped it before its end."
     text = str(error) if isinstance(error, InputError | WriteError) else f"{type(error).__name__}: {error}"
-    return "\n".join(first_few(text.splitlines()))
+    return "\n".join(first_few(printable(text).splitlines()))
 
 
 def first_few(sentences: list[str]) -> list[str]:

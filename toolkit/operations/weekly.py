@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import date
 
-from toolkit.io.files import WriteError
+from toolkit.io.files import WriteError, printable
 from toolkit.io.outputs.summaries import fingerprint, sha256
 from toolkit.model.findings import InputError
 from toolkit.model.units import long_date
@@ -138,7 +138,7 @@ class _Run:
             yield
         except (Exception, SystemExit):
             if (report := self._latest_reports().get(week)) and (newer := inbox.newer_than(report.figures)):
-                self.journal.outdated[report.stamp] = newer.name
+                self.journal.outdated[report.stamp] = printable(newer.name)
                 log.warning(f"{report.folder.name}: {outdated_by(newer.name)}")
             raise
 

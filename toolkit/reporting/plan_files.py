@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from toolkit.analysis.replanning import Replan
-from toolkit.io.files import write_files
+from toolkit.io.files import printable, write_files
 from toolkit.io.outputs.summaries import SUMMARY_FORMAT, fingerprint, sha256, summary_beside
 from toolkit.io.tabular.csv_writing import csv_bytes
 from toolkit.model.findings import Finding, expect, refusal
@@ -80,4 +80,4 @@ def plan_files(
 
 def _sentences(findings: Iterable[Finding]) -> list[str]:
     """Each names its file without the folder, which means nothing once the report has been sent on."""
-    return [str(replace(finding, file=Path(finding.file).name)) for finding in findings]
+    return [str(replace(finding, file=printable(Path(finding.file).name))) for finding in findings]

@@ -7,9 +7,10 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from toolkit.engines.settings import Settings
+from toolkit.io.files import printable
 from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.schema import Schema
@@ -53,7 +54,7 @@ class Summary(Figures):
     written: datetime
     inputs: dict[str, str]
     week_fingerprint: str
-    export: str = ""
+    export: Annotated[str, BeforeValidator(lambda name: printable(str(name)))] = ""
     run_key: str = ""
     alarms: tuple[str, ...] = ()  # the inbox's doubts about the export
     reading_alarms: tuple[str, ...] = ()
