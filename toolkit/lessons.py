@@ -1,17 +1,27 @@
 """What the bundled notebooks use besides the main API: the search's tables, and prose with computed figures."""
 
+from pathlib import Path
+
+from IPython.display import display
+
 from toolkit.analysis.enumeration import choices, every_plan, plans_as_power_of_ten
 from toolkit.analysis.experiments import ABLATIONS, paired, paired_findings, progress_table, run_lengths
+from toolkit.analysis.planners_files import PlannersFiles
 from toolkit.analysis.problems import data_problems
 from toolkit.analysis.recordings import iterations, record, round_loads, rounds, swaps
 from toolkit.analysis.slots import model_size, removal_by_min_load, set_aside, slot_fates
+from toolkit.analysis.starter_scenarios import scenarios_for
 from toolkit.charts.prose import say, table
+from toolkit.charts.remarks import remarks
 from toolkit.io.places import locate
+from toolkit.io.week_sources import TypedWeek
 from toolkit.model.units import money, when
+from toolkit.model.week import Week
 from toolkit.reporting.sections import Report
 
 __all__ = [
     "ABLATIONS",
+    "PlannersFiles",
     "Report",
     "choices",
     "data_problems",
@@ -20,6 +30,7 @@ __all__ = [
     "locate",
     "model_size",
     "money",
+    "open_week",
     "paired",
     "paired_findings",
     "plans_as_power_of_ten",
@@ -30,9 +41,23 @@ __all__ = [
     "rounds",
     "run_lengths",
     "say",
+    "scenarios_for",
     "set_aside",
     "slot_fates",
     "swaps",
     "table",
     "when",
 ]
+
+
+def open_week(
+    path: str | Path, service: str | Path = "", *, skip_bad_rows: bool = False, quiet: bool = False
+) -> Week:
+    """`load_week` for a notebook: it `locate`s both paths, and plans the week that the bookings are for.
+
+    Unless it is `quiet`, it shows the warnings and the rows left out.
+    """
+    week = TypedWeek(path, service).read(skip_bad_rows)
+    if not quiet and (shown := remarks(week)):
+        display(shown)
+    return week

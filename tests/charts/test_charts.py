@@ -1,3 +1,4 @@
+import altair as alt
 import numpy as np
 import pandas as pd
 
@@ -5,6 +6,7 @@ import toolkit
 from tests.support import booking, week_of
 from toolkit import charts
 from toolkit.charts.prose import say, table
+from toolkit.charts.screen import MIME_TYPE, NOTHING_TO_SHOW
 from toolkit.charts.theme import thinned
 
 
@@ -23,6 +25,19 @@ def test_a_year_of_hourly_trains_stays_under_the_row_limit():
     trains = toolkit.solve(week).trains
     for chart in (charts.week_grid(trains, week), charts.train_loads(trains, week)):
         assert 1000 < max(map(len, chart.to_dict()["datasets"].values())) <= 5000
+
+
+def test_anyones_chart_with_no_rows_says_so():
+    chart = alt.Chart(pd.DataFrame({"x": []}), title="Mine").mark_point().encode(x="x:Q")
+    spec = chart._repr_mimebundle_()[MIME_TYPE]
+    assert (spec["title"], spec["mark"]["text"]) == ("Mine", NOTHING_TO_SHOW)
+
+
+def test_a_chart_with_only_its_limit_lines_says_so():
+    week = week_of(booking("A", 50, 1))
+    trains = toolkit.solve(week).trains
+    assert charts.train_loads(trains, week).title.subtitle != NOTHING_TO_SHOW
+    assert charts.train_loads(trains.iloc[:0], week).title.subtitle == NOTHING_TO_SHOW
 
 
 def test_prose_and_tables_keep_text_as_text():

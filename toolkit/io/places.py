@@ -9,6 +9,8 @@ from toolkit.model.findings import refusal
 
 # `railweek run` works where it was typed, so it names the notebook's own folder in this variable.
 NOTEBOOK_FOLDER = "RAILWEEK_NOTEBOOK_FOLDER"
+# `railweek lab` tells its kernels, in this one, how many bytes an upload may have.
+UPLOAD_LIMIT = "RAILWEEK_UPLOAD_LIMIT"
 
 
 class Lab(NamedTuple):

@@ -1,0 +1,116 @@
+"""A week as a person gives it in a notebook: by typing where it is, or by uploading it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from toolkit.io.files import read_bytes
+from toolkit.io.inputs.loading import OWN_WEEK, NamedBytes, load_week, week_from_bytes
+from toolkit.io.places import locate
+from toolkit.model.findings import Finding, InputError, refusal
+from toolkit.model.units import long_date
+from toolkit.model.week import Week
+
+SERVICE_FILE = "service.toml"
+
+
+@dataclass(frozen=True)
+class TypedWeek:
+    """A week's folder, or a bookings file. With no `service`, it takes the one that lies with it."""
+
+    path: str | Path
+    service: str | Path = ""
+
+    def read(self, skip_bad_rows: bool = False) -> Week:
+        path, service = locate(self.path), self.service_path()
+        # Left to find the service itself, load_week also takes the slots and options beside a bookings.csv.
+        named = service if self.service or path.stem.lower() != "bookings" else None
+        return _in_its_own_week(partial(load_week, path, named, skip_bad_rows=skip_bad_rows), str(self.path))
+
+    def service_file(self) -> NamedBytes:
+        service = self.service_path()
+        return str(service), read_bytes(service)
+
+    def service_path(self) -> Path:
+        if self.service:
+            return locate(self.service)
+        service = folder_of(self.path) / SERVICE_FILE
+        if not service.exists():
+            fix = "Name a week's folder, or a bookings file and its service file."
+            raise refusal(self.path, f"No {SERVICE_FILE} lies with it.", fix)
+        return service
+
+
+@dataclass(frozen=True)
+class UploadedWeek:
+    files: Mapping[str, NamedBytes]  # by role, as week_from_bytes takes them
+
+    def read(self, skip_bad_rows: bool = False) -> Week:
+        read = partial(week_from_bytes, self.files, skip_bad_rows=skip_bad_rows)
+        return _in_its_own_week(read, self.files["bookings"][0])
+
+    def service_file(self) -> NamedBytes:
+        return self.files["service"]
+
+
+WeekSource = TypedWeek | UploadedWeek
+
+
+def folder_of(path: str | Path) -> Path:
+    found = locate(path)
+    return found if found.is_dir() else found.parent
+
+
+def uploaded_week(uploads: list[NamedBytes], chosen: WeekSource) -> UploadedWeek:
+    """New bookings borrow the service of the `chosen` week, and other files complete an earlier upload."""
+    files: dict[str, NamedBytes] = {}
+    for name, data in uploads:
+        if (role := _role_of(Path(name.lower()))) in files:
+            raise refusal(f"{files[role][0]} and {name}", f"A week has one {role} file.", "Upload one of them.")
+        files[role] = name, data
+    if "bookings" in files:
+        return UploadedWeek(files if "service" in files else files | {"service": chosen.service_file()})
+    if isinstance(chosen, UploadedWeek):
+        return UploadedWeek({**chosen.files, **files})
+    raise refusal(uploads[0][0], "A bookings file is needed too.", "Select both files at once.")
+
+
+def _role_of(name: Path) -> str:
+    if name.suffix == ".toml":
+        return "service"
+    return name.stem if name.stem in ("slots", "options") else "bookings"
+
+
+def _in_its_own_week(read: Callable[..., Week], name: str) -> Week:
+    """The service's week, unless the bookings are plainly for another. A service outlives its `start`."""
+    try:
+        week = read()
+    except InputError as error:
+        if error.can_skip or (moved := _moved(read, name)) is None:
+            raise
+        week = moved
+    if week.reading.alarms:
+        week = _moved(read, name) or week
+    if not week.bookings:
+        raise refusal(name, "It holds no bookings, so there is nothing to plan.", "Export the week again.")
+    return week
+
+
+def _moved(read: Callable[..., Week], name: str) -> Week | None:
+    """The week that the bookings are for, if that is another than the service's and suits them."""
+    try:
+        week = read(start=OWN_WEEK)
+    except InputError as error:
+        if error.can_skip:  # bad rows, which are then all that is wrong with the file
+            raise
+        return None
+    start = week.service.start
+    if start is None or start == week.start.date() or week.reading.alarms:
+        return None
+    message = (
+        f"Its bookings are for the week of {long_date(week.start)}, so that week is planned. "
+        f"The service starts on {long_date(start)}."
+    )
+    warnings = (Finding(name, message), *week.reading.warnings)
+    return replace(week, reading=replace(week.reading, warnings=warnings))
