@@ -4,7 +4,9 @@ import json
 import os
 import subprocess
 import time
+from pathlib import Path
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
@@ -19,6 +21,16 @@ OFFLINE = [
 ]
 IS_IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
 PICTURE = "box => box.querySelector('canvas')?.toDataURL() ?? box.querySelector('svg.marks')?.outerHTML ?? ''"
+# Each picture that JupyterLab fails to take starts another redraw. Throwing lets a test fail, and not hang.
+COUNT_FAILED_PICTURES = """
+    window.failedPictures = 0;
+    const take = HTMLCanvasElement.prototype.toDataURL;
+    HTMLCanvasElement.prototype.toDataURL = function (type) {
+        const picture = take.call(this, type);
+        if (type && picture == "data:," && ++window.failedPictures > 20) throw Error("endless redraw");
+        return picture;
+    };
+"""
 expect.set_options(timeout=PATIENCE)
 
 
@@ -45,22 +57,21 @@ def server(tmp_path_factory):
             lab.terminate()
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def run_in_lab(browser, server):
-    page = browser.new_page(viewport={"width": 1300, "height": 5000})
-    page.set_default_timeout(PATIENCE)
+    context = browser.new_context(viewport={"width": 1300, "height": 5000})
+    context.set_default_timeout(PATIENCE)
+    context.add_init_script(COUNT_FAILED_PICTURES)
 
     def run(name):
-        page.goto(
-            f"{server['url']}lab/workspaces/w{name[:2]}/tree/notebooks/{name}.ipynb?token={server['token']}"
-        )
+        page = context.new_page()
+        page.goto(f"{server['url']}lab/workspaces/{name}/tree/notebooks/{name}.ipynb?token={server['token']}")
         page.wait_for_function(IS_IDLE)
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-        assert not page.locator("[data-mime-type='application/vnd.jupyter.error']").count()
         return page
 
     yield run
-    page.close()
+    context.close()
 
 
 def picture(control, unlike=""):
@@ -87,18 +98,133 @@ def test_stepping_the_player_and_moving_a_slider(run_in_lab):
     assert picture(slider, unlike=before)
 
 
-def test_run_and_stop(run_in_lab):
-    panel = run_in_lab("05-tuning").locator(".widget-vbox", has_text="Save settings as").first
-    panel.get_by_role("button", name="Run").first.click()
+@pytest.fixture(scope="module")
+def tuning_page(run_in_lab):
+    return run_in_lab("05-tuning")
+
+
+@pytest.fixture
+def panel(tuning_page):
+    panel = tuning_page.locator(".widget-vbox", has_text="Save settings as").first
+    panel.get_by_label("Week").select_option("medium")
+    panel.get_by_label("Engine").select_option("cls")
+    panel.get_by_label("Seconds").fill("0")
+    press(panel, "Clear runs")
+    expect(panel).to_contain_text("135 bookings")
+    expect(panel).not_to_contain_text("Status")
+    return panel
+
+
+def press(control, name):
+    control.locator("button").get_by_text(name, exact=True).click()
+
+
+def upload(panel, path):
+    with panel.page.expect_file_chooser() as choosing:
+        panel.get_by_role("button", name="Upload bookings").click()
+    choosing.value.set_files(path)
+
+
+def test_run_and_stop(panel):
+    press(panel, "Run")
     expect(panel).to_contain_text("Finished")
     first = picture(panel)
 
     panel.get_by_label("Engine").select_option("hybrid")
     panel.get_by_label("Seconds").fill("600")
-    panel.get_by_role("button", name="Run").first.click()
+    press(panel, "Run")
     expect(panel).to_contain_text("bound")
     expect(panel).to_contain_text("Running:")
-    panel.get_by_role("button", name="Stop").click()
+    press(panel, "Stop")
     expect(panel).to_contain_text("Stopped, keeping the best plan so far. Status feasible")
     expect(panel.locator("tbody tr")).to_have_count(2)
     assert picture(panel, unlike=first)
+
+
+def test_a_run_that_has_no_plan_yet_leaves_the_tab_alive(panel):
+    panel.get_by_label("Engine").select_option("mip")
+    panel.get_by_label("Seconds").fill("2")
+    press(panel, "Run")
+    expect(panel).to_contain_text("Finished")
+    assert panel.page.evaluate("failedPictures") == 0
+
+
+def test_a_run_that_ends_with_no_plan_leaves_the_tab_alive(panel):
+    panel.get_by_label("Week").select_option("small")
+    expect(panel).to_contain_text("80 bookings")
+    panel.get_by_label("Minimum load").fill("66")
+    press(panel, "Run")
+    expect(panel).to_contain_text("Finished. Status no_plan")
+    assert picture(panel) and panel.page.evaluate("failedPictures") == 0
+
+
+def test_from_a_large_upload_to_its_report_and_workbook(panel, server, tmp_path):
+    top = Path(server["root_dir"])
+    header, *rows = (top / "data/inbox/export-2.csv").read_text().splitlines()
+    export = "\n".join([f"{header},remark", *(f"{row},{'x' * 90_000}" for row in rows)]).encode()
+    assert len(export) > 10 * 2**20
+    (tmp_path / "large.csv").write_bytes(export)
+    upload(panel, tmp_path / "large.csv")
+    expect(panel).to_contain_text("for the week of 11 January 2027, so that week is planned")
+
+    for _ in range(2):
+        panel.get_by_label("Week").select_option("sample")
+        expect(panel).to_contain_text("140 bookings")
+        upload(panel, top / "data/inbox/export-2.csv")
+        expect(panel).to_contain_text("128 bookings")
+
+    panel.get_by_label("Engine").select_option("hybrid")
+    panel.get_by_label("Seconds").fill("0.5")
+    press(panel, "Write report")
+    with panel.page.expect_popup() as opening:
+        panel.get_by_role("link", name="Open the report").click()
+    expect(opening.value.locator("h1")).to_contain_text("week of 11 January 2027")
+    expect(opening.value.locator(".chart svg .role-mark path").first).to_be_attached()
+    opening.value.close()
+    with panel.page.expect_download() as downloading:
+        panel.get_by_role("link", name="Download the workbook").click()
+    written = top / "reports/week-2027-01-11-r1/plan.xlsx"
+    assert downloading.value.path().read_bytes() == written.read_bytes()
+
+
+@pytest.fixture(scope="module")
+def own_page(server, run_in_lab):
+    sources = [
+        "import altair as alt, pandas as pd\nfrom toolkit import lessons, widgets",
+        "widgets.TuningPanel('data/six')",
+        "point = alt.Chart(pd.DataFrame({'x': [1], 'run': 'a'})).mark_point().encode(x='x:Q')\npoint",
+        "point.transform_filter('false').encode(alt.Color('run:N').legend(columns=3))",
+        "point.properties(width=70_000, height=10)",
+        "lessons.open_week('data/sxi')",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in sources])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, Path(server["root_dir"]) / "notebooks/own.ipynb")
+    return run_in_lab("own")
+
+
+def test_charts_that_yield_no_picture_leave_the_tab_alive(own_page):
+    expect(own_page.locator(".vega-embed canvas")).to_have_count(3)
+    assert own_page.evaluate("failedPictures") == 0
+    saved = own_page.evaluate("jupyterapp.shell.currentWidget.model.toJSON().cells[2].outputs[0].data")
+    assert len(saved["image/png"]) > 1000
+
+
+def test_a_refusal_is_words_alone(own_page, server):
+    error = own_page.locator(".jp-OutputArea-output", has_text="no such file")
+    expect(error).to_contain_text(str(Path(server["root_dir"]) / "data/sxi"))
+    assert error.inner_text().startswith("data/sxi: There is no such file or folder.")
+
+
+def test_a_file_too_large_to_arrive_gets_words_and_the_next_one_arrives(own_page, server, tmp_path):
+    panel = own_page.locator(".widget-vbox", has_text="Save settings as").first
+    expect(panel).to_contain_text("6 bookings")
+    expect(panel).to_contain_text("up to 100 MB")
+    (tmp_path / "huge.csv").write_bytes(bytes(102 * 2**20))
+    upload(panel, tmp_path / "huge.csv")
+    expect(panel).to_contain_text(
+        "huge.csv: It has not arrived: it is 102.0 MB, and uploads here stop at 100 MB."
+    )
+    panel.get_by_label("Week").select_option("small")
+    upload(panel, Path(server["root_dir"]) / "data/medium/bookings.csv")
+    expect(panel).to_contain_text("135 bookings")

@@ -10,6 +10,8 @@ from typing import Any
 
 from toolkit.cli.console import DONE, Console
 from toolkit.io import bundled
+from toolkit.io.files import MOST_FILE_BYTES
+from toolkit.io.places import UPLOAD_LIMIT
 from toolkit.model.findings import refusal
 from toolkit.model.units import count
 
@@ -17,7 +19,8 @@ from toolkit.model.units import count
 def init(arguments: Namespace, console: Console) -> int:
     added, kept = bundled.make_workspace(arguments.folder)
     folder = arguments.folder.resolve()
-    console.say(f"Added {count(added, 'file')} to {folder}." + f" Left {kept} as they were." * bool(kept))
+    left = f" Left {kept} as they were." if kept else ""
+    console.say(f"Added {count(added, 'file')} to {folder}.{left}")
     console.say("In that folder, try: railweek lab, or railweek report data/sample")
     return DONE
 
@@ -26,17 +29,21 @@ def lab(arguments: Namespace, console: Console) -> int:
     if not arguments.folder.is_dir():
         raise refusal(arguments.folder, "There is no such folder.", "Make a workspace with railweek init.")
     first = "notebooks/00-start-here.ipynb"
-    opening = [f"--LabApp.default_url=/lab/tree/{first}"] * (arguments.folder / first).exists()
+    opening = [f"--LabApp.default_url=/lab/tree/{first}"] if (arguments.folder / first).exists() else []
+    # An upload is one websocket message. The spare megabyte is for the rest of that message.
+    upload_limit = MOST_FILE_BYTES + 2**20
     command = [
         sys.executable,
         "-m",
         "jupyterlab",
         f"--ServerApp.root_dir={arguments.folder.absolute()}",
+        f"--ServerApp.tornado_settings={ {'websocket_max_message_size': upload_limit} }",
         *opening,
     ]
     # The kernel is started as "python", so this environment's must come first.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    with subprocess.Popen([*command, *arguments.jupyter], env={**os.environ, "PATH": path}) as server:
+    environment = {**os.environ, "PATH": path, UPLOAD_LIMIT: str(MOST_FILE_BYTES)}
+    with subprocess.Popen([*command, *arguments.jupyter], env=environment) as server:
         try:
             return server.wait()
         finally:

@@ -9,15 +9,16 @@ from typing import Any
 import ipywidgets as w
 from altair.utils.schemapi import debug_mode
 from IPython.display import display
-from markupsafe import Markup
 
-from toolkit.charts.prose import WRAPPER, say
+from toolkit.charts.prose import say
+from toolkit.charts.remarks import boxed
 from toolkit.charts.screen import MIME_TYPE, mime_bundle, someone_is_watching
-from toolkit.charts.theme import RED, Chart
+from toolkit.charts.theme import Chart
 from toolkit.model.findings import InputError
 
 FIELD = {"style": {"description_width": "150px"}, "layout": {"width": "380px"}}
 WIDE_FIELD = {"style": {"description_width": "initial"}, "layout": {"width": "640px"}}
+Work = Callable[[Event], None]  # the event is set when Stop is pressed
 
 
 class Control(ABC):
@@ -57,35 +58,28 @@ class Canvas(w.Output):
 
 
 def in_words(error: Exception) -> str:
-    text = (
-        str(error)
-        if isinstance(error, InputError)
-        else f"Something went wrong: {type(error).__name__}: {error}"
-    )
-    box = Markup(
-        '<div style="white-space:pre-wrap;line-height:1.4;border-left:4px solid {};padding-left:8px">{}</div>'
-    )
-    return str(WRAPPER.format(box.format(RED, text)))
+    if isinstance(error, InputError):
+        return str(boxed(str(error)))
+    return str(boxed(f"Something went wrong: {type(error).__name__}: {error}"))
 
 
 class Runner:
     """Run and Stop buttons. The work goes on a thread, so the page stays alive. Errors show in `status`."""
 
-    def __init__(self, work: Callable[[Event], None]) -> None:
-        self.run_button = w.Button(description="Run", button_style="primary", icon="play")
+    def __init__(self, work: Work) -> None:
+        self._starters: list[w.Button] = []
+        self.run_button = self.button(work, description="Run", button_style="primary", icon="play")
         self.stop_button = w.Button(description="Stop", icon="stop", disabled=True)
         self.status = w.HTML()
-        self._work, self._stop, self._thread = work, Event(), Thread()
-        self.run_button.on_click(lambda _: self.start())
+        self._stop, self._thread = Event(), Thread()
         self.stop_button.on_click(lambda _: self._stop.set())
 
-    def start(self) -> None:
-        if not self.run_button.disabled:
-            self.run_button.disabled, self.stop_button.disabled = True, False
-            self.tell("Starting. The very first run on a machine compiles the engine, for up to half a minute.")
-            self._stop = Event()
-            self._thread = Thread(target=self._run, daemon=True)
-            self._thread.start()
+    def button(self, work: Work, **looks: Any) -> w.Button:
+        """A button that starts this work. One piece of work runs at a time."""
+        button = w.Button(**looks)
+        button.on_click(lambda _: self._start(work))
+        self._starters.append(button)
+        return button
 
     def wait(self) -> None:
         self._thread.join()
@@ -93,10 +87,23 @@ class Runner:
     def tell(self, text: str) -> None:
         self.status.value = str(say(text))
 
-    def _run(self) -> None:
+    def _start(self, work: Work) -> None:
+        if not self.run_button.disabled:
+            self._show_busy(True)
+            self.tell("Starting. The very first run on a machine compiles the engine, for up to half a minute.")
+            self._stop = Event()
+            self._thread = Thread(target=self._run, args=[work], daemon=True)
+            self._thread.start()
+
+    def _run(self, work: Work) -> None:
         try:
-            self._work(self._stop)
+            work(self._stop)
         except Exception as error:
             self.status.value = in_words(error)
         finally:
-            self.run_button.disabled, self.stop_button.disabled = False, True
+            self._show_busy(False)
+
+    def _show_busy(self, busy: bool) -> None:
+        self.stop_button.disabled = not busy
+        for button in self._starters:
+            button.disabled = busy

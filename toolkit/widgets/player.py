@@ -88,12 +88,11 @@ class Player(Control):
             TRIAL.format(
                 number=number,
                 trial=trial,
-                style=f"color:{BLUE};font-weight:bold" * trial.won,
-                mark="✔ taken" * trial.won,
+                style=f"color:{BLUE};font-weight:bold" if trial.won else "",
+                mark="✔ taken" if trial.won else "",
             )
             for number, trial in enumerate(frame.trials, start=1)
         )
+        badge = WORSE if frame.worse else ""
         limit = self.replay.result.settings.stall_limit
-        return Html(
-            WRAPPER.format(CAPTION.format(frame=frame, limit=limit, badge=WORSE * frame.worse, trials=trials))
-        )
+        return Html(WRAPPER.format(CAPTION.format(frame=frame, limit=limit, badge=badge, trials=trials)))

@@ -119,7 +119,8 @@ def round_slider(result: Result) -> Slider:
             outcome = f"used {row['s1']}, at a total of {money(row['total_cost'], week.service.currency)}"
         loads = recordings.round_loads(result, number)
         sentence = f"Round {number} was allowed {count(row['trains'], 'train')} and {outcome}."
-        sentence += " Its loads were not recorded: raise trace_limit to see them." * loads.empty
+        if loads.empty:
+            sentence += " Its loads were not recorded: raise trace_limit to see them."
         return sentence, charts.train_loads(loads, week, f"Loads at the end of round {number}")
 
     return Slider("Round", rounds.index.tolist(), 1, view)
