@@ -19,7 +19,7 @@ from toolkit.io.arguments import time_argument
 from toolkit.io.outputs.plans import PlanSource
 from toolkit.io.outputs.summaries import fingerprint, summary_beside
 from toolkit.model.booking import Booking, Window
-from toolkit.model.findings import expect, refusal
+from toolkit.model.findings import InputError, expect, refusal
 from toolkit.model.units import LARGEST_PRICE, Cents, cents, long_date, money, when
 from toolkit.model.week import Plan, SlotOverride, Week
 from toolkit.solving.result import Result
@@ -44,8 +44,10 @@ class Replan:
         priced = f" The moves were priced at {price}, apart from real costs."
         if self.result.verdict is None:
             return " ".join(["No new plan was found.", *self.warnings])
+        if tally:
+            return " ".join([f"Bookings: {tally}.{priced if self.moved else ''}", *self.warnings])
         calm = "Nothing changed in the plan's departures." if self.warnings else "Nothing changed."
-        return " ".join([f"Bookings: {tally}.{priced * bool(self.moved)}" if tally else calm, *self.warnings])
+        return " ".join([calm, *self.warnings])
 
     def _repr_html_(self) -> str:
         return f"<p>{escape(repr(self))}</p>"
@@ -164,7 +166,12 @@ def _with_move_price(week: Week, plan: Plan, price: Cents) -> Week:
             return booking
         home, road = plan[booking.id], week.road_price(booking)
         times = {week.slots[slot].departure: cost for slot, cost in choices.items()}
-        listed = {time: cost + price * (time != home) for time, cost in times.items()}
-        return replace(booking, listed=listed, road_cost=None if road is None else road + price * bool(home))
+        listed = {time: cost if time == home else cost + price for time, cost in times.items()}
+        if road is not None and home is not None:
+            road += price
+        return replace(booking, listed=listed, road_cost=road)
 
-    return replace(week, booked=tuple(map(priced, week.bookings, week.choices)))
+    try:
+        return replace(week, booked=tuple(map(priced, week.bookings, week.choices)))
+    except InputError as error:  # only the prices are new
+        raise refusal("move cost", error.findings[0].message, "Lower the price of a move.") from None

@@ -12,6 +12,8 @@ from toolkit.io.inputs.loading import week_from_bytes
 from toolkit.io.tabular.csv_writing import csv_bytes
 from toolkit.io.toml_files import toml_text
 from toolkit.model.findings import refusal
+from toolkit.model.service import MOST_HOURS
+from toolkit.model.sizes import MOST_BOOKINGS
 from toolkit.model.units import HOUR, midnight
 from toolkit.model.week import Week
 
@@ -44,6 +46,11 @@ def generate_week(
         raise refusal(
             "generate_week", "It needs tightness from 0 to 1, and positive bookings, mean_teu and hours."
         )
+    for name, asked, most in (("bookings", bookings, MOST_BOOKINGS), ("hours", hours, MOST_HOURS)):
+        if asked > most:
+            raise refusal(
+                "generate_week", f"{asked:,} {name} are over the limit of {most:,}.", "Ask for fewer."
+            )
     rng, first = np.random.default_rng(seed), midnight(time_argument(start, "start"))
     demand = np.array([DEMAND_BY_WEEKDAY[(first + hour * HOUR).weekday()] for hour in range(hours)])
     rows = []
@@ -59,9 +66,10 @@ def generate_week(
         f"# Synthetic: every figure here is invented.\n{toml_text(_service(first.date(), hours))}".encode()
     )
     files = {"service": ("service.toml", service), "bookings": ("bookings.csv", csv_bytes(header, rows))}
+    week = week_from_bytes(files)  # before writing, so that a week that is refused leaves no files
     if folder is not None:
         write_files(Path(folder), dict(files.values()), replace=False)
-    return week_from_bytes(files)
+    return week
 
 
 def _consignment(rng: np.random.Generator, bookings: int, mean_teu: float) -> list[Any]:

@@ -55,14 +55,22 @@ class Booking:
             return True
         return self.prefers(departure) or any(window.holds(departure) for window in self.alternatives)
 
-    def split(self, capacity: int) -> list["Booking"]:
-        """The fewest near-equal parts of whole containers that each fit `capacity`. Prices go by share."""
+    @property
+    def _box(self) -> int:
         # With only a TEU figure, an even one may be all 40 ft boxes, which must not be cut in two.
-        box = self.teu_per_box or 2 - self.teu % 2
-        if self.teu <= capacity or box > capacity:
+        return self.teu_per_box or 2 - self.teu % 2
+
+    def parts(self, capacity: int) -> int:
+        """The fewest parts of whole containers that each fit `capacity`, or 1 if not even a box does."""
+        if self.teu <= capacity or self._box > capacity:
+            return 1
+        return -(-(self.teu // self._box) // (capacity // self._box))
+
+    def split(self, capacity: int) -> list["Booking"]:
+        """Into near-equal `parts`. Prices go by share."""
+        if (parts := self.parts(capacity)) == 1:
             return [self]
-        boxes = self.teu // box
-        parts = -(-boxes // (capacity // box))
+        box, boxes = self._box, self.teu // self._box
         edges = [box * (boxes * part // parts) for part in range(parts + 1)]
         return [self._part(part + 1, edges[part], edges[part + 1]) for part in range(parts)]
 

@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from toolkit.model.typed import plain
+
 
 def nested(changes: Mapping[str, Any]) -> dict[str, Any]:
     """Spreads dotted keys, such as train.min_load or change."train sets".trains, into tables."""
     tables: dict[str, Any] = {}
     for key, value in changes.items():
-        value = value.item() if hasattr(value, "item") else value  # as from numpy.arange
+        value = plain(value)
         for quoted, bare in reversed(re.findall(r'"([^"]*)"|([^.]+)', key) or [("", key)]):
             value = {quoted or bare: value}
         tables = merged(tables, value)

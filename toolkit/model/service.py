@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from toolkit.model.schema import Schema
+from toolkit.model.typed import plain, without_noise
 from toolkit.model.units import DAYS, LARGEST_PRICE
 
 MOST_HOURS = 2 * 366 * 24
@@ -45,14 +46,23 @@ def _whole_hour(value: Any) -> time:
     return moment
 
 
-def _not_a_switch(value: Any) -> Any:
+def _first_day(value: Any) -> Any:
+    if not isinstance(value, datetime):
+        return value
+    if value.time() != time.min:
+        raise ValueError(f"The first slot is at 00:00, so it should be a day such as {value.date()}")
+    return value.date()
+
+
+def _number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("It should be a number")
-    return value
+    return without_noise(value)
 
 
 def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
+    value = plain(value)
+    return [plain(each) for each in value] if isinstance(value, list | tuple) else [value]
 
 
 def _zone_name(name: str) -> str:
@@ -65,8 +75,12 @@ def _zone_name(name: str) -> str:
 Values = Annotated[tuple[str | bool | int, ...], BeforeValidator(_as_list)]
 Day = Annotated[str, PlainValidator(_day)]
 Moment = Annotated[Any, BeforeValidator(_moment)]
-Price = Annotated[Decimal, Field(ge=0, le=LARGEST_PRICE, decimal_places=2)]
-Whole = Annotated[int, BeforeValidator(_not_a_switch)]
+Price = Annotated[Decimal, Field(ge=0, le=LARGEST_PRICE, decimal_places=2), BeforeValidator(_number)]
+SignedPrice = Annotated[
+    Decimal, Field(ge=-LARGEST_PRICE, le=LARGEST_PRICE, decimal_places=2), BeforeValidator(_number)
+]
+FirstDay = Annotated[date, Field(ge=date(1950, 1, 1), le=date(2199, 12, 31)), BeforeValidator(_first_day)]
+Whole = Annotated[int, BeforeValidator(_number)]
 
 
 class Train(Schema):
@@ -104,12 +118,15 @@ class Period(Schema):
     def _ends_agree(self) -> Self:
         if isinstance(self.first, time) != isinstance(self.last, time):
             raise ValueError("Give first and last both with a date, or both without")
-        if not isinstance(self.first, time) and self._dates()[0] > self._dates()[1]:
+        if self.dates()[0] > self.dates()[1]:
             raise ValueError(f"last ({self.last}) is before first ({self.first})")
         return self
 
-    def _dates(self) -> tuple[datetime, datetime]:
+    def dates(self) -> tuple[datetime, datetime]:
+        """When it begins and ends. One that names only times of day never does."""
         first, last = self.first, self.last
+        if isinstance(first, time):
+            return datetime.min, datetime.max
         return (
             first if isinstance(first, datetime) else datetime.combine(first, time.min),
             last if isinstance(last, datetime) else datetime.combine(last, time.max),
@@ -118,7 +135,7 @@ class Period(Schema):
     def covers(self, departure: datetime) -> bool:
         day, clock = departure, departure.time()
         if not isinstance(self.first, time):
-            first, last = self._dates()
+            first, last = self.dates()
             inside = first <= departure <= last
         elif self.first <= self.last:
             inside = self.first <= clock <= self.last
@@ -130,7 +147,7 @@ class Period(Schema):
 
 
 class SlotCost(Period):
-    cost: Decimal = Field(ge=-LARGEST_PRICE, le=LARGEST_PRICE, decimal_places=2)
+    cost: SignedPrice
 
 
 class Limit(Schema):
@@ -172,7 +189,7 @@ class Service(Schema):
     format: Literal[1, 2] = 1
     name: str = "Container trains"
     currency: str = ""
-    start: date | None = Field(default=None, ge=date(1950, 1, 1), le=date(2199, 12, 31))
+    start: FirstDay | None = None
     hours: Whole = Field(default=168, ge=1, le=MOST_HOURS)
     date_order: Literal["day-first", "month-first"] | None = None
     time_zone: Annotated[str, AfterValidator(_zone_name)] | None = None

@@ -6,7 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 Cents = int
 HOUR = timedelta(hours=1)
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-LARGEST_PRICE = 10**11  # keeps a year of trains exact in 64-bit cents
+LARGEST_PRICE = 10**11  # of one item. sizes.py limits their products and sums.
 
 
 def cents(amount: Decimal | int) -> Cents:

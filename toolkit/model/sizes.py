@@ -1,0 +1,134 @@
+"""How large a week may be. docs/limits.md gives the reasons.
+
+Every `Week` passes these checks as it is made. They count what would be built, and build none of it.
+"""
+
+from heapq import nlargest
+from operator import mul
+from typing import TYPE_CHECKING, NamedTuple
+
+from toolkit.model.booking import Booking
+from toolkit.model.findings import Finding, InputError
+from toolkit.model.service import Service
+from toolkit.model.units import Cents, cents, count, when
+
+if TYPE_CHECKING:
+    from toolkit.model.week import Week
+
+MOST_BOOKINGS = 200_000
+MOST_OPTIONS = 3_000_000
+MOST_SPANNED_HOURS = 30_000_000
+MOST_RULES = {"closures": 20_000, "slot_costs": 20_000, "timetable": 1000}
+MOST_LIMIT_HOURS = 500_000  # the number of limits times the hours planned
+MOST_SPANS_ON_A_SLOT = 25_000
+LARGEST_TOTAL = 7 * 10**13  # under 2**46, up to which a float tells every cent from the next
+
+FEWER_WEEKS = "plan fewer weeks at a time."
+
+
+class Extent(NamedTuple):
+    """The size of a booking's wishes."""
+
+    options: int = 0
+    span: int = 0  # hours from its first departure to its last
+    worst: Cents = 0  # its highest dissatisfaction
+
+
+def require_modest_service(service: Service) -> None:
+    for key, most in MOST_RULES.items():
+        if (rules := len(getattr(service, key))) > most:
+            fix = "Merge those that repeat, or list single departures in slots.csv."
+            raise _too_large("service", key, f"It has {rules:,} entries", most, fix)
+    if (limit_hours := len(service.limits) * service.hours) > MOST_LIMIT_HOURS:
+        cause = f"{len(service.limits):,} limits times {service.hours:,} hours make {limit_hours:,}"
+        fix = f"Remove the limits that others imply, or {FEWER_WEEKS}"
+        raise _too_large("service", "limits", cause, MOST_LIMIT_HOURS, fix)
+
+
+def require_modest_bookings(week: "Week") -> None:
+    if len(week.booked) > MOST_BOOKINGS:
+        cause = f"There are {len(week.booked):,} bookings"
+        raise _too_large("bookings", "", cause, MOST_BOOKINGS, FEWER_WEEKS.capitalize())
+    extents = [_extent(week, booking) for booking in week.booked]
+    parts = [1] * len(week.booked)
+    _require_few_options(week, extents, parts)  # first, because counting the parts visits every option
+    if week.service.bookings.split_oversize:
+        parts = [booking.parts(week.largest_train(booking)) for booking in week.booked]
+        _require_few_parts(week, parts)
+        _require_few_options(week, extents, parts)
+    most_trains = sum(parts) + sum(slot.committed for slot in week.slots)
+    _require_shallow_limits(week.service, most_trains)
+    _require_exact_total(week, extents, most_trains)
+
+
+def _extent(week: "Week", booking: Booking) -> Extent:
+    named = len(booking.listed or booking.alternatives)  # each split part has these, even outside the week
+    if not (runs := week.reach(booking)):
+        return Extent(named)
+    first, last = runs[0][0], runs[-1][-1]
+    # Dissatisfaction grows away from the preferred window, so it is highest at one end.
+    costs = booking.listed or week.window_costs(booking, (first, last))
+    return Extent(max(named, sum(map(len, runs))), last - first + 1, max(costs.values()))
+
+
+def _require_few_parts(week: "Week", parts: list[int]) -> None:
+    if sum(parts) > MOST_BOOKINGS:
+        largest = week.booked[parts.index(max(parts))]
+        cause = f"With split_oversize, the bookings become {sum(parts):,} parts"
+        fix = (
+            f"The most come from {largest.id!r}, whose {largest.teu:,} TEU make {max(parts):,}. "
+            "Check the bookings' sizes and the train's capacity."
+        )
+        raise _too_large("bookings", "", cause, MOST_BOOKINGS, fix)
+
+
+def _require_few_options(week: "Week", extents: list[Extent], parts: list[int]) -> None:
+    rules = week.service.bookings
+    who = "bookings and their split parts" if sum(parts) > len(parts) else "bookings"
+    measures = (
+        ([extent.options for extent in extents], MOST_OPTIONS, "have {:,} possible departures in all"),
+        ([extent.span for extent in extents], MOST_SPANNED_HOURS, "span {:,} hours in all, first to last"),
+    )
+    for sizes, most, wording in measures:
+        sizes = list(map(mul, sizes, parts))
+        if sum(sizes) > most:
+            widest = week.booked[sizes.index(max(sizes))]
+            leeway = " lower hours_earlier and hours_later," if rules.hours_earlier or rules.hours_later else ""
+            fix = f"The most are those of {widest.id!r}: {max(sizes):,}. Narrow the windows,{leeway} or "
+            raise _too_large("bookings", "", f"The {who} {wording.format(sum(sizes))}", most, fix + FEWER_WEEKS)
+
+
+def _require_shallow_limits(service: Service, most_trains: int) -> None:
+    """Moving a train updates every span that counts it. A limit that cannot bind is dropped before that."""
+    spans = 0
+    for limit in service.limits:
+        length = min(limit.hours or 24, service.hours)
+        if limit.trains < min(length, most_trains):
+            spans += 1 if limit.per else min(length, service.hours - length + 1)
+    if spans > MOST_SPANS_ON_A_SLOT:
+        cause = f"They count one train in up to {spans:,} overlapping periods"
+        raise _too_large("service", "limits", cause, MOST_SPANS_ON_A_SLOT, "Shorten the longest ones.")
+
+
+def _require_exact_total(week: "Week", extents: list[Extent], most_trains: int) -> None:
+    """No plan costs more than the dearest trains, with every booking in its dearest place."""
+    trains = nlargest(most_trains, week.slots, key=lambda slot: slot.cost)
+    train_cents = sum(slot.cost for slot in trains)
+    roads = [week.road_price(booking) or 0 for booking in week.booked]
+    dearest = [max(road, extent.worst) for road, extent in zip(roads, extents, strict=True)]
+    if (total := train_cents + sum(dearest)) <= cents(LARGEST_TOTAL):
+        return
+    if train_cents >= sum(dearest):
+        file, cost = "service", trains[0].cost
+        item = f"the train on {when(trains[0].departure)}, one of {count(len(trains), 'train')}"
+    else:
+        file, cost = "bookings", max(dearest)
+        booking = week.booked[at := dearest.index(cost)]
+        kind = "road price" if cost == roads[at] else "dissatisfaction"
+        item = f"the {kind} of {booking.id!r}, with {booking.teu:,} TEU"
+    fix = f"The dearest is {item}, at {cost // 100:,}. Check the prices, or use a larger unit of money."
+    raise _too_large(file, "", f"A plan could cost as much as {-(-total // 100):,}", LARGEST_TOTAL, fix)
+
+
+def _too_large(file: str, key: str, cause: str, most: int, fix: str) -> InputError:
+    return InputError(Finding(file, f"{cause}, over the limit of {most:,}.", fix, column=key))
