@@ -12,7 +12,8 @@ HOURS = 8
 
 def problem_with(trains, hours, slots=None):
     limits = [{"trains": trains, "hours": hours}]
-    week = week_of(booking("A", 50, 0, HOURS - 1), slots=slots, hours=HOURS, limits=limits)
+    bookings = (booking(f"B{number}", 50, 0, HOURS - 1) for number in range(HOURS))
+    week = week_of(*bookings, slots=slots, hours=HOURS, limits=limits)
     return preprocess(week).problem
 
 

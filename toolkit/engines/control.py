@@ -1,7 +1,7 @@
 """What every engine is told from outside: when to stop, and whom to tell of its progress."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from threading import Event
 from typing import TYPE_CHECKING
@@ -10,6 +10,8 @@ from toolkit.engines.problem import Ints
 
 if TYPE_CHECKING:
     from toolkit.engines.cls.trace import Trace
+
+SECONDS_BETWEEN_CHECKS = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,3 +39,26 @@ class Control:
 
     def over(self) -> bool:
         return self.stop.is_set() or not self.remaining()
+
+
+@dataclass
+class Pacer:
+    """Cuts a kernel's work into calls that are short, however long one step takes on this problem.
+
+    Where the cuts fall must not change the result, since they depend on the clock.
+    """
+
+    control: Control
+    steps: int  # in the next call
+
+    def calls(self, steps: int) -> Iterator[range]:
+        """The steps of each call, until all are done or time is up."""
+        done = 0
+        while done < steps and not self.control.over():
+            call, began = range(done, min(steps, done + self.steps)), self.control.elapsed()
+            yield call
+            done, took = call.stop, self.control.elapsed() - began
+            if took > SECONDS_BETWEEN_CHECKS:
+                self.steps = max(1, len(call) // 2)
+            elif took < SECONDS_BETWEEN_CHECKS / 4:
+                self.steps = max(self.steps, 4 * len(call))

@@ -10,11 +10,12 @@ import numpy as np
 
 from toolkit.engines.control import Control, Outcome
 from toolkit.engines.hybrid.stretches import whole_of
-from toolkit.engines.mip import NODES_AT_EFFORT_1, solve_mip
+from toolkit.engines.mip import NODES_AT_EFFORT_1, solve_mip, too_large_for_highs
 from toolkit.engines.problem import OFF_RAIL, Ints, Problem, preprocess
 from toolkit.engines.settings import Engine, Settings
 from toolkit.engines.ties import preferring_rail
 from toolkit.model.booking import Booking, Window
+from toolkit.model.findings import refusal
 from toolkit.model.service import Service
 from toolkit.model.units import HOUR
 from toolkit.model.week import Week
@@ -55,11 +56,14 @@ def _search(problem: Problem, settings: Settings, control: Control, start: Ints 
         return Outcome(nowhere, problem.score(nowhere)[1])
     options = len(problem.option_slot)
     nodes = None if control.seconds else max(1, round(NODES_AT_EFFORT_1 * settings.effort))
-    if not _needs_kernels(settings.engine, options):
+    is_narrow = options <= min(NARROW * len(problem.teu), MOST_NARROW_OPTIONS)
+    if settings.engine == "mip" and (cause := too_large_for_highs(problem)):
+        raise refusal("engine", f"This week is too large for mip. {cause}", "Plan it with hybrid.")
+    if not _needs_kernels(settings.engine, options) and not too_large_for_highs(problem):
         starts = [nowhere] if start is None or not problem.is_legal(start) else [start, nowhere]
         nodes = None if settings.engine == "hybrid" else nodes
         outcome = solve_mip(problem, min(starts, key=problem.score), control, nodes)
-    elif options <= min(NARROW * len(problem.teu), MOST_NARROW_OPTIONS) and settings.effort >= EFFORT_FOR_MIP:
+    elif is_narrow and settings.effort >= EFFORT_FOR_MIP and not too_large_for_highs(problem):
         outcome = _hybrid_then_mip(problem, settings, control, start, nodes)
     else:
         from toolkit.engines.hybrid.engine import solve_hybrid

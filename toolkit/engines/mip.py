@@ -11,6 +11,8 @@ from toolkit.engines.problem import NO_ROAD, OFF_RAIL, Floats, Ints, Problem, as
 
 NODES_AT_EFFORT_1 = 200
 GRACE_SECONDS = 0.4
+MOST_OPTIONS, MOST_OPTIONS_OF_A_BOOKING = 120_000, 2000
+FEW_LIMIT_TERMS, MOST_LIMIT_TERMS = 100_000, 1_000_000
 Block = tuple[int, Any, Any, list[tuple[Any, Any, Any]]]  # rows, lower, upper, and (row, column, value) terms
 
 
@@ -27,20 +29,35 @@ class Model(NamedTuple):
     value: Floats
 
 
+class LimitRows(NamedTuple):
+    """Each row allows so many `trains` in `slots[first:end]`."""
+
+    slots: Ints
+    first: Ints
+    end: Ints
+    trains: Ints
+
+    def terms(self) -> tuple[Ints, Ints]:
+        """Every pair of a row and a slot that it counts."""
+        row = np.repeat(np.arange(len(self.trains)), self.end - self.first)
+        return row, self.slots[np.arange(len(row)) - run_starts(row, len(self.trains))[row] + self.first[row]]
+
+
 def formulate(problem: Problem, strandable_teu: int) -> Model:
     """The strong formulation: it has the rows y <= x, and a row for the least number of trains."""
     options, slots, bookings = len(problem.option_slot), len(problem.slot_cost), len(problem.teu)
     y, t, j = np.arange(options), np.arange(slots), np.arange(bookings)
     x, z = options + t, options + slots + j
     must_go, teu = problem.road_cost == NO_ROAD, problem.teu[problem.option_booking]
-    limited = x[np.repeat(t, np.diff(problem.slot_limit_start))]
+    limits = _limit_rows(problem)
+    limit, limited = limits.terms()
     by_rail = int(problem.teu[must_go].sum()) - strandable_teu
     blocks: list[Block] = [
         (bookings, 1, 1, [(problem.option_booking, y, 1), (j, z, 1)]),
         (slots, -np.inf, 0, [(problem.option_slot, y, teu), (t, x, -problem.capacity)]),
         (slots, 0, np.inf, [(problem.option_slot, y, teu), (t, x, -problem.min_load)]),
         (options, -np.inf, 0, [(y, y, 1), (y, x[problem.option_slot], -1)]),
-        (len(problem.limit_trains), -np.inf, problem.limit_trains, [(problem.slot_limits, limited, 1)]),
+        (len(limits.trains), -np.inf, limits.trains, [(limit, x[limited], 1)]),
         (1, -np.inf, strandable_teu, [(0, z, problem.teu * must_go)]),
         (1, -(-by_rail // max(1, int(problem.capacity.max()))), np.inf, [(0, x, 1)]),
     ]
@@ -64,6 +81,28 @@ def formulate(problem: Problem, strandable_teu: int) -> Model:
         column=column[order],
         value=value[order].astype(float),
     )
+
+
+def _limit_rows(problem: Problem) -> LimitRows:
+    """A long limit is mostly slots that get no train, and repeats itself once they are left out."""
+    first, end, trains = problem.limit_first, problem.limit_end, problem.limit_trains
+    if (end - first).sum() <= FEW_LIMIT_TERMS:
+        return LimitRows(np.arange(len(problem.slot_cost)), first, end, trains)
+    slots = np.flatnonzero(problem.usable)
+    rows = np.column_stack([np.searchsorted(slots, first), np.searchsorted(slots, end), trains])
+    return LimitRows(slots, *np.unique(rows, axis=0).T)
+
+
+def too_large_for_highs(problem: Problem) -> str:
+    """Why, or nothing. HiGHS's first steps heed no time limit, and grow with the square of a row's length."""
+    limits, options = _limit_rows(problem), np.diff(problem.option_start)
+    if (widest := int(options.max(initial=0))) > MOST_OPTIONS_OF_A_BOOKING:
+        return f"A booking has {widest:,} possible departures, over its limit of {MOST_OPTIONS_OF_A_BOOKING:,}."
+    if options.sum() > MOST_OPTIONS:
+        return f"The bookings have {options.sum():,} possible departures, over its limit of {MOST_OPTIONS:,}."
+    if (terms := (limits.end - limits.first).sum()) > MOST_LIMIT_TERMS:
+        return f"The limits on departures need {terms:,} terms, over its limit of {MOST_LIMIT_TERMS:,}."
+    return ""
 
 
 def solve_mip(problem: Problem, start: Ints, control: Control, nodes: int | None) -> Outcome:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +43,7 @@ class Problem(NamedTuple):
     limit_first: Ints  # a limit counts the trains in slots first <= t < end
     limit_end: Ints
     limit_trains: Ints
-    slot_limit_start: Ints  # by slot, into `slot_limits`
-    slot_limits: Ints
+    slot_limits: Ints  # by slot, rows of (low, high): the limits low <= n < high count its train
 
     @property
     def usable(self) -> Flags:
@@ -73,6 +73,9 @@ class Problem(NamedTuple):
     def trains_in_limits(self, running: Flags) -> Ints:
         before = np.concatenate([[0], np.cumsum(running)])
         return before[self.limit_end] - before[self.limit_first]
+
+    def limits_on(self, slot: int) -> list[slice]:
+        return [slice(low, high) for low, high in self.slot_limits[slot].tolist()]
 
     def keeps_limits(self, running: Flags) -> bool:
         return bool((self.trains_in_limits(running) <= self.limit_trains).all())
@@ -116,9 +119,10 @@ def preprocess(week: Week) -> Preprocessed:
     demand = np.bincount(whole.option_slot, whole.teu[whole.option_booking] * fits, len(week.slots)).astype(
         np.int64
     )
-    no_path = np.zeros(len(week.slots), np.bool_)
-    for limit in np.flatnonzero(whole.trains_in_limits(whole.committed) >= whole.limit_trains):
-        no_path[whole.limit_first[limit] : whole.limit_end[limit]] = True
+    full = whole.trains_in_limits(whole.committed) >= whole.limit_trains
+    begun = run_starts(whole.limit_first[full], len(week.slots) + 1)
+    ended = run_starts(whole.limit_end[full], len(week.slots) + 1)
+    no_path = (begun > ended)[1:]
 
     removed = {}
     for index, slot in enumerate(week.slots):
@@ -137,8 +141,9 @@ def preprocess(week: Week) -> Preprocessed:
 
 
 def unreduced(week: Week) -> Problem:
-    options = [(j, slot, cost) for j, choices in enumerate(week.choices) for slot, cost in choices.items()]
-    booking, slot, cost = np.array(options, np.int64).reshape(-1, 3).T.copy()
+    booking = np.repeat(np.arange(len(week.choices)), [len(choices) for choices in week.choices])
+    slot = np.fromiter(chain.from_iterable(week.choices), np.int64)
+    cost = np.fromiter(chain.from_iterable(choices.values() for choices in week.choices), np.int64)
     spans = [(span.slots.start, span.slots.stop, span.trains) for span in week.limit_spans]
     first, end, trains = np.array(spans, np.int64).reshape(-1, 3).T.copy()
     roads = [week.road_price(booking) for booking in week.bookings]
@@ -155,8 +160,9 @@ def unreduced(week: Week) -> Problem:
 
 
 def without_idle_limits(problem: Problem) -> Problem:
-    """Drops the limits that hold even if every usable slot gets a train."""
-    binds = problem.trains_in_limits(problem.usable) > problem.limit_trains
+    """Drops the limits that hold even if every usable slot gets a train, or every booking gets its own."""
+    one_each = problem.trains_in_limits(problem.committed) + problem.placeable.sum()
+    binds = np.minimum(problem.trains_in_limits(problem.usable), one_each) > problem.limit_trains
     kept = problem.limit_first[binds], problem.limit_end[binds], problem.limit_trains[binds]
     return problem._replace(**limit_arrays(*kept, len(problem.slot_cost)))
 
@@ -174,15 +180,18 @@ def option_arrays(booking: Ints, slot: Ints, cost: Ints, bookings: int, slots: i
 
 
 def limit_arrays(first: Ints, end: Ints, trains: Ints, slots: int) -> dict[str, NDArray]:
-    limit = np.repeat(np.arange(len(first)), end - first)
-    slot = np.arange(len(limit)) - run_starts(limit, len(first))[limit] + first[limit]
-    return {
-        "limit_first": first,
-        "limit_end": end,
-        "limit_trains": trains,
-        "slot_limit_start": run_starts(slot, slots),
-        "slot_limits": limit[np.argsort(slot, kind="stable")],
-    }
+    """The limit fields of a Problem.
+
+    The limits of one rule come in order of time, so those on any slot are consecutive. Two numbers then stand
+    for them all, where a list would grow with the square of the rule's length.
+    """
+    steps_back = np.flatnonzero((np.diff(first) < 0) | (np.diff(end) < 0)) + 1
+    rules = list(pairwise([0, *steps_back, len(first)])) if len(first) else []
+    slot_limits = np.empty((slots, len(rules), 2), np.int64)
+    for rule, (low, high) in enumerate(rules):
+        for side, edges in enumerate((end, first)):
+            slot_limits[:, rule, side] = low + np.searchsorted(edges[low:high], np.arange(slots), "right")
+    return {"limit_first": first, "limit_end": end, "limit_trains": trains, "slot_limits": slot_limits}
 
 
 def run_starts(owner: Ints, owners: int) -> Ints:

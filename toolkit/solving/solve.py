@@ -1,15 +1,17 @@
 """Runs an engine on a week, and has the checker pass what comes back."""
 
 import os
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
+from itertools import islice
 from threading import Event
 from typing import Any
 
 from toolkit.checker import Verdict, check
 from toolkit.engines.control import Control, Outcome
-from toolkit.engines.dispatch import prepare, run_engine
+from toolkit.engines.dispatch import TINY, prepare, run_engine
 from toolkit.engines.problem import assignment_of, plan_of, preprocess
 from toolkit.engines.settings import Settings
 from toolkit.io.outputs.plans import PlanSource, plan_rows
@@ -18,6 +20,7 @@ from toolkit.model.week import Plan, Week
 from toolkit.solving.result import Progress, Result
 
 SECONDS_BETWEEN_REPORTS = 0.2
+ADDRESS_BYTES_PER_THREAD = 400 * 2**20
 
 
 def solve(
@@ -36,9 +39,9 @@ def solve(
     expect(week, Week, "solve takes a Week, such as load_week(...) returns")
     chosen = Settings.parse(settings, "settings")
     first = None if start is None else dict(rows_of(start, week))
-    prepare(chosen.engine, options=sum(map(len, week.choices)))
+    prepare(chosen.engine, options=_options_up_to(week, TINY + 1))
 
-    control = Control(chosen.seconds, chosen.threads or available_cores(), stop or Event())
+    control = Control(chosen.seconds, _affordable(chosen.threads or available_cores()), stop or Event())
     history = [Progress(0.0, None, None, None)]
     control.report = lambda score, bound: _record(history, control.elapsed(), score, bound)
     problem = preprocess(week).problem
@@ -69,6 +72,22 @@ def rows_of(plan: "Result | PlanSource", week: Week) -> list[tuple[str, Any]]:
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _affordable(threads: int) -> int:
+    """Each thread reserves addresses for a stack and a heap, which `ulimit -v` counts though unused."""
+    if sys.platform == "win32":
+        return threads
+    import resource
+
+    cap, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return threads if cap == resource.RLIM_INFINITY else max(1, min(threads, cap // ADDRESS_BYTES_PER_THREAD))
+
+
+def _options_up_to(week: Week, most: int) -> int:
+    """Without building `week.choices`, which belongs on the clock."""
+    wished = (slot for booking in week.bookings for run in week.reach(booking) for slot in run)
+    return len(list(islice((slot for slot in wished if not week.slots[slot].closure), most)))
 
 
 def _supervised(

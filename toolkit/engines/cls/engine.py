@@ -1,5 +1,7 @@
 """The outer loop of CLS. Step 1, preprocessing, has already made the `Problem`."""
 
+import sys
+
 import numpy as np
 
 from toolkit.engines.cls.refinement import refine
@@ -7,19 +9,20 @@ from toolkit.engines.cls.search import Rules, remove_train, search, start_at_ran
 from toolkit.engines.cls.state import BEST_H, ITERATION, STALL, H, State, assignment_in, empty_state
 from toolkit.engines.cls.trace import SWAP_COLUMNS, SoftCosts, Trace
 from toolkit.engines.compiled import new_rng
-from toolkit.engines.control import Control, Outcome
-from toolkit.engines.problem import Problem
+from toolkit.engines.control import Control, Outcome, Pacer
+from toolkit.engines.paths import free_slots, taken_in_turn
+from toolkit.engines.problem import Ints, Problem
 from toolkit.engines.settings import Settings
 
 KERNELS = (start_at_random, search, refine, remove_train)
-ITERATIONS_BETWEEN_CHECKS = 50_000
+ITERATIONS_IN_FIRST_CALL, REFINED_IN_FIRST_CALL = 1000, 100
 
 
 def solve_cls(problem: Problem, settings: Settings, control: Control) -> Outcome:
     state, trace = empty_state(problem, new_rng(settings.seed)), Trace(problem, settings.trace_limit)
     rules, choices = search_rules(problem, settings), np.random.default_rng(settings.seed)
     by_cost = np.lexsort((problem.option_cost, problem.option_booking))
-    best, removed = None, None
+    best, removed, pacer = None, None, Pacer(control, ITERATIONS_IN_FIRST_CALL)
 
     # 2. Each subproblem fixes the number of trains, but not their slots.
     trains, fewest = first_number_of_trains(problem), _fewest_trains(problem)
@@ -27,14 +30,13 @@ def solve_cls(problem: Problem, settings: Settings, control: Control) -> Outcome
     while True:
         current = trace.begin_round(trains, removed, state.x, assignment_in(problem, state))
         # 3. The two-flip search, with 6, S*.
-        _search_subproblem(problem, state, rules, control, trace)
+        _search_subproblem(problem, state, rules, pacer, trace)
         if current.outcome == "solved":
             unrefined = _dissatisfaction(problem, state)
             # 4. Refined improvement.
             if settings.refine:
-                swaps = np.empty((len(state.active) + 1, len(SWAP_COLUMNS)), np.int64)
-                current.swaps = refine(problem, state, by_cost, swaps)
-                current.swap_rows = trace.keep(swaps[: current.swaps])
+                swaps = _refine(problem, state, by_cost, control)
+                current.swaps, current.swap_rows = len(swaps), trace.keep(swaps)
             found = assignment_in(problem, state)
             current.soft = _soft_costs(problem, state, unrefined)
             best = found if best is None else min(best, found, key=problem.score)
@@ -62,33 +64,38 @@ def search_rules(problem: Problem, settings: Settings) -> Rules:
 
 def first_number_of_trains(problem: Problem) -> int:
     """floor(total TEU / P1), at most the slots left and what the limits allow."""
-    free = np.flatnonzero(problem.usable & ~problem.committed)
-    paths_left = problem.limit_trains - problem.trains_in_limits(problem.committed)
-    allowed = committed = int(problem.committed.sum())
-    for slot in free:  # taking each slot as early as possible fits the most trains under limits on intervals
-        limits = problem.slot_limits[problem.slot_limit_start[slot] : problem.slot_limit_start[slot + 1]]
-        if (paths_left[limits] > 0).all():
-            paths_left[limits] -= 1
-            allowed += 1
+    free = free_slots(problem)
     least_load = max(1, int(problem.min_load[free].min())) if len(free) else 1
-    return min(allowed, committed + int(problem.teu[problem.placeable].sum()) // least_load)
+    loadable = int(problem.teu[problem.placeable].sum()) // least_load
+    return int(problem.committed.sum()) + min(len(taken_in_turn(problem, free)), loadable)
 
 
 def _fewest_trains(problem: Problem) -> int:
     return -(-int(problem.teu[problem.placeable].sum()) // max(1, int(problem.capacity.max())))
 
 
-def _search_subproblem(problem: Problem, state: State, rules: Rules, control: Control, trace: Trace) -> None:
+def _search_subproblem(problem: Problem, state: State, rules: Rules, pacer: Pacer, trace: Trace) -> None:
     tally, current = state.tally, trace.rounds[-1]
     tally[STALL], tally[BEST_H], tally[ITERATION] = 0, tally[H], 0
     current.first_h, ended = int(tally[H]), tally[H] == 0
-    while not ended and not control.over():
-        rows, before = trace.blank_rows(ITERATIONS_BETWEEN_CHECKS), tally[ITERATION]
-        ended = search(problem, state, rules, ITERATIONS_BETWEEN_CHECKS, rows)
+    for iterations in () if ended else pacer.calls(sys.maxsize):
+        rows, before = trace.blank_rows(len(iterations)), tally[ITERATION]
+        ended = search(problem, state, rules, len(iterations), rows)
         if len(rows):
             current.iteration_rows.append(trace.keep(rows[: tally[ITERATION] - before]))
+        if ended:
+            break
     current.outcome = "solved" if tally[H] == 0 else "stalled" if ended else "stopped"
     current.iterations, current.best_h = int(tally[ITERATION]), int(tally[BEST_H])
+
+
+def _refine(problem: Problem, state: State, by_cost: Ints, control: Control) -> Ints:
+    """The swaps of one pass, or of as much of it as there is time for."""
+    swaps, made = np.empty((len(state.active) + 1, len(SWAP_COLUMNS)), np.int64), 0
+    for turns in Pacer(control, REFINED_IN_FIRST_CALL).calls(len(state.active)):
+        some = state._replace(active=state.active[turns.start : turns.stop])
+        made += refine(problem, some, by_cost, swaps[made:])
+    return swaps[:made]
 
 
 def _dissatisfaction(problem: Problem, state: State) -> int:

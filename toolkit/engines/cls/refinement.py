@@ -9,10 +9,12 @@ RECORDED = "booking other from_slot to_slot gain"
 
 @step
 def _option_in(problem: Problem, booking: int, slot: int) -> int:
-    for option in range(problem.option_start[booking], problem.option_start[booking + 1]):
-        if problem.option_slot[option] == slot:
-            return option
-    return -1
+    """By bisection, since a booking's options are in order of slot. It is -1 if there is none."""
+    low, high = problem.option_start[booking], problem.option_start[booking + 1] - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if problem.option_slot[middle] < slot else (low, middle)
+    return low if problem.option_slot[low] == slot else -1
 
 
 @step

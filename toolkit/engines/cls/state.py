@@ -96,6 +96,14 @@ def _set_violation(state: State, constraint: int, violation: int) -> None:
         _put(state.violated, constraint, state.tally[VIOLATED])
 
 
+@step
+def _count_train(problem: Problem, state: State, limit: int, sign: int) -> None:
+    state.limit_use[limit] += sign
+    # A train too many counts as a full train of TEU.
+    excess = max(0, state.limit_use[limit] - problem.limit_trains[limit])
+    _set_violation(state, len(state.x) + limit, excess * max(1, problem.capacity[problem.limit_first[limit]]))
+
+
 @routine
 def toggle_x(problem: Problem, state: State, slot: int) -> None:
     state.x[slot] = not state.x[slot]
@@ -104,14 +112,9 @@ def toggle_x(problem: Problem, state: State, slot: int) -> None:
     state.tally[RUNNING] += sign
     state.tally[SOFT] += sign * problem.slot_cost[slot]
     _set_violation(state, slot, slot_violation(problem, slot, state.x[slot], state.load[slot]))
-    for at in range(problem.slot_limit_start[slot], problem.slot_limit_start[slot + 1]):
-        limit = problem.slot_limits[at]
-        state.limit_use[limit] += sign
-        # A train too many counts as a full train of TEU.
-        excess = max(0, state.limit_use[limit] - problem.limit_trains[limit])
-        _set_violation(
-            state, len(state.x) + limit, excess * max(1, problem.capacity[problem.limit_first[limit]])
-        )
+    for rule in range(problem.slot_limits.shape[1]):
+        for limit in range(problem.slot_limits[slot, rule, 0], problem.slot_limits[slot, rule, 1]):
+            _count_train(problem, state, limit, sign)
 
 
 @step

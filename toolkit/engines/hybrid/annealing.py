@@ -105,12 +105,15 @@ def _adjust_prices(state: State, climate: Climate) -> None:
 
 
 @kernel
-def anneal(state: State, climate: Climate, sweeps: int) -> None:
-    for _ in range(sweeps):
-        for turn in range(len(state.bookings)):
-            if _try_move(state, _next_mover(state, turn), climate):
-                keep_if_best(state)
-        _adjust_prices(state, climate)
+def anneal(state: State, climate: Climate, first_move: int, moves: int) -> None:
+    turn = first_move % len(state.bookings)
+    for _ in range(moves):
+        if _try_move(state, _next_mover(state, turn), climate):
+            keep_if_best(state)
+        turn += 1
+        if turn == len(state.bookings):
+            _adjust_prices(state, climate)
+            turn = 0
 
 
 @routine

@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from toolkit.engines.compiled import new_rng
-from toolkit.engines.control import Control
+from toolkit.engines.control import Control, Pacer
 from toolkit.engines.hybrid.annealing import Climate, anneal, lay_out, settle
 from toolkit.engines.hybrid.relaxation import stranding_price
 from toolkit.engines.hybrid.splicing import with_better_parts
 from toolkit.engines.hybrid.state import State, forget_best, new_state
 from toolkit.engines.problem import OFF_RAIL, Flags, Floats, Ints, Problem
+from toolkit.engines.workload import move_weight
 
-MOVES_BETWEEN_CHECKS = 100_000
+MOST_MOVES_IN_A_STAGE, MOVES_IN_FIRST_CALL = 100_000, 500
 STAGES = 40
 
 # Shares of a run.
@@ -66,8 +67,10 @@ def cool(run: Run, rng: np.random.Generator, control: Control) -> Ints:
     lay_out(state, run.running, run.assignment, largest_first)
     trains = int(state.totals["trains"][0])
 
-    sweeps = max(1, min(run.sweeps // STAGES, MOVES_BETWEEN_CHECKS // len(problem.teu)))
+    most_sweeps = int(MOST_MOVES_IN_A_STAGE / move_weight(problem)) // len(problem.teu)
+    sweeps = max(1, min(run.sweeps // STAGES, most_sweeps))
     done, seconds, early_best = 0, control.remaining(), None
+    pacer = Pacer(control, MOVES_IN_FIRST_CALL)
     while not control.over():
         # Near a deadline the clock drives the cooling, so that the run still ends cold.
         by_clock = 1.05 * (1 - control.remaining() / seconds) if seconds < math.inf else 0.0
@@ -76,7 +79,9 @@ def cool(run: Run, rng: np.random.Generator, control: Control) -> Ints:
         if progress >= LATE and early_best is None:
             early_best = forget_best(state)
         pace = progress / done if done else 1 / run.sweeps
-        anneal(state, _climate(run, scale, progress, pace, trains), sweeps)
+        climate = _climate(run, scale, progress, pace, trains)
+        for moves in pacer.calls(sweeps * len(problem.teu)):
+            anneal(state, climate, moves.start, len(moves))
         done += sweeps
     settle(state, largest_first, 4 * scale.stranding * float(problem.teu.max()))
     return state.best if early_best is None else with_better_parts(problem, early_best, state.best)

@@ -4,8 +4,9 @@ A round's tasks and their seeds depend only on earlier rounds, and results are t
 So without a time limit, the number of threads changes the speed and nothing else.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,10 +20,12 @@ from toolkit.engines.hybrid.proof import Proof
 from toolkit.engines.hybrid.splicing import with_better_parts
 from toolkit.engines.problem import OFF_RAIL, Ints, Problem
 from toolkit.engines.settings import Settings
+from toolkit.engines.workload import affordable_lanes, move_weight
 
 KERNELS = (anneal, lay_out, settle, ascend, probe)
 MOVES_PER_BOOKING = 220_000  # the default budget of work
 MOST_BOOKINGS_BUDGETED = 3000
+MOST_OPTIONS_BOUNDED_LATE = 200_000  # with more, even a first bound is too slow to start once time is up
 MOVES_PER_SECOND = 3e6  # of one core, until the first round has measured it
 LANES_PER_THREAD = 4  # at most. Without a time limit, lanes are dealt as if to two threads.
 
@@ -37,8 +40,13 @@ Attempt = Callable[[np.random.Generator, Control], Ints]
 
 def solve_hybrid(problem: Problem, start: Ints | None, settings: Settings, control: Control) -> Outcome:
     """Every booking of `problem` has an option."""
+    control = replace(control, threads=min(control.threads, affordable_lanes(problem)))
+    rng = np.random.default_rng(settings.seed)
+    plans = [*([] if start is None else [start]), first_plan(problem, start, rng, control)]
+    if control.over() and len(problem.option_slot) > MOST_OPTIONS_BOUNDED_LATE:
+        return Outcome(_Keeper(problem, plans).plan, 0)
     with ThreadPoolExecutor(control.threads, "railweek-lane") as pool:
-        search = _Search(problem, start, settings, control, pool)
+        search = _Search(problem, plans, rng, settings.effort, control, pool)
         while not search.is_finished():
             if search.wants_fresh_plans():
                 search.start_afresh()
@@ -50,9 +58,11 @@ def solve_hybrid(problem: Problem, start: Ints | None, settings: Settings, contr
 class _Keeper:
     """Holds the best parts of the legal plans that it has been offered."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, plans: Iterable[Ints] = ()) -> None:
         self._problem, self.plan = problem, np.full(len(problem.teu), OFF_RAIL)
         self.score = problem.score(self.plan)
+        for plan in plans:
+            self.offer(plan)
 
     def offer(self, plan: Ints) -> bool:
         if not self._problem.is_legal(plan):
@@ -65,19 +75,22 @@ class _Keeper:
 
 class _Search:
     def __init__(
-        self, problem: Problem, start: Ints | None, settings: Settings, control: Control, pool: Executor
+        self,
+        problem: Problem,
+        plans: list[Ints],
+        rng: np.random.Generator,
+        effort: float,
+        control: Control,
+        pool: Executor,
     ) -> None:
-        self._problem, self._control, self._pool = problem, control, pool
-        self._rng = np.random.default_rng(settings.seed)
-        self._budget = settings.effort * MOVES_PER_BOOKING * min(len(problem.teu), MOST_BOOKINGS_BUDGETED)
+        self._problem, self._control, self._pool, self._rng = problem, control, pool, rng
+        moves = effort * MOVES_PER_BOOKING * min(len(problem.teu), MOST_BOOKINGS_BUDGETED)
+        self._budget = moves / move_weight(problem)
         self._work = self._fresh_work = self._failures = 0
         self._fresh_sweeps = FRESH_SWEEPS[0]
 
-        self.best = _Keeper(problem)
-        self._current = _Keeper(problem)  # the plan that is polished, until it goes stale
-        for plan in [*([] if start is None else [start]), first_plan(problem, start, self._rng, control)]:
-            self.best.offer(plan)
-            self._current.offer(plan)
+        self.best = _Keeper(problem, plans)
+        self._current = _Keeper(problem, plans)  # the plan that is polished, until it goes stale
         control.report(self.best.score, None)
         self.proof = Proof(problem, control, self.best.score, pool.map)
         control.report(self.best.score, self.proof.bound)

@@ -8,8 +8,10 @@ from toolkit.engines.compiled import routine, step
 from toolkit.engines.problem import Floats, Ints, Problem
 
 MOST_STEPS = 4096
-MOST_CELLS = 4_000_000
+MOST_CELLS = 4_000_000  # in one slot's table
+MOST_CELLS_IN_ALL = 300_000_000  # filling every table cannot be interrupted
 ROUNDING = 1e-9
+PIVOT_SPACING = 32
 
 
 class Knapsack(NamedTuple):
@@ -40,7 +42,8 @@ class Knapsack(NamedTuple):
 
 def new_knapsack(problem: Problem) -> Knapsack:
     items, options = np.diff(problem.candidate_start), problem.candidates
-    unit = np.maximum(1, -(-problem.capacity // np.clip(MOST_CELLS // (items + 1), 1, MOST_STEPS)))
+    most_steps = min(MOST_STEPS, MOST_CELLS_IN_ALL // (len(options) + len(items)))
+    unit = np.maximum(1, -(-problem.capacity // np.clip(MOST_CELLS // (items + 1), 1, most_steps)))
     booking, most = problem.option_booking[options], problem.capacity // unit
     return Knapsack(
         start=problem.candidate_start,
@@ -90,14 +93,18 @@ def _critical_ratio(sack: Knapsack, items: int, room: int) -> float:
     for at in range(items):
         weights[at] = sack.weight[sack.chosen[at]]
         ratios[at] = sack.profit[sack.chosen[at]] / max(weights[at], ROUNDING)
-    low, high = 0.0, np.inf
-    for at in range(items):
-        pivot = ratios[at]
-        if low < pivot < high:
-            load = 0
-            for other in range(np.uint64(items)):
-                load += int(weights[other]) * (ratios[other] >= pivot)
-            low, high = (pivot, high) if load > room else (low, pivot)
+    low, high, stride = 0.0, np.inf, 1
+    while stride * PIVOT_SPACING < items:
+        stride *= PIVOT_SPACING
+    while stride:  # pivots far apart come first, or bookings in order of time would each be one
+        for at in range(0, items, stride):
+            pivot = ratios[at]
+            if low < pivot < high:
+                load = 0
+                for other in range(np.uint64(items)):
+                    load += int(weights[other]) * (ratios[other] >= pivot)
+                low, high = (pivot, high) if load > room else (low, pivot)
+        stride //= PIVOT_SPACING
     return low
 
 

@@ -71,7 +71,6 @@ class State(NamedTuple):
     option_slot: NDArray[np.int32]
     seats: NDArray[np.int32]  # each train's riders
     candidates: NDArray[np.int32]  # the bookings that could take each train, laid out like `seats`
-    limit_start: Ints
     slot_limits: Ints
     paths_left: Ints  # under each limit
     log: Ints  # rows of a booking and a slot: a move being planned, or one to undo
@@ -116,7 +115,6 @@ def new_state(problem: Problem, stranding_price: float, rng: Rng) -> State:
         option_slot=problem.option_slot.astype(np.int32),
         seats=np.concatenate([np.zeros(options), np.arange(count)]).astype(np.int32),
         candidates=problem.option_booking[problem.candidates].astype(np.int32),
-        limit_start=problem.slot_limit_start,
         slot_limits=problem.slot_limits,
         paths_left=problem.limit_trains - problem.trains_in_limits(problem.committed),
         log=np.zeros((4 * count + 32, 2), np.int64),
@@ -201,16 +199,18 @@ def switch(state: State, slot: int) -> float:
     totals.trains += sign
     totals.cost += sign * train.cost
     totals.misloaded += sign * misload(train, train.load)
-    for at in range(state.limit_start[slot], state.limit_start[slot + 1]):
-        state.paths_left[state.slot_limits[at]] -= sign
+    for rule in range(state.slot_limits.shape[1]):
+        for limit in range(state.slot_limits[slot, rule, 0], state.slot_limits[slot, rule, 1]):
+            state.paths_left[np.uint64(limit)] -= sign
     return sign * (train.cost + fine_at(train, train.load))
 
 
 @step
 def has_path(state: State, slot: int) -> bool:
-    for at in range(state.limit_start[slot], state.limit_start[slot + 1]):
-        if state.paths_left[state.slot_limits[at]] <= 0:
-            return False
+    for rule in range(state.slot_limits.shape[1]):
+        for limit in range(state.slot_limits[slot, rule, 0], state.slot_limits[slot, rule, 1]):
+            if state.paths_left[np.uint64(limit)] <= 0:
+                return False
     return True
 
 
