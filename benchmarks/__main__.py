@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import public, quality, speed
+from benchmarks import limits, public, quality, speed
 from benchmarks.weeks import weeks_in
 
 ON_WEEKS = {
@@ -17,6 +17,7 @@ BY_ITSELF = {
     "start-up": speed.start_up,
     "study": speed.study,
     "loading": speed.loading,
+    "limits": limits.under_a_cap,
 }
 
 
