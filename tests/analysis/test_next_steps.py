@@ -111,6 +111,11 @@ def test_a_booking_that_is_too_large_and_goes_by_road_is_offered_a_split():
     assert "split_oversize" in found["remedy"] and found["remedy_cost"] == 2 * 1000 - 90 * 100
 
 
+def test_a_window_of_months_still_finds_the_train_with_room():
+    week = week_of(booking("A", 50, 1500), booking("X", 10, 0, 1999, pinned=at(900)), hours=2000)
+    assert stranded(week).loc["X", "remedy"].startswith("Lift its pin, and put it on the train of Sun 7 Mar")
+
+
 def test_in_the_wrong_week_the_step_is_to_change_start():
     times = [at(8), at(176), at(177)]
     frame = pd.DataFrame({"booking": list("ABC"), "teu": 50, "preferred_from": times, "preferred_to": times})

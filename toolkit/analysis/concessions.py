@@ -6,7 +6,7 @@ prices it, in a week in which those rules, and no others, have been relaxed.
 
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from enum import Enum, auto
 from heapq import nsmallest
 
@@ -21,6 +21,7 @@ from toolkit.model.week import SlotOverride, Week
 FARTHEST_TO_ASK = timedelta(days=7)  # from a customer's preferred window
 NEARBY_HOURS = 6  # either side of that window, in which an extra train is considered
 NEAREST_TRAINS = 6
+MOST_SLOTS_WEIGHED = 500  # of a booking's own, so that windows of months stay quick
 
 
 class Rule(Enum):
@@ -74,7 +75,8 @@ class Concessions:
             return way.burden, not remedies.runs(way.slot), wait, fare + wishes.get(way.slot, 0)
 
         easiest: list[Way] = []
-        for slots in (wishes, [slot for slot in self._nearby(booking) if slot not in wishes]):
+        outside = [slot for slot in self._nearby(booking) if slot not in wishes]
+        for slots in (self._likeliest(booking, wishes), outside):
             to_come = (slot for slot in slots if slot not in taken and week.slots[slot].departure >= week.now)
             ways = (self._way(booking, slot, slot in wishes, headroom, spoken_for) for slot in to_come)
             easiest += nsmallest(1, ways, key=effort)
@@ -135,6 +137,17 @@ class Concessions:
         return Way(
             booking, index, tuple(rule for rule, breaks in broken.items() if breaks), limits, company, load
         )
+
+    def _likeliest(self, booking: Booking, wishes: Mapping[int, Cents]) -> Iterable[int]:
+        """Slots that its pin, ready time and deadline allow come first, and then trains that run."""
+        if len(wishes) <= MOST_SLOTS_WEIGHED:
+            return wishes
+        first, last = booking.pinned or booking.ready, booking.pinned or booking.deadline
+        allowed, runs = (
+            self._week.slots_in(Window(first or datetime.min, last or datetime.max)),
+            self._remedies.runs,
+        )
+        return nsmallest(MOST_SLOTS_WEIGHED, wishes, key=lambda s: (s not in allowed, not runs(s), wishes[s]))
 
     def _nearby(self, booking: Booking) -> Iterator[int]:
         """Slots worth asking the customer about. Listed departures put no price on any other."""

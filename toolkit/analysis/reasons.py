@@ -89,7 +89,7 @@ class _Explainer:
         usable, where = sorted(self._usable(booking, wishes), key=wishes.__getitem__), "its windows"
         if booking.pinned:
             where = "its pinned hour"
-        elif wishes and len(wishes) < len(self._week.wishes(unbound(booking))):
+        elif (booking.ready or booking.deadline) and 0 < len(wishes) < len(self._week.wishes(unbound(booking))):
             where += _onward(booking) + _until(booking)
         if not usable:
             return IMPOSSIBLE, self._obstacles(booking, list(wishes), where), None

@@ -133,10 +133,7 @@ class _Writer:
         if len(text.encode("utf-16-le")) // 2 > LONGEST_CELL:
             number = self._too_long.setdefault(text, len(self._too_long) + 1)
             text = f"{text[:SAFE_LENGTH]}… (whole on the sheet {LONG_TEXTS}, number {number})"
-        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own XML
-            sheet.write_rich_string(row, position, text[0], text[1], text[2:], self._formats[style])
-        else:
-            sheet.write_string(row, position, text, self._formats[style])
+        sheet.write_string(row, position, text, self._formats[style])
 
 
 def _heighten_rows(sheet: Any, rows: Iterable[Iterable[Any]]) -> None:
