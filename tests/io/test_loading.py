@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 
 import toolkit
+from tests.io.exports import as_workbook, grid
 from tests.support import SERVICE, SERVICE_TOML, at, write_week
 from toolkit import InputError
 from toolkit.io.inputs import bookings as booking_rows
 from toolkit.io.inputs.template import template_bytes
+from toolkit.io.tabular import workbooks
 
 HEADER = "booking,containers,size,preferred_from,preferred_to\n"
 WINDOW = "2027-01-04 08:00,2027-01-04 11:00"
@@ -149,7 +151,7 @@ def test_limits_on_bookings_and_horizon(load, monkeypatch):
 
 def test_a_newer_format_asks_for_an_upgrade(load):
     with pytest.raises(InputError, match="Upgrade Railweek"):
-        load(HEADER, f"format = 2\n{SERVICE_TOML}")
+        load(HEADER, f"format = 3\n{SERVICE_TOML}")
 
 
 def test_the_generator_is_seeded_writes_what_it_returns_and_tightens(tmp_path):
@@ -172,7 +174,6 @@ def problems(load, bookings, **options):
         ("Qty,40'", "2,2", "40'"),
         ("Qty (40ft),note", "2,", "Qty (40ft)"),
         ("teu,Road cost (per TEU)", "2,2600", "Road cost (per TEU)"),
-        ("teu,Deadline (UTC)", "2,2027-01-05 08:00", "Deadline (UTC)"),
     ],
 )
 def test_a_header_that_would_be_misread_is_refused(load, header, cells, column):
@@ -182,10 +183,11 @@ def test_a_header_that_would_be_misread_is_refused(load, header, cells, column):
 
 
 def test_columns_that_are_not_used_are_named(load):
-    rows = f"booking,containers,preferred_from,preferred_to,Cut-off time\nA,2,{WINDOW},2027-01-04 09:00\n"
+    rows = f"booking,containers,preferred_from,preferred_to,Cut-off at\nA,2,{WINDOW},2027-01-04 09:00\n"
     reading = load(rows, f'{SERVICE_TOML}[columns]\ndeadline = "Cutoff"\n').reading
-    assert "Did you mean 'Cut-off time'?" in reading.warnings[0].fix
-    assert "counted as 1 TEU" in reading.notes[0].message and "Cut-off time" in reading.notes[1].message
+    assert "Did you mean 'Cut-off at'?" in reading.warnings[0].fix
+    assert "If it means 'deadline'" in reading.warnings[1].fix and "Cut-off at" in reading.notes[0].message
+    assert "counted as 1 TEU" in reading.warnings[2].message
 
 
 @pytest.mark.parametrize(
@@ -214,33 +216,20 @@ def test_an_ambiguous_order_hides_no_other_problem_and_cannot_be_skipped(load):
 
 def test_dates_that_lost_their_times_are_noticed():
     frame = pd.DataFrame({"booking": list("ABCD"), "teu": 20, "preferred_from": at(0), "preferred_to": at(24)})
-    assert "ends at 00:00" in toolkit.week_from_frames(frame, SERVICE).reading.warnings[0].message
+    assert "that whole day" in toolkit.week_from_frames(frame, SERVICE).reading.warnings[0].message
+    as_text = frame.map(str).assign(deadline=str(at(48)))
+    windows, deadlines = toolkit.week_from_frames(as_text, SERVICE).reading.warnings
+    assert "ends at 00:00" in windows.message and "deadline is at 00:00" in deadlines.message
     with pytest.raises(InputError, match="needs a time"):
         toolkit.week_from_frames(frame.assign(pinned=at(0).date()), SERVICE)
 
 
-def workbook_of(*sheets):
-    book = openpyxl.Workbook()
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
-
-
-def test_an_uncalculated_formula_matters_only_on_the_sheet_that_is_read(load):
-    header, row = HEADER.strip().split(","), ["A", 2, 40, at(1), at(2)]
-    assert load(workbook_of([["=1+1"]], [header, row]), name="bookings.xlsx").teu == 4
-    with pytest.raises(InputError, match=r"sheet 'Sheet1'.*Cell F2"):
-        load(workbook_of([header, [*row, "=1+1"]]), name="bookings.xlsx")
-
-
-def test_a_workbook_of_too_many_rows_is_refused_before_it_is_parsed(load):
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", b"<row><c><v>1</v></c></row>" * 300_000)
-    with pytest.raises(InputError, match="over the limit of 250,000 rows"):
-        load(file.getvalue(), name="bookings.xlsx")
+def test_a_workbook_of_too_many_rows_or_cells_is_refused(load, monkeypatch):
+    with pytest.raises(InputError, match="over the limit of 2,000,000 rows or 20,000,000 cells"):
+        load(as_workbook(grid(), lambda sheet: sheet.cell(30_000, 700, "stray")), name="bookings.xlsx")
+    monkeypatch.setattr(workbooks, "MOST_FILLED_ROWS", 3)
+    with pytest.raises(InputError, match="over the limit of 3 rows"):
+        load(as_workbook(grid()), name="bookings.xlsx")
 
 
 def test_a_plan_as_excel_saves_it(load, tmp_path):

@@ -90,7 +90,7 @@ def test_csv(rows, date, size, price, header, encoding, separator, declared, dec
     week = read(text.getvalue().encode(encoding))
     assert list(week.bookings) == bookings
     assert sum(week.reading.rows.values()) == len(grid)
-    assert not week.reading.warnings
+    assert all("encoding was guessed" in warning.message for warning in week.reading.warnings)
 
 
 def workbook(grid):

@@ -8,11 +8,12 @@ from toolkit.model.findings import refusal
 
 def time_argument(value: date | str, name: str) -> datetime:
     """A date or time given as an argument. There is no file to settle an order, so it is ISO."""
-    if isinstance(value, date):
-        value = value.isoformat()
+    # numpy and pandas write their times as ISO too. A time in a named zone is a wall-clock time already.
+    is_local = isinstance(value, datetime) and value.tzinfo and value.tzinfo.utcoffset(None) is None
+    text = str(value.replace(tzinfo=None) if isinstance(value, datetime) and is_local else value).strip()
     with suppress(ValueError):
-        if (time := datetime.fromisoformat(value.strip())).tzinfo is None and 1950 <= time.year < 2200:
+        if (time := datetime.fromisoformat(text)).tzinfo is None and 1950 <= time.year < 2200:
             return time
     raise refusal(
-        name, f"{value!r} is not a wall-clock date or time.", "Write 2027-01-04 or '2027-01-04 08:00'."
+        name, f"{text!r} is not a wall-clock date or time.", "Write 2027-01-04 or '2027-01-04 08:00'."
     )

@@ -13,15 +13,15 @@ from toolkit.model.findings import refusal
 TOML_FORMAT = 1
 
 
-def parse_toml(data: bytes, file: str) -> dict[str, Any]:
+def parse_toml(data: bytes, file: str, newest_format: int = TOML_FORMAT) -> dict[str, Any]:
     text, _ = decode(data, file)
     try:
         values = tomllib.loads(_plain_spacing(text))
     except (ValueError, RecursionError) as error:
         fix = 'Text and times need plain quotation marks ("22:00"), and numbers no thousands separators.'
         raise refusal(file, f"It is not valid TOML: {error}.", fix) from None
-    if values.get("format", TOML_FORMAT) != TOML_FORMAT:
-        message = f"It has format {values['format']!r}, and this Railweek reads format {TOML_FORMAT}."
+    if values.get("format", 1) not in range(1, newest_format + 1):
+        message = f"It has format {values['format']!r}, and this Railweek reads up to format {newest_format}."
         raise refusal(file, message, "Upgrade Railweek.")
     return values
 

@@ -35,16 +35,17 @@ class Finding:
 class InputError(ValueError):
     """Input was refused. `findings` holds every problem found, each with its place."""
 
-    def __init__(self, *findings: Finding, can_skip: bool = False) -> None:
+    def __init__(self, *findings: Finding, can_skip: bool = False, warnings: Iterable[Finding] = ()) -> None:
         super().__init__(*findings)
         self.findings = findings
+        self.warnings = tuple(warnings)  # often the cause, such as a file that is cut short
         self.can_skip = can_skip  # whether skip_bad_rows would get past them
 
     def __str__(self) -> str:
         lines = [str(finding) for finding in self.findings[:MOST_FINDINGS_PRINTED]]
         if len(self.findings) > len(lines):
             lines.append(f"... and {len(self.findings) - len(lines):,} more.")
-        return "\n".join(lines)
+        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows this in place of a traceback, since the fault is in the input and not the code."""

@@ -180,6 +180,7 @@ class BookingRules(Schema):
     hours_later: Whole = Field(default=0, ge=0, le=MOST_HOURS)
     split_oversize: bool = False
     leave_out: dict[str, Values] = Field(default_factory=dict)  # rows, by any column's value
+    ignore_columns: tuple[str, ...] = ()  # carried through, but never read or warned of
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None

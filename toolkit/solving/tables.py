@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from toolkit.io.inputs.columns import squeezed
+from toolkit.io.tabular.headers import squeezed
 from toolkit.model.booking import Booking
 from toolkit.model.units import HOUR
 from toolkit.model.week import Plan, Week

@@ -1,20 +1,21 @@
 """Every input column, declared once for the readers, the template and the data dictionary."""
 
 import re
-import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import Any
+
+from toolkit.io.tabular.headers import LOOSE, PROPER, Column, Headers, Match, unit_of
+from toolkit.model.service import Service
+
+WEIGHT_OR_VOLUME = (
+    r"\b(m?ts?|kgs?|kilo\w*|(metric )?ton\w*|lbs?|cbm|m[3³]|lit\w+"
+    r"|pall?ets?|plts?|cartons?|ctns?|bags?|packages?|pkgs?)\b|ตัน|กก"
+)
+NOT_THE_WHOLE_AMOUNT = r"\bper\b|/|\bk\b|000|thousand|million", "It must be the whole amount."
 
 
-@dataclass(frozen=True)
-class Column:
-    name: str
-    note: str
-    synonyms: tuple[str, ...] = ()
-
-
-def _column(name: str, note: str, synonyms: str = "") -> Column:
-    return Column(name, note, tuple(synonyms.split(", ")) if synonyms else ())
+def _column(name: str, note: str, synonyms: str = "", **traits: Any) -> Column:
+    return Column(name, note, tuple(synonyms.split(", ")) if synonyms else (), **traits)
 
 
 BOOKING = _column(
@@ -24,7 +25,10 @@ BOOKING = _column(
     "order no, order number, order id, order, id",
 )
 DEPARTURE = _column(
-    "departure", "A departure, on the hour.", "departure time, departs, train departure, etd, train, slot"
+    "departure",
+    "A departure, on the hour.",
+    "departure time, departs, train departure, etd, train, slot",
+    is_time=True,
 )
 BOOKING_COLUMNS = (
     BOOKING,
@@ -32,8 +36,13 @@ BOOKING_COLUMNS = (
     _column("cargo", "A cargo type from the service's [cargo] tables.", "cargo type, commodity, goods"),
     _column(
         "containers",
-        "How many boxes. Required unless teu is given.",
-        "qty, quantity, boxes, units, no of containers, number of containers, container count, container qty",
+        "How many boxes, also with their size, as in 9x40HC. Required unless teu is given.",
+        "boxes, no of containers, number of containers, container count, container qty, cntrs, ctrs, conts, "
+        "cntr qty, no of cntrs, no of boxes, number of boxes, box count, qty, quantity, units",
+        wrong_unit=(
+            rf"feu|\b4[05]|{WEIGHT_OR_VOLUME}",
+            "It must count boxes, with their sizes in a size column.",
+        ),
     ),
     _column(
         "size",
@@ -42,90 +51,100 @@ BOOKING_COLUMNS = (
         "iso type, iso, cntr size, cntr type, cont size, cont type, ctr size, ctr type, length, "
         "container length, container size type, equipment size, box type, sz tp, size code",
     ),
-    _column("teu", "The booking's size in TEU. Required unless containers is given.", "teus, total teu"),
+    _column(
+        "teu",
+        "The booking's size in TEU. Required unless containers is given.",
+        "teus, total teu",
+        wrong_unit=(r"feu", "Convert it to TEU."),
+    ),
     _column(
         "preferred_from",
         "Required. The first departure that suits the customer.",
         "pref from, preferred start, preferred departure from, window from, window start, from",
+        is_time=True,
     ),
     _column(
         "preferred_to",
         "Required. The last departure that suits the customer.",
-        "pref to, preferred end, preferred until, preferred departure to, window to, window end, to",
+        "pref to, preferred end, preferred until, preferred departure to, window to, window end, to, until",
+        is_time=True,
     ),
-    _column("alt1_from", "The start of another window that the customer accepts. Add alt2_from and so on."),
-    _column("alt1_to", "The end of that window."),
+    _column(
+        "alt1_from",
+        "The start of another window that the customer accepts. Add alt2_from and so on.",
+        is_time=True,
+        resembles=r"^(alternat|second|2nd|backup|fallback|option2|window2)",
+    ),
+    _column("alt1_to", "The end of that window.", is_time=True),
     _column(
         "ready",
         "The earliest departure, whatever the windows say.",
         "ready at, ready time, ready date, cargo ready",
+        is_time=True,
+        resembles=r"earliest|available|notbefore|(?<!al)ready",
     ),
-    _column("deadline", "The latest departure, whatever the windows say.", "latest departure, due"),
-    _column("road_cost", "The whole booking's price by road.", "road price, truck cost, trucking cost"),
+    _column(
+        "deadline",
+        "The latest departure, whatever the windows say.",
+        "latest departure, due",
+        is_time=True,
+        resembles=r"cutoff|closing|latest|notafter|deadline|arriveby",
+    ),
+    _column(
+        "road_cost",
+        "The whole booking's price by road.",
+        "road price, truck cost, trucking cost",
+        resembles=r"(road|truck|haul)\w*(cost|price|rate|quote)",
+        wrong_unit=NOT_THE_WHOLE_AMOUNT,
+    ),
     _column("must_go", "yes if it may never go by road.", "rail only, must go by rail"),
-    _column("pinned", "One of its allowed departures: it takes that train and no other.", "pin, pinned to"),
+    _column(
+        "pinned",
+        "One of its allowed departures: it takes that train and no other.",
+        "pin, pinned to",
+        is_time=True,
+    ),
 )
 SLOT_COLUMNS = (
     DEPARTURE,
-    _column("cost", "Added to the slot's other costs.", "extra cost, slot cost"),
+    _column(
+        "cost", "Added to the slot's other costs.", "extra cost, slot cost", wrong_unit=NOT_THE_WHOLE_AMOUNT
+    ),
     _column("capacity", "This train's capacity in TEU.", "max load"),
     _column("min_load", "This train's minimum load in TEU.", "minimum load, minimum"),
     _column("status", "closed, or committed: the train runs and is paid for, whatever its load.", "state"),
 )
-OPTION_COLUMNS = (BOOKING, DEPARTURE, _column("cost", "The dissatisfaction there.", "dissatisfaction"))
-PLAN_COLUMNS = (BOOKING, DEPARTURE)
-
-ALTERNATIVE = re.compile(
-    r"alt(?:ernative|ernate)?(?:window|departure)?(\d{0,4})(from|start|to|end|until)(\d{0,4})"
+OPTION_COLUMNS = (
+    BOOKING,
+    DEPARTURE,
+    _column("cost", "The dissatisfaction there.", "dissatisfaction", wrong_unit=NOT_THE_WHOLE_AMOUNT),
 )
-UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
-MISLEADING_UNITS = (  # the columns, the units, and what to do
-    ("containers", r"feu|\b4[05]", "Each box would count as 1 TEU. Put the sizes in a size column."),
-    ("teu", r"feu", "Convert it to TEU."),
-    ("road_cost|cost", r"\bper\b|/|\bk\b|000|thousand|million", "It must be the whole amount."),
-    (r".*_from|.*_to|ready|deadline|pinned|departure", r"^(utc|gmt|z)$", "Export the corridor's local times."),
-)
+# A plan carries the user's own columns along, and none of those must be taken for half of its departure.
+PLAN_COLUMNS = (BOOKING, replace(DEPARTURE, is_time=False))
+
+WINDOW_END = r"(?:window|departure|slot|date)*(\d{0,4})(?:(from|start)|to|end|until)(\d{0,4})"
+PREFERRED = re.compile(rf"(?:pref|preferred|requested|desired|departure){WINDOW_END}")
+ALTERNATIVE = re.compile(rf"alt(?:ernative|ernate)?{WINDOW_END}")
 
 
-def squeezed(header: str) -> str:
-    """A header without its case, spacing and punctuation."""
-    return "".join(
-        c for c in unicodedata.normalize("NFKC", header).casefold() if unicodedata.category(c)[0] in "LMN"
-    )
+class BookingHeaders(Headers):
+    """Bookings can have any number of alternative windows, and the service can rename their columns."""
 
+    def __init__(self, service: Service) -> None:
+        super().__init__(BOOKING_COLUMNS, service.columns, service.bookings.ignore_columns)
 
-def objection_to_unit(name: str, header: str) -> str:
-    """What to do about a unit in brackets, such as "Road cost (per TEU)", that changes a column's meaning."""
-    unit = match[1].strip().lower() if (match := UNIT.search(header)) else ""
-    fixes = (
-        fix for names, units, fix in MISLEADING_UNITS if re.fullmatch(names, name) and re.search(units, unit)
-    )
-    return next(fixes, "")
+    def column(self, name: str) -> Column:
+        return self.columns.get(name) or replace(self.columns["alt1_to"], name=name)
 
-
-class Headers:
-    """Recognises a table's headers. Rank 0 is the user's own mapping, 1 the proper name, then the synonyms."""
-
-    def __init__(self, columns: tuple[Column, ...], mapping: Mapping[str, str] | None = None) -> None:
-        self.names = [column.name for column in columns]
-        self.mapping = mapping or {}
-        self._known = {
-            squeezed(spelling): (column.name, rank)
-            for column in columns
-            for rank, spelling in enumerate((column.name, *column.synonyms), start=1)
-        }
-        self._known |= {squeezed(header): (name, 0) for name, header in self.mapping.items()}
-
-    def recognise(self, header: str) -> tuple[str, int] | None:
-        """The column that `header` stands for and how directly, or None."""
-        without_unit = UNIT.sub("", header)
-        # "Qty (TEU)" counts TEU, not boxes.
-        if "teu" in self.names and squeezed(header[len(without_unit) :]) == "teu":
-            return "teu", 2
-        for key in (squeezed(header), squeezed(without_unit)):
-            if key in self._known:
-                return self._known[key]
-            if "alt1_from" in self.names and (match := ALTERNATIVE.fullmatch(key)):
-                end = "from" if match[2] in ("from", "start") else "to"
-                return f"alt{int(match[1] or match[3] or 1)}_{end}", 1
+    def look_up(self, key: str) -> Match | None:
+        if known := super().look_up(key):
+            return known
+        if match := ALTERNATIVE.fullmatch(key):
+            return Match(PROPER, f"alt{int(match[1] or match[3] or 1)}_{'from' if match[2] else 'to'}")
+        if (match := PREFERRED.fullmatch(key)) and not (match[1] or match[3]):
+            return Match(LOOSE, f"preferred_{'from' if match[2] else 'to'}")
         return None
+
+    def match(self, header: str) -> Match | None:
+        """A header such as "Qty (TEU)" counts TEU, not boxes."""
+        return Match(PROPER + 1, "teu") if unit_of(header) in ("teu", "teus") else super().match(header)

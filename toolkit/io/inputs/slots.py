@@ -4,11 +4,13 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Literal
 
+from toolkit.io.inputs.columns import OPTION_COLUMNS
+from toolkit.io.tabular.appearance import question_appearance
+from toolkit.io.tabular.cells import BadCellError, Cell, text_of
 from toolkit.io.tabular.dates import Dates
 from toolkit.io.tabular.margins import set_aside_margins
 from toolkit.io.tabular.numbers import Numbers
-from toolkit.io.tabular.sheets import Cell
-from toolkit.io.tabular.table import BadCellError, Row, Table, text_of
+from toolkit.io.tabular.table import Row, Table
 from toolkit.model.findings import suggest
 from toolkit.model.service import Service
 from toolkit.model.units import HOUR, Cents, count, long_date
@@ -20,9 +22,10 @@ def read_slots(table: Table, service: Service, start: datetime) -> dict[datetime
     if "departure" not in table.positions:
         return {}
     set_aside_margins(table, "departure", ["departure"])
+    question_appearance(table, "departure")
     table.mention_unused_columns()
-    dates = Dates(table, ["departure"], service, start)
-    numbers = Numbers(table, ("cost", "capacity", "min_load"), service)
+    dates = Dates(table, service, start, ["departure"])
+    numbers = Numbers(table, service, ["capacity", "min_load"], ["cost"])
     overrides: dict[datetime, SlotOverride] = {}
     for row in table.rows:
         departure = _departure(row, dates)
@@ -41,14 +44,24 @@ def read_slots(table: Table, service: Service, start: datetime) -> dict[datetime
             overrides[departure] = override
     if outside := sum(not start <= departure < start + service.hours * HOUR for departure in overrides):
         message = f"{count(outside, 'row')} outside the week of {long_date(start)} had no effect."
-        table.warnings.append(table.finding(message))
+        table.warn(message)
     return overrides
+
+
+def listed_bookings(options: Table) -> set[str]:
+    """Makes the options table ready to read, and returns the bookings that it names."""
+    for column in OPTION_COLUMNS:
+        options.require(column.name)
+    options.raise_errors()
+    set_aside_margins(options, "booking", ["departure"])
+    question_appearance(options, "booking")
+    return {row.text("booking") for row in options.rows}
 
 
 def read_options(
     table: Table, service: Service, start: datetime | None, bookings: Collection[str]
 ) -> dict[str, dict[datetime, Cents]]:
-    dates, numbers = Dates(table, ["departure"], service, start), Numbers(table, ("cost",), service)
+    dates, numbers = Dates(table, service, start, ["departure"]), Numbers(table, service, prices=["cost"])
     listed: dict[str, dict[datetime, Cents]] = {}
     for row in table.rows:
         name = row.read("booking", text_of, required=True)
@@ -64,7 +77,7 @@ def read_options(
 
 
 def _departure(row: Row, dates: Dates) -> datetime | None:
-    departure = row.read("departure", dates.departure, required=True)
+    departure = dates.departure(row, "departure", required=True)
     if departure and (departure.minute or departure.second):
         row.reject("departure", "Trains leave on the hour.", "Use a whole hour.")
     return departure

@@ -1,43 +1,60 @@
-"""One written date, taken apart. What its numbers mean is decided for the whole file, in `dates`."""
+"""One date, taken apart. What its numbers mean is decided for the whole file, in `dates`."""
 
 import re
 import unicodedata
-from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
 
-from toolkit.io.tabular.sheets import Cell
-from toolkit.io.tabular.table import BadCellError, text_of
+from toolkit.io.tabular.cells import BadCellError, Cell, is_number, is_placeholder, text_of
+from toolkit.io.tabular.zones import ZONE, Zone, zone_named, zone_of
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
-EXCEL_SERIALS = (30_000, 300_000)  # from 1982 to beyond the Buddhist-era years
+EXCEL_SERIALS = (30_000, 2_958_466)  # from 1982 to the end of 9999
+LONGEST_DATE = 80
+WRITE_IN_FULL = "Write it like 2027-01-04 08:00."
 MONTH_SPELLINGS = (
-    "january januar janvier enero มกราคม มค",
-    "february februar février febrero กุมภาพันธ์ กพ",
-    "march märz mrz mars marzo มีนาคม มีค",
-    "april avril abril เมษายน เมย",
-    "may mai mayo พฤษภาคม พค",
-    "june juni juin junio มิถุนายน มิย",
-    "july juli juillet julio กรกฎาคม กค",
-    "august août agosto สิงหาคม สค",
-    "september septembre septiembre กันยายน กย",
-    "october oktober octobre octubre ตุลาคม ตค",
-    "november novembre noviembre พฤศจิกายน พย",
-    "december dezember décembre diciembre ธันวาคม ธค",
+    "january januar januari janvier enero gennaio janeiro มกราคม มค",
+    "february februar februari février febrero febbraio fevereiro กุมภาพันธ์ กพ",
+    "march märz mrz maart mrt mars marzo março มีนาคม มีค",
+    "april avril abril aprile เมษายน เมย",
+    "may mai mei mayo maggio maio พฤษภาคม พค",
+    "june juni juin junio giugno junho มิถุนายน มิย",
+    "july juli juillet julio luglio julho กรกฎาคม กค",
+    "august augustus août agosto สิงหาคม สค",
+    "september septembre septiembre settembre setembro กันยายน กย",
+    "october oktober octobre octubre ottobre outubro ตุลาคม ตค",
+    "november novembre noviembre novembro พฤศจิกายน พย",
+    "december dezember décembre diciembre dicembre dezembro ธันวาคม ธค",
 )
 WEEKDAY_SPELLINGS = (
-    "monday montag mo จันทร์",
-    "tuesday dienstag tu di อังคาร",
-    "wednesday mittwoch we mi พุธ",
-    "thursday donnerstag th do พฤหัสบดี",
-    "friday freitag fr ศุกร์",
-    "saturday samstag sa เสาร์",
-    "sunday sonntag su so อาทิตย์",
+    "monday montag mo maandag lundi lunes จันทร์",
+    "tuesday dienstag tu di dinsdag mardi martes อังคาร",
+    "wednesday mittwoch we mi woensdag mercredi miércoles พุธ",
+    "thursday donnerstag th do donderdag jeudi jueves พฤหัสบดี",
+    "friday freitag fr vrijdag vendredi viernes ศุกร์",
+    "saturday samstag sa zaterdag samedi sábado เสาร์",
+    "sunday sonntag su so zondag dimanche domingo อาทิตย์",
 )
-DOTTED_DATE_ALONE = re.compile(r"\D*\d\d?\.\d\d\.\d\d")  # 04.01.27, which looks like a time with seconds
-CLOCK = re.compile(
-    r"(?:^|(?<=[\st,]))(?P<hour>\d{1,2})"
-    r"(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[ap]\.?m\.?)?|\s*(?P<only>[ap]\.?m\.?))"
-    r"\s*(?:h|hrs|uhr|น\.?)?\s*(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
+FILLERS = re.compile(r"(?<=\d)(st|nd|rd|th|er|t)\b|\b(at|of|on|um|de|à|be)\b|พ\.ศ\.|วัน|ที่|เวลา|[年月日@_–]")
+# What databases and Excel hold where there is no date: zeros, or the day on which their calendar begins.
+NO_DATE = re.compile(
+    r"[\s0/.:t-]*"
+    r"|(?=.*(?<!\d)(0001|1601|1753|1899|190[01])(?!\d))[\w/. -]{8,11}([ t](0?0:00|12:00[:0. ]*am)[:0.z+]*)?"
+    r"|(?=.*1970)(?=(\D*0?1){2}|1970(\D0?1){2})[\d/.-]{8,10}([ t].*)?"
+)
+
+_HALF = r"\s*(?P<half>[ap]\.?m\b\.?)"
+_SECONDS = r"(?:[:.](?P<second>\d\d)(?:[.,:](?P<fraction>\d+))?)?"
+_TAIL = rf"(?:\s*(?:h|hrs|hours|uhr|lt|local)\b\.?|\s*น\.?)?(?:[\s(\[]*(?P<zone>{ZONE})[)\]]?)*"
+# A time with a colon or a.m. can stand anywhere. 08.30 and 0830 are times only once a whole date has passed.
+PLAIN_CLOCKS = (
+    re.compile(rf"(?<![\d:+])(?P<hour>\d\d?):(?P<minute>\d\d?){_SECONDS}(?:{_HALF})?{_TAIL}"),
+    re.compile(rf"(?<![\d.])(?P<hour>\d\d?)(?:\.?(?P<minute>\d\d){_SECONDS})?{_HALF}{_TAIL}"),
+)
+TRAILING_CLOCKS = (
+    re.compile(rf"(?<![\d.])(?P<hour>\d\d?)(?:[.h](?P<minute>\d\d){_SECONDS}|(?=\s?(h|uhr))){_TAIL}$"),
+    re.compile(rf"(?<![^\st_-])(?P<hour>\d\d?)(?P<minute>\d\d)(?P<second>\d\d)??{_TAIL}$"),
 )
 
 
@@ -48,102 +65,129 @@ class WrittenDate:
     year: int | None
     month: int | None
     day: int | None
-    clock: timedelta | None
+    clock: timedelta | None = None
     swappable: bool = False
     weekday: int | None = None
-    has_offset: bool = False
+    zone: Zone | None = None
+    is_typed: bool = False  # so that a midnight may only be how a date alone is stored
+
+
+def is_no_date(cell: Cell) -> bool:
+    return is_placeholder(cell) or bool(NO_DATE.fullmatch(text_of(cell)[:LONGEST_DATE].lower()))
+
+
+def is_day_alone(cell: Cell) -> bool:
+    with suppress(BadCellError):
+        return not take_apart(cell).clock
+    return False
+
+
+def is_time_of_day(cell: Cell, figures_too: bool) -> bool:
+    """`figures_too` lets in 830 and 8.30, which could as well be amounts."""
+    with suppress(BadCellError):
+        time_of_day(cell)
+        return figures_too and not is_day_alone(cell) if re.fullmatch(r"[\d.,]+", text_of(cell)) else True
+    return False
 
 
 def take_apart(cell: Cell) -> WrittenDate:
     if isinstance(cell, datetime):
-        if cell.utcoffset() == timedelta():
-            raise _in_utc()
-        seconds = round(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6)
-        return WrittenDate(
-            cell.year, cell.month, cell.day, timedelta(seconds=seconds), has_offset=bool(cell.tzinfo)
-        )
+        clock = time_of_day(cell.time())
+        return WrittenDate(cell.year, cell.month, cell.day, clock, zone=zone_of(cell), is_typed=True)
     if isinstance(cell, date):
-        return WrittenDate(cell.year, cell.month, cell.day, None)
-    text = unicodedata.normalize("NFKC", text_of(cell)).lower().lstrip("'")
-    if len(text) > 80:
-        raise _not_a_date()
-    if re.fullmatch(r"\d{5,6}([.,]\d+)?", text):
-        return _excel_serial(float(text.replace(",", ".")))
-    text = _with_clock_last(text)
-    clock = None if DOTTED_DATE_ALONE.fullmatch(text) else CLOCK.search(text)
-    if clock and not re.search(r"\w", text[: clock.start()]):
-        raise BadCellError("It has a time but no date.", "Write it like 2027-01-04 08:00.")
-    if clock and clock["zone"] and not clock["zone"].strip("zutcgm+-0:"):
-        raise _in_utc()
-    day_part = text[: clock.start()] if clock else text
-    return _written_day(day_part, _time_of_day(clock) if clock else None, bool(clock and clock["zone"]))
-
-
-def _not_a_date() -> BadCellError:
-    return BadCellError("It is not a date and time.", "Write it like 2027-01-04 08:00.")
-
-
-def _in_utc() -> BadCellError:
-    return BadCellError(
-        "It is in UTC, and times must be the corridor's wall-clock times.", "Export local times."
+        return WrittenDate(cell.year, cell.month, cell.day)
+    if is_number(cell) and EXCEL_SERIALS[0] <= cell < EXCEL_SERIALS[1]:
+        return take_apart(EXCEL_EPOCH + timedelta(minutes=round(float(cell) * 24 * 60)))
+    text = _plain_text(cell)
+    if re.fullmatch(r"\d{5,6}([.,]\d+)?", text) and float(text.replace(",", ".")) >= EXCEL_SERIALS[0]:
+        return take_apart(float(text.replace(",", ".")))
+    if written := _with_clock(text, PLAIN_CLOCKS) or _day(text) or _with_clock(text, TRAILING_CLOCKS):
+        return written
+    is_clock = is_time_of_day(cell, figures_too=False)
+    raise BadCellError(
+        "It has a time but no date." if is_clock else "It is not a date and time.",
+        WRITE_IN_FULL,
     )
 
 
-def _with_clock_last(text: str) -> str:
-    """Respells 202701040800, 2027-01-04 0800 and 08:00 04/01/2027 with a plain time of day at the end."""
-    text = re.sub(r"^(\d{4})(\d\d)(\d\d)[ t]?(?:(\d\d):?(\d\d)(?::?\d\d)?)?$", _spread_compact, text)
-    text = re.sub(r"(?<=\d\d[ t])([01]\d|2[0-4])([0-5]\d)(?= ?h(rs)?$)", r"\1:\2", text)
-    text = re.sub(r"^(\d+[-/.]\w+[-/.]\d+[ t])([01]\d|2[0-4])([0-5]\d)$", r"\1\2:\3", text)
-    return re.sub(r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (.*\d.*)$", r"\2 \1", text)
+def time_of_day(cell: Cell) -> timedelta:
+    """A cell that holds a time alone. Figures are a share of a day, an hour, or hours and minutes as in 830."""
+    if isinstance(cell, time):
+        return datetime.combine(date.min, cell.replace(tzinfo=None)) - datetime.min
+    if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
+        return cell
+    if isinstance(cell, datetime) and cell.year <= 1900:
+        return time_of_day(cell.time())
+    if is_number(cell) and 0 <= cell < 1:
+        return timedelta(minutes=round(float(cell) * 24 * 60))
+    text = re.sub(r"^(\d\d?)$", r"\1:00", _plain_text(cell))
+    for pattern in (*PLAIN_CLOCKS, *TRAILING_CLOCKS):
+        if clock := pattern.fullmatch(text):
+            return _clock_time(clock)
+    raise BadCellError(f"Its time, {text_of(cell)[:20]!r}, is not a time of day.", "Write it like 08:00.")
 
 
-def _spread_compact(match: re.Match[str]) -> str:
-    return f"{match[1]}-{match[2]}-{match[3]}" + (f" {match[4]}:{match[5]}" if match[4] else "")
+def _plain_text(cell: Cell) -> str:
+    """In lower case, and with 20270104 and 04JAN2027:08:00 taken apart far enough for the patterns."""
+    text = unicodedata.normalize("NFKC", text_of(cell)[: LONGEST_DATE + 1]).lower().lstrip("'")
+    text = re.sub(r"^((?:19|2\d|99)\d\d)(\d\d)(\d\d)(?=$|\D|\d{4})t?", r"\1-\2-\3 ", text)
+    text = re.sub(r"(?<=[a-z/]\d{4}):| ?\([a-z ]+ time\)", " ", text)
+    return text.replace("noon", "12:00").strip() if len(text) <= LONGEST_DATE else ""
 
 
-def _excel_serial(days: float) -> WrittenDate:
-    if not EXCEL_SERIALS[0] <= days <= EXCEL_SERIALS[1]:
-        raise _not_a_date()
-    # A whole number is midnight: Excel writes the serial of a date-and-time cell that way.
-    return take_apart(EXCEL_EPOCH + timedelta(minutes=round(days * 24 * 60)))
+def _with_clock(text: str, patterns: tuple[re.Pattern[str], ...]) -> WrittenDate | None:
+    for clock in filter(None, (pattern.search(text) for pattern in patterns)):
+        if day := _day(f"{text[: clock.start()]} {text[clock.end() :]}", has_clock=True):
+            zone = zone_named(clock["zone"]) if clock["zone"] else None
+            return replace(day, clock=_clock_time(clock), zone=zone)
+    return None
 
 
-def _time_of_day(clock: re.Match[str]) -> timedelta:
-    hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
-    half = clock["half"] or clock["only"]
+def _clock_time(clock: re.Match[str]) -> timedelta:
+    parts = clock.groupdict(default="")
+    hour, minute, second = (int(parts[part] or 0) for part in ("hour", "minute", "second"))
+    half = parts.get("half")
     if minute > 59 or second > 59 or (hour, minute, second) > (24, 0, 0) or (half and hour > 12):
         raise BadCellError("There is no such time of day.", "Write it like 08:00 or 8:00 AM.")
     if half:
-        hour = hour % 12 + 12 * half.startswith("p")
-    return timedelta(hours=hour, minutes=minute, seconds=second)
+        hour = hour % 12 + (12 if half.startswith("p") else 0)
+    return timedelta(hours=hour, minutes=minute, seconds=second + float(f"0.{parts.get('fraction', '')}0"))
 
 
-def _written_day(text: str, clock: timedelta | None, has_offset: bool) -> WrittenDate:
-    text = re.sub(r"(?<=\d)(st|nd|rd|th|t)\b|\b(at|of)\b|พ\.ศ\.|วัน|ที่|เวลา", " ", text)
-    text = re.sub(r"(?<=[ก-๎])\.", "", text)
-    numbers = re.findall(r"\d+", text)
+def _day(text: str, has_clock: bool = False) -> WrittenDate | None:
+    text = re.sub(r"(?<=[ก-๎])\.", "", FILLERS.sub(" ", text))
+    if (names := _month_and_weekday(re.findall(r"[^\d\s,./()-]+", text))) is None:
+        return None
+    (month, weekday), numbers = names, re.findall(r"\d+", text)
+    if any(len(number) > 2 and (len(number) != 4 or int(number) < 1600) for number in numbers):
+        return None  # that is no year, but it may be a time such as 0830
+    year_first = bool(numbers) and len(numbers[0]) == 4
+    match month, [int(number) for number in numbers]:
+        case None, [] if weekday is not None:
+            return WrittenDate(None, None, None, weekday=weekday)
+        case None, [year, month, day] if year_first:
+            return WrittenDate(year, month, day, weekday=weekday)
+        case None, [day, month, year]:
+            return WrittenDate(year, month, day, swappable=True, weekday=weekday)
+        case None, [day, month] if has_clock and not year_first:
+            return WrittenDate(None, month, day, swappable=True, weekday=weekday)
+        case int(), [first, second]:
+            year, day = (first, second) if year_first else (second, first)
+            return WrittenDate(year, month, day, weekday=weekday)
+        case int(), [day]:
+            return WrittenDate(None, month, day, weekday=weekday)
+    return None
+
+
+def _month_and_weekday(words: list[str]) -> tuple[int | None, int | None] | None:
+    """None if any word is neither. The last that can be a month is one, as "mar" is also a Tuesday."""
     month = weekday = None
-    for word in re.findall(r"[^\d\s,./()-]+", text):
+    for word in reversed(words):
         if month is None and (named := _named(word, MONTH_SPELLINGS)) is not None:
             month = named + 1
         elif weekday is not None or (weekday := _named(word, WEEKDAY_SPELLINGS)) is None:
-            raise _not_a_date()
-    values, year_first = [int(number) for number in numbers], bool(numbers) and len(numbers[0]) == 4
-    match month, values:
-        case None, [] if weekday is not None:
-            return WrittenDate(None, None, None, clock, False, weekday, has_offset)
-        case None, [year, month, day] if year_first:
-            return WrittenDate(year, month, day, clock, False, weekday, has_offset)
-        case None, [day, month, year]:
-            return WrittenDate(year, month, day, clock, True, weekday, has_offset)
-        case None, [day, month] if clock is not None and not year_first:
-            return WrittenDate(None, month, day, clock, True, weekday, has_offset)
-        case int(), [first, second]:
-            year, day = (first, second) if year_first else (second, first)
-            return WrittenDate(year, month, day, clock, False, weekday, has_offset)
-        case int(), [day]:
-            return WrittenDate(None, month, day, clock, False, weekday, has_offset)
-    raise _not_a_date()
+            return None
+    return month, weekday
 
 
 def _named(word: str, spellings: tuple[str, ...]) -> int | None:

@@ -1,164 +1,180 @@
-"""A file's dates. Day-first or month-first is decided once, for all of them."""
+"""The times that a table's dates mean. Whatever one cell leaves open is settled by the rest of the file."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo
 
-from toolkit.io.tabular.date_text import WrittenDate, take_apart
-from toolkit.io.tabular.sheets import Cell
-from toolkit.io.tabular.table import BadCellError, Table, text_of
+from toolkit.io.tabular.calendar import ORDERS, Calendar
+from toolkit.io.tabular.cells import BadCellError, Cell
+from toolkit.io.tabular.date_cells import DateCells
+from toolkit.io.tabular.date_text import WRITE_IN_FULL, WrittenDate
+from toolkit.io.tabular.table import Row, Table
 from toolkit.model.service import Service
-from toolkit.model.units import HOUR, midnight
+from toolkit.model.units import HOUR, some
 
-ORDERS = ("day-first", "month-first")
-BUDDHIST_ERA = 543
-END_OF_DAY = timedelta(hours=23, minutes=59)
-NEARBY = timedelta(days=2)  # windows often reach a little past the ends of the week
-WEEKDAYS_ALONE = "Weekdays with no date were taken to be in the planned week."
+MIDNIGHT, END_OF_DAY, SECOND = timedelta(), timedelta(hours=23, minutes=59), timedelta(seconds=1)
+IN_UTC = "It is in UTC, and times must be the corridor's wall-clock times."
+NAME_THE_ZONE = 'Set time_zone in the service, such as "Asia/Bangkok", to have times converted.'
+SAY_WHICH = "Write 23:59 for the end of a day, and 00:01 for its start."
 
 
 class Dates:
-    def __init__(self, table: Table, columns: Iterable[str], service: Service, start: datetime | None) -> None:
-        self._table, self._start, self._length = table, start, service.hours * HOUR
-        self._written: dict[Cell, WrittenDate] = {}
-        for cell in dict.fromkeys(table.cells(*columns)):
-            with suppress(BadCellError):  # reported with its row, when the row is read
-                self._written[cell] = take_apart(cell)
-        self.is_ambiguous = False
-        self._order = service.date_order or self._infer_order()
-        self._days: dict[Cell, datetime] = {}
-        clocks = {each.clock for each in self._written.values()} - {None}
-        self._hides_midnight = bool(clocks) and timedelta() not in clocks
-        self._note_readings()
+    """Reads the `openings`, at which something begins, and the `closings`, at which something ends."""
 
-    def opening(self, cell: Cell) -> datetime:
-        """A time at which something begins. A date alone means the start of that day."""
-        return self._read(cell, timedelta())
+    def __init__(
+        self,
+        table: Table,
+        service: Service,
+        start: datetime | None,
+        openings: Collection[str],
+        closings: Collection[str] = (),
+    ) -> None:
+        self._table, self._home = table, ZoneInfo(service.time_zone) if service.time_zone else None
+        self._cells = cells = DateCells(table, [*openings, *closings])
+        self.is_unsettled = False  # in a way that no skipping of rows gets past
+        self.zones = list(dict.fromkeys(written.zone for written in cells.first_place if written.zone))
+        self.has_weekdays_alone = any(written.day is None for written in cells.first_place)
 
-    def closing(self, cell: Cell) -> datetime:
-        """A time at which something ends. A date alone means the end of that day."""
-        return self._read(cell, END_OF_DAY)
+        calendar = Calendar(start, service.hours * HOUR)
+        self._day_of = cache(
+            replace(calendar, order=service.date_order or self._inferred_order(calendar)).day_of
+        )
+        clocks = {written.clock for written in cells.first_place} - {None}
+        self._never_writes_midnight = bool(clocks) and MIDNIGHT not in clocks
+        self._has_times = cache(lambda columns: any(written.clock for written in cells.under(columns)))
+        self._falls_short = _fall_a_second_short(cells.under(openings), cells.under(closings))
+        self._remark_on_days()
+        self._remark_on_zones()
 
-    def window_end(self, cell: Cell, opening: Cell) -> datetime:
-        """Some exports leave the time off at midnight. Reading that as a whole day would widen the window."""
-        may_be_midnight = self._hides_midnight and self._has_time(opening) and not self._has_time(cell)
-        if not may_be_midnight or self.opening(cell) <= self.opening(opening):
-            return self.closing(cell)
-        message = "Windows that open at a time and end in a bare date were read as ending at 00:00."
-        self._warn_once(message, "If the whole day is meant, write 23:59.")
-        return self.opening(cell)
+    def is_empty(self, row: Row, column: str) -> bool:
+        with suppress(BadCellError):
+            return self._cells.at(row, column) is None
+        return False
 
-    def departure(self, cell: Cell) -> datetime:
+    def opening(self, row: Row, column: str, required: bool = False) -> datetime | None:
+        """A date alone means the start of that day."""
+        return self._read(row, column, required, self._moment)
+
+    def closing(self, row: Row, column: str) -> datetime | None:
+        """A date alone means the end of that day."""
+        return self._read(row, column, False, lambda written: self._end(written, row, column, (column,)))
+
+    def window_end(self, row: Row, column: str, opens: str, windows: tuple[str, ...]) -> datetime | None:
+        """Some exports leave the time off at midnight. `windows` are the columns of every window."""
+
+        def end(written: WrittenDate) -> datetime:
+            may_be_midnight = written.clock is None and self._never_writes_midnight and not row.bad
+            opening = self._cells.at(row, opens) if may_be_midnight else None
+            if opening and opening.clock is not None and self._moment(opening) < self._moment(written):
+                message = "A window that opens at a time and ends in a bare date was read as ending at 00:00."
+                row.warn(column, message, "If the whole day is meant, write 23:59.")
+                return self._moment(written)
+            return self._end(written, row, column, windows)
+
+        return self._read(row, column, True, end)
+
+    def departure(self, row: Row, column: str, required: bool = False) -> datetime | None:
         """An Excel cell whose format hides the time looks like a bare date at midnight."""
-        time = self.opening(cell)
-        if not self._has_time(cell):
-            if isinstance(cell, str) or not self._hides_midnight:
-                fix = "Write it like 2027-01-04 08:00."
-                raise BadCellError("A departure needs a time as well as a date.", fix)
-            self._warn_once("Departures that show a date alone were read as 00:00.", "Write their times.")
-        return time
 
-    def _warn_once(self, message: str, fix: str) -> None:
-        if (warning := self._table.finding(message, fix)) not in self._table.warnings:
-            self._table.warnings.append(warning)
+        def exactly(written: WrittenDate) -> datetime:
+            if written.clock is None:
+                if isinstance(row[column], str) or not self._never_writes_midnight:
+                    raise BadCellError("A departure needs a time as well as a date.", WRITE_IN_FULL)
+                row.warn(column, "A departure that shows a date alone was read as 00:00.", "Write its time.")
+            return self._moment(written)
 
-    def _has_time(self, cell: Cell) -> bool:
-        return cell in self._written and self._written[cell].clock is not None
+        return self._read(row, column, required, exactly)
 
-    def _read(self, cell: Cell, default_clock: timedelta) -> datetime:
-        written = self._written.get(cell) or take_apart(cell)
-        if cell not in self._days:
-            self._days[cell] = _day_of(written, self._order, self._start, self._length)
-        return self._days[cell] + (default_clock if written.clock is None else written.clock)
-
-    def _infer_order(self) -> str:
-        cells = [cell for cell, written in self._written.items() if written.swappable]
-        readings = {order: [self._try(cell, order) for cell in cells] for order in ORDERS}
-        if readings[ORDERS[0]] == readings[ORDERS[1]]:
-            return ORDERS[0]
-        possible = [order for order in ORDERS if all(readings[order])]
-        in_week = {order: self._count_in_week([day for day in days if day]) for order, days in readings.items()}
-        best, other = sorted(ORDERS, key=in_week.__getitem__, reverse=True)
-        if in_week[best] > in_week[other] and in_week[best] >= 0.75 * len(cells):
-            order, reason = best, f"only that order puts them in {'the planned' if self._start else 'one'} week"
-        elif len(possible) == 1:
-            order, reason = possible[0], "some are impossible the other way"
-        else:
-            example = next(cell for cell, a, b in zip(cells, *readings.values(), strict=True) if a != b)
-            row = next(row for row in self._table.rows if example in row.cells)
-            column = self._table.headers[row.cells.index(example)]
-            fix = 'Set date_order = "day-first" or "month-first" in the service.'
-            message = "The dates could be day-first or month-first."
-            self._table.errors.append(self._table.finding(message, fix, row.number, column, text_of(example)))
-            self.is_ambiguous = True
-            return best  # so that the file's other problems are found too
-        self._table.notes.append(self._table.finding(f"Dates were read as {order}, because {reason}."))
-        return order
-
-    def _try(self, cell: Cell, order: str) -> datetime | None:
-        try:
-            return _day_of(self._written[cell], order, self._start, self._length)
-        except BadCellError:
+    def _read(
+        self, row: Row, column: str, required: bool, meaning: Callable[[WrittenDate], datetime]
+    ) -> datetime | None:
+        def parse(_: Cell) -> datetime | None:
+            if written := self._cells.at(row, column):
+                return meaning(written)
+            if required:
+                raise BadCellError("It holds no date.", WRITE_IN_FULL)
             return None
 
-    def _count_in_week(self, days: list[datetime]) -> int:
-        if not days:
-            return 0
-        start = self._start or sorted(days)[len(days) // 2] - self._length / 2
-        return sum(start - NEARBY <= day <= start + self._length + NEARBY for day in days)
+        return row.read(column, parse, required)
 
-    def _note_readings(self) -> None:
-        written = self._written.values()
-        remarks = {
-            "Years are Buddhist era, so 543 was taken off.": any((each.year or 0) > 2400 for each in written),
-            "A date with no time stands for the whole of that day.": any(
-                each.clock is None for each in written
-            ),
-            WEEKDAYS_ALONE: any(each.day is None for each in written),
-            "Time zones were ignored: times were read as written.": any(each.has_offset for each in written),
-        }
-        self._table.notes += [self._table.finding(remark) for remark, applies in remarks.items() if applies]
+    def _end(self, written: WrittenDate, row: Row, column: str, peers: tuple[str, ...]) -> datetime:
+        """Without Excel's formats, a typed date alone is a midnight. The `peers` columns show which it is."""
+        has_format = self._table.sheet.formatting is not None and isinstance(row[column], datetime)
+        if written.is_typed and written.clock == MIDNIGHT and not has_format:
+            if not self._has_times(peers):
+                row.warn(column, "It was read as that whole day, since no other has a time either.", SAY_WHICH)
+                written = replace(written, clock=None)
+            elif peers == (column,):  # unlike a window, which often ends at midnight
+                row.warn(column, "It was read as the start of that day, since others have times.", SAY_WHICH)
+        return self._moment(written) + (END_OF_DAY if written.clock is None else MIDNIGHT)
+
+    def _moment(self, written: WrittenDate) -> datetime:
+        day, clock, zone = self._day_of(written), written.clock, written.zone
+        if clock is None:
+            return day
+        is_short = self._falls_short and clock.seconds % 60 == 59
+        moment = day + (clock // SECOND + is_short) * SECOND
+        if zone and zone.rules and self._home:
+            return moment.replace(tzinfo=zone.rules).astimezone(self._home).replace(tzinfo=None)
+        if zone and zone.is_utc and not self.is_unsettled:
+            raise BadCellError(IN_UTC, NAME_THE_ZONE)
+        return moment
+
+    def _inferred_order(self, calendar: Calendar) -> str:
+        swappable = [written for written in self._cells.first_place if written.swappable]
+        readings = calendar.both_ways(swappable)
+        differing = [each for each, a, b in zip(swappable, *readings.values(), strict=True) if a != b]
+        if not differing:
+            return ORDERS[0]
+        order, reason = calendar.likelier_order(readings)
+        if reason:
+            self._table.note(f"Dates were read as {order}, because {reason}.")
+        else:
+            fix = 'Set date_order = "day-first" or "month-first" in the service.'
+            self._refuse_all(differing[0], "The dates could be day-first or month-first.", fix)
+        return order  # even so, for the file's other problems to be found
+
+    def _refuse_all(self, example: WrittenDate, message: str, fix: str) -> None:
+        row, column = self._cells.first_place[example]
+        self._table.errors.append(self._table.finding(message, fix, row.number, column, row.text(column)))
+        self.is_unsettled = True
+
+    def _remark_on_days(self) -> None:
+        table, every = self._table, self._cells.first_place
+        if any(2400 < (written.year or 0) < 2999 for written in every):
+            table.note("Years are Buddhist era, so 543 was taken off.")
+        if any(written.clock is None for written in every):
+            table.note("A date with no time stands for the whole of that day.")
+        if self.has_weekdays_alone:
+            table.warn("Weekdays with no date were taken to be in the planned week.", "Write the dates too.")
+
+    def _remark_on_zones(self) -> None:
+        zones, every = self.zones, self._cells.first_place
+        timed = [written for written in every if written.clock is not None]
+        if not zones or not timed:
+            return
+        if self._home and all(zone.rules for zone in zones):
+            self._table.note(f"Times were converted to {self._home}.")
+        elif all(written.zone and written.zone.is_utc for written in timed):
+            self._refuse_all(timed[0], IN_UTC, NAME_THE_ZONE)
+        elif len(zones) > 1:
+            row, column = next(place for written, place in every.items() if written.zone == zones[1])
+            message = f"The times name several zones ({some([zone.name for zone in zones])}), and were read"
+            row.warn(
+                column, f"{message} as written. That is right if the clocks change this week.", NAME_THE_ZONE
+            )
+        else:
+            self._table.note(f"Times in {zones[0].name} were read as written.")
 
 
-def busiest_monday(times: Iterable[datetime]) -> datetime | None:
-    """The Monday of the week that holds most of the times. The earlier one wins a tie."""
-    mondays = Counter(sorted(time.date() - timedelta(days=time.weekday()) for time in times))
-    return midnight(mondays.most_common(1)[0][0]) if mondays else None
+def _fall_a_second_short(openings: set[WrittenDate], closings: set[WrittenDate]) -> bool:
+    """A time that has been stored as a share of a day comes back as 07:59:59.997, or cut to 07:59:59.
 
-
-def _day_of(written: WrittenDate, order: str, start: datetime | None, length: timedelta) -> datetime:
-    if written.month is None or written.day is None:
-        if start is None or length > timedelta(days=7):
-            raise BadCellError("A weekday alone does not say which date is meant.", "Write the date as well.")
-        return start + timedelta(days=((written.weekday or 0) - start.weekday()) % 7)
-    month, day = written.month, written.day
-    if written.swappable and order == "month-first":
-        month, day = day, month
-    candidates = []
-    for year in _years(written.year, start):
-        with suppress(ValueError, OverflowError):
-            candidates.append(datetime(year, month, day))
-    if not candidates:
-        raise BadCellError(f"There is no such date{f' in a {order} file' * written.swappable}.", "Correct it.")
-    found = min(candidates, key=lambda candidate: abs(candidate - (start or datetime.now())))
-    if start and (written.year or 0) < 100 and abs(found - start) > length + timedelta(days=366):
-        raise BadCellError("Its two-digit year is nowhere near the planned week.", "Write the year in full.")
-    if written.weekday not in (None, found.weekday()):
-        raise BadCellError(f"{found:%d %B %Y} is a {found:%A}.", "Correct the weekday or the date.")
-    return found
-
-
-def _years(written: int | None, start: datetime | None) -> list[int]:
-    if written is None:
-        if start is None:
-            raise BadCellError("It has no year.", "Write the year, or say which week is planned.")
-        return [start.year - 1, start.year, start.year + 1]
-    if written < 100:
-        return [2000 + written, 2500 + written - BUDDHIST_ERA]
-    year = written - BUDDHIST_ERA if written > 2400 else written
-    if year == 9999 - BUDDHIST_ERA:  # how databases write "never"
-        return [2999]
-    if not 1950 <= year < 2200:
-        raise BadCellError(f"The year {written} is not plausible.", "Correct it.")
-    return [year]
+    An end at 10:59:59, or at 23:59:59.997, may be meant as written, so it is no sign of that.
+    """
+    suspects = [each.clock for each in openings if each.clock]
+    suspects += [each.clock for each in closings if each.clock and each.clock.microseconds]
+    return any(clock.seconds % 60 == 59 and clock < END_OF_DAY for clock in suspects)

@@ -1,40 +1,46 @@
-"""Numbers, container sizes and yes or no, as people write them."""
+"""Numbers and prices, as people write them."""
 
 import re
 import unicodedata
+from collections.abc import Collection
 from decimal import Decimal
 
-from toolkit.io.tabular.sheets import Cell
-from toolkit.io.tabular.table import BadCellError, Table, text_of
+from toolkit.io.tabular.cells import BadCellError, Cell, is_number, text_of
+from toolkit.io.tabular.currencies import CURRENCY, are_different, currency_in
+from toolkit.io.tabular.table import Table
 from toolkit.model.service import MOST_TEU, Service
 from toolkit.model.units import LARGEST_PRICE, Cents, cents
 
-SYMBOLS = "฿$€£¥"
 ACCOUNTING_NEGATIVE = re.compile(r"\((.+)\)|(.*\d)-")
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-SHAPES = {
+SHAPES = {  # by decimal mark
     ".": re.compile(r"[+-]?(\d{1,3}(,\d{2,3})*,\d{3}|\d{1,3}([ ']\d{3})+|\d*)(\.\d*)?(e[+-]?\d{1,2})?"),
     ",": re.compile(r"[+-]?(\d{1,3}([. ']\d{3})+|\d*)(,\d*)?(e[+-]?\d{1,2})?"),
 }
-TRADE_SIZE = re.compile(
-    r"(20|40|45)(?:[.,]0+)?(?:'|FT\.?|FEET|FOOT|F)?"
-    r"(?:GP|DC|DV|DRY|ST|STD|SD|HC|HQ|HIGHCUBE|RF|RH|RE|RQ|HR|REEFER|OT|FR|FL|TK|TANK|PW|RHC|NOR){0,2}"
-)
-ISO_6346_SIZE = re.compile(r"([24L])[0245689CDEFLMNP][GVBSRHUPTAKN][0-9A-Z]")
+OTHER_MARK = {".": ",", ",": "."}
+NAME_THE_MARK = 'Leave out thousands separators, or set decimal = "." or "," under [bookings].'
 
 
 class Numbers:
-    """Reads one file's numbers. Its decimal mark is decided once, from the cells that can only mean one."""
+    """Reads one table's `counts` and `prices`. Its decimal mark is decided once, for all of them."""
 
-    def __init__(self, table: Table, columns: tuple[str, ...], service: Service) -> None:
-        self._table, self._currency = table, service.currency.lower()
-        written = {self._bare(cell) for cell in table.cells(*columns) if isinstance(cell, str)}
+    def __init__(
+        self, table: Table, service: Service, counts: Collection[str] = (), prices: Collection[str] = ()
+    ) -> None:
+        self._table, self._currency = table, service.currency
+        written = {self._bare(cell) for cell in table.cells(*counts, *prices) if isinstance(cell, str)}
         readings = ([mark for mark, shape in SHAPES.items() if shape.fullmatch(text)] for text in written)
         evidence = {marks[0] for marks in readings if len(marks) == 1}
         self._mixed = len(evidence) == 2
         self._mark = service.bookings.decimal or (evidence.pop() if len(evidence) == 1 else None)
+        if not self._mark and service.train.capacity < 1000:
+            self._spot_padded_counts(counts)
+        for column in prices:
+            self._question_currency(column)
 
     def money(self, cell: Cell, signed: bool = False) -> Cents:
+        if isinstance(cell, str) and are_different(currency_in(cell), self._currency):
+            raise BadCellError(f"It is in another currency than the service's {self._currency}.", "Convert it.")
         amount = self._number(cell)
         if abs(amount) > LARGEST_PRICE:
             raise BadCellError(f"It is over the limit of {LARGEST_PRICE:,}.", "Use a larger unit of money.")
@@ -50,54 +56,64 @@ class Numbers:
 
     def _bare(self, text: str) -> str:
         text = unicodedata.normalize("NFKC", text).lower().replace("’", "'").replace("−", "-").lstrip("'")
-        sign = ""
+        sign, own = "", self._currency.lower()
         if negative := ACCOUNTING_NEGATIVE.fullmatch(text):
             sign, text = "-", negative[1] or negative[2]
-        text = text.removeprefix(self._currency).removesuffix(self._currency)
-        return sign + text.removesuffix("บาท").removesuffix("baht").strip(SYMBOLS + " ")
+        return sign + CURRENCY.sub("", text).strip().removeprefix(own).removesuffix(own).strip()
 
     def _number(self, cell: Cell) -> Decimal:
-        if type(cell) in (int, float) and Decimal(repr(cell)).is_finite():
-            return Decimal(repr(cell))
-        text = self._bare(text_of(cell))
+        # Excel and Python keep 15 digits. The rest is noise, as in 650 * 1.1 = 715.0000000000001.
+        if (
+            is_number(cell)
+            and (typed := Decimal(f"{cell:.15g}" if isinstance(cell, float) else cell)).is_finite()
+        ):
+            return typed
+        text = self._bare(cell) if isinstance(cell, str) else ""
         marks = [mark for mark, shape in SHAPES.items() if shape.fullmatch(text)]
         if not marks or not re.match(r"[+-]?[.,]?\d", text):
             raise BadCellError("It is not a number.", "Write digits alone, such as 12 or 2600.50.")
-        mark = self._settle(either[1]) if (either := EITHER_WAY.fullmatch(text)) else marks[0]
+        mark = self._mark or self._guess_mark(text) if EITHER_WAY.fullmatch(text) else marks[0]
         return Decimal(re.sub(rf"[^\de+\-{mark}]", "", text).replace(",", "."))
 
-    def _settle(self, written: str) -> str:
-        """The decimal mark, for a number such as 1,234."""
-        if self._mark:
-            return self._mark
-        if self._mixed or written == {",": ".", ";": ","}.get(self._table.sheet.separator):
-            fix = 'Leave out thousands separators, or set decimal = "." or "," under [bookings].'
-            raise BadCellError(f"The {written!r} could mark decimals or thousands.", fix)
-        self._mark = "," if written == "." else "."  # prices have two decimals, not three
-        self._table.notes.append(self._table.finding(f"In numbers, {written!r} was read as marking thousands."))
-        return self._mark
+    def _spot_padded_counts(self, counts: Collection[str]) -> None:
+        """A database writes 9 boxes as 9.000, and no train takes nine thousand."""
+        matches = [
+            EITHER_WAY.fullmatch(text_of(cell)) for cell in self._table.cells(*counts) if isinstance(cell, str)
+        ]
+        padded = [match for match in matches if match and match[0].endswith("000")]
+        if 2 * len(padded) > len(matches):
+            self._take_mark(padded[0][1], f"{padded[0][0]} was read as having three decimals.")
 
+    def _guess_mark(self, text: str) -> str:
+        """The decimal mark, for a number such as 1,234. Prices have two decimals, not three."""
+        written, separator = text[-4], self._table.sheet.separator
+        if self._mixed or (written, separator) in ((".", ","), (",", ";")):
+            raise BadCellError(f"The {written!r} could mark decimals or thousands.", NAME_THE_MARK)
+        if written == separator:  # a file whose decimal mark is a comma has another separator
+            return "."
+        return self._take_mark(OTHER_MARK[written], f"In {text}, {written!r} was read as marking thousands.")
 
-def teu_per_box(cell: Cell) -> int:
-    text = re.sub(r"[\s/-]", "", re.sub("[’′`´]", "'", text_of(cell).upper())).lstrip("'")
-    if trade := TRADE_SIZE.fullmatch(text):
-        return 1 if trade[1] == "20" else 2
-    if iso := ISO_6346_SIZE.fullmatch(text):
-        return 1 if iso[1] == "2" else 2  # the first character is the length: 45G1 is a 40 ft box
-    raise BadCellError("This size is not known.", "Use 20, 40 or 45, a form such as 40HC, or an ISO 6346 code.")
+    def _take_mark(self, mark: str, guess: str) -> str:
+        self._mark = mark
+        self._table.warn(guess, f'If that is right, set decimal = "{mark}" under [bookings].')
+        return mark
 
-
-def is_size(cell: Cell) -> bool:
-    try:
-        return bool(teu_per_box(cell))
-    except BadCellError:
-        return False
-
-
-def yes_or_no(cell: Cell) -> bool:
-    text = text_of(cell).lower()
-    if text in ("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "ใช่"):
-        return True
-    if text in ("no", "n", "false", "0", "nein", "falsch", "non", "ไม่", "ไม่ใช่"):
-        return False
-    raise BadCellError("It should be yes or no.")
+    def _question_currency(self, column: str) -> None:
+        """Looks wherever a file can say what its prices are in."""
+        table, position = self._table, self._table.positions.get(column)
+        if position is None or not any(table.cells(column)):
+            return
+        formats = table.sheet.formatting.number_formats if table.sheet.formatting else {}
+        mentions = [(table.header.row, table.header.labels[position])]
+        mentions += [(row.number, " ".join(row.filled)) for row in table.remarks]
+        beside = table.questioned_columns().values()
+        for row in (row for row in table.rows if row[column] != ""):
+            mentions.append((row.number, formats.get((row.number, position), "").replace("[$", "[")))
+            mentions += [(row.number, text) for at in beside if CURRENCY.fullmatch(text := text_of(row.at(at)))]
+            if not self._currency:  # otherwise a foreign price is refused
+                mentions.append((row.number, row.text(column)))
+        named = [(number, name) for number, text in mentions if (name := currency_in(text))]
+        for number, name in named:
+            if are_different(name, own := self._currency or named[0][1]):
+                message = f"The file names the currency {name}, and its prices were read as {own}."
+                table.warn(message, "Convert them, or correct currency in the service.", number, column)

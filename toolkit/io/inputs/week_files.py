@@ -1,0 +1,47 @@
+"""Which files make up a week."""
+
+from pathlib import Path
+
+from toolkit.model.findings import Finding, refusal
+
+USUAL_SUFFIXES, OTHER_SUFFIXES = (".csv", ".xlsx"), (".xlsm", ".xlsb", ".xls", ".ods", ".tsv", ".txt")
+
+
+def week_files(path: Path, service: Path | None) -> tuple[dict[str, Path], list[Finding]]:
+    """The file for each role, and a warning of any newer one that was passed over."""
+    if not path.exists():
+        raise refusal(path, "There is no such file or folder.")
+    if not path.is_dir():
+        if service is None and path.stem.lower() == "bookings" and path.with_name("service.toml").exists():
+            files, warnings = _in_folder(path.parent, ("slots", "options"))
+            return {"service": path.with_name("service.toml"), "bookings": path, **files}, warnings
+        if service is None:
+            raise refusal(path, "A bookings file needs its service.", "Name a service.toml with --service.")
+        return {"service": service, "bookings": path}, []
+    files, warnings = _in_folder(path, ("bookings", "slots", "options"))
+    if "bookings" not in files:
+        raise refusal(path, "This folder has no bookings.csv or bookings.xlsx.", "Name a week's folder.")
+    return {"service": service or path / "service.toml", **files}, warnings
+
+
+def _in_folder(folder: Path, roles: tuple[str, ...]) -> tuple[dict[str, Path], list[Finding]]:
+    files, warnings = {}, []
+    for role in roles:
+        named = sorted(path for path in folder.iterdir() if path.stem.lower() == role)
+        usual, other = (
+            [path for path in named if path.suffix.lower() in kinds]
+            for kinds in (USUAL_SUFFIXES, OTHER_SUFFIXES)
+        )
+        if not (found := usual or other):
+            continue
+        if len(found) > 1:
+            raise refusal(
+                folder, f"It holds both {found[0].name} and {found[1].name}.", "Remove the older one."
+            )
+        files[role] = found[0]
+        warnings += [
+            Finding(str(path), f"It is newer than {found[0].name}, and was not read.", "Remove the older one.")
+            for path in other
+            if path != found[0] and path.stat().st_mtime >= found[0].stat().st_mtime
+        ]
+    return files, warnings

@@ -1,0 +1,52 @@
+"""A table's dates as they are written, with times from a column of their own and zones from the header."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+from toolkit.io.tabular.cells import BadCellError, Cell, is_placeholder
+from toolkit.io.tabular.date_text import WrittenDate, is_no_date, take_apart, time_of_day
+from toolkit.io.tabular.table import Row, Table
+from toolkit.io.tabular.zones import zone_in_header
+
+
+class DateCells:
+    """Takes each distinct cell apart once."""
+
+    def __init__(self, table: Table, columns: Iterable[str]) -> None:
+        self._table = table
+        self._parsed: dict[tuple[str, str, str], WrittenDate | None] = {}
+        self._by_column: dict[str, set[WrittenDate]] = {}
+        self.first_place: dict[WrittenDate, tuple[Row, str]] = {}
+        for column in columns:
+            self._by_column[column] = set()
+            for row in table.rows if column in table.positions else ():
+                with suppress(BadCellError):  # reported when its row is read
+                    if written := self.at(row, column):
+                        self._by_column[column].add(written)
+                        self.first_place.setdefault(written, (row, column))
+
+    def under(self, columns: Iterable[str]) -> set[WrittenDate]:
+        return set().union(*(self._by_column[column] for column in columns))
+
+    def at(self, row: Row, column: str) -> WrittenDate | None:
+        """None where there is no date."""
+        if is_placeholder(cell := row[column]):
+            return None
+        halves = self._table.halves.get(column)
+        day, clock = map(row.at, halves) if halves else (cell, "")
+        key = column, repr(day), repr(clock)  # not the cells, since times in different zones can be equal
+        if key not in self._parsed:
+            self._parsed[key] = self._joined(day, clock, halves or [self._table.positions[column]])
+        return self._parsed[key]
+
+    def _joined(self, day: Cell, clock: Cell, positions: Iterable[int]) -> WrittenDate | None:
+        if is_no_date(day) and is_no_date(clock):
+            return None
+        if is_no_date(day):
+            raise BadCellError("It has a time but no date.", "Fill in the date.")
+        written = take_apart(day)
+        if not is_placeholder(clock):
+            written = replace(written, clock=time_of_day(clock), is_typed=False)
+        zones = (zone_in_header(label) for at in positions for label in self._table.header.labels[at : at + 1])
+        return replace(written, zone=written.zone or next(filter(None, zones), None))

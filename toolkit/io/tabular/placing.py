@@ -1,0 +1,111 @@
+"""Which of a table's columns stands for what. Where headers compete, the most direct one wins."""
+
+from collections.abc import Callable
+from difflib import get_close_matches
+
+from toolkit.io.tabular.cells import Cell
+from toolkit.io.tabular.date_text import is_day_alone, is_no_date, is_time_of_day
+from toolkit.io.tabular.headers import LOOSE, PROPER, TIME_WORD, Match, squeezed
+from toolkit.io.tabular.table import Table
+from toolkit.model.findings import suggest
+
+CELLS_SAMPLED = 200
+IGNORE_IT = "list it in ignore_columns under [bookings]."
+
+
+def place_columns(table: Table) -> None:
+    known, labels = table.known, table.header.labels
+    matches = {at: match for at, label in enumerate(labels) if (match := known.recognise(label))}
+    clocks = {
+        at: match
+        for at, match in matches.items()
+        if known.column(match.name).is_time and _holds_times(table, at)
+    }
+    _choose(table, {at: match for at, match in matches.items() if at not in clocks})
+    for at, match in clocks.items():
+        _pair_with_dates(table, match.name, at)
+    for name, at in table.positions.items():
+        if known.column(name).is_time and name not in table.halves and at + 1 not in matches:
+            _pair_with_neighbour(table, name, at + 1)
+    _question_labels(table)
+
+
+def _choose(table: Table, matches: dict[int, Match]) -> None:
+    labels, number, ranks = table.header.labels, table.header.row, dict[str, int]()
+    objections = {at: table.known.objection_to_unit(match.name, labels[at]) for at, match in matches.items()}
+    for at in sorted(matches, key=lambda at: (bool(objections[at]), matches[at])):
+        rank, name = matches[at]
+        if name not in ranks:
+            ranks[name], table.positions[name] = rank, at
+            if objections[at]:
+                table.errors.append(
+                    table.finding("Its unit is not the one needed.", objections[at], number, name)
+                )
+        elif objections[at]:
+            continue
+        elif rank == ranks[name] < LOOSE:
+            table.errors.append(table.finding(f"Two columns stand for {name!r}.", "Remove one.", number, name))
+        elif ranks[name] > PROPER:
+            message = f"This column was read as {name!r}, though {labels[at]!r} could be meant."
+            table.warn(
+                message, "Check what each counts and in which unit, and choose under [columns].", number, name
+            )
+
+
+def _pair_with_dates(table: Table, name: str, clock_at: int) -> None:
+    """The times under "From time" go with the dates under "From", or else with the last column of dates."""
+    if name in table.positions:
+        if name not in table.halves and _mostly(table, table.positions[name], is_day_alone):
+            table.halves[name] = table.positions[name], clock_at
+        return
+    table.positions[name] = clock_at
+    if dated := [at for at in range(clock_at) if _mostly(table, at, is_day_alone)]:
+        table.halves[name] = dated[-1], clock_at
+        message = f"These times were read with the dates under {table.header.labels[dated[-1]]!r}."
+        table.warn(message, "If other dates are meant, write each with its time.", table.header.row, name)
+
+
+def _pair_with_neighbour(table: Table, name: str, clock_at: int) -> None:
+    label = table.header.labels[clock_at] if clock_at < len(table.header.labels) else ""
+    if table.known.ignores(label) or not _holds_times(table, clock_at):
+        return
+    if _mostly(table, table.positions[name], is_day_alone):
+        table.halves[name] = table.positions[name], clock_at
+        if label and not TIME_WORD.fullmatch(squeezed(label)):
+            fix = f"If that column means something else, {IGNORE_IT}"
+            table.warn(f"These dates were read with the times under {label!r}.", fix, table.header.row, name)
+
+
+def _holds_times(table: Table, position: int) -> bool:
+    """Figures alone, such as 800, are times of day only under a header that says so."""
+    says_so = any(TIME_WORD.search(squeezed(label)) for label in table.header.labels[position : position + 1])
+    return _mostly(table, position, lambda cell: is_time_of_day(cell, figures_too=says_so))
+
+
+def _mostly(table: Table, position: int, test: Callable[[Cell], bool]) -> bool:
+    cells = (row.at(position) for row in table.rows[: 50 * CELLS_SAMPLED])
+    sample = [cell for cell in dict.fromkeys(cells) if not is_no_date(cell)][:CELLS_SAMPLED]
+    return 2 * sum(map(test, sample)) > len(sample)
+
+
+def _question_labels(table: Table) -> None:
+    known, number = table.known, table.header.row
+    unused = table.questioned_columns()
+    for name, label in known.mapping.items():
+        if (match := known.recognise(label)) and match.name not in table.positions:
+            message = f"The service takes {name!r} from a column {label!r}, and there is none."
+            table.warn(message, suggest(label, unused), number)
+    absent = [name for name in known.columns if name not in table.positions]
+    has_bare_dates = any(
+        known.column(name).is_time and name not in table.halves and _mostly(table, at, is_day_alone)
+        for name, at in table.positions.items()
+    )
+    for label, at in unused.items():
+        alike = get_close_matches(label.lower()[:200], absent, n=1, cutoff=0.75)
+        alike += [name for name in absent if known.column(name).is_resembled_by(label)]
+        if alike and table.cells_at(at):
+            fix = f"If it means {alike[0]!r}, rename it or name it under [columns]. If not, {IGNORE_IT}"
+            table.warn("This column was not used for planning.", fix, number, label)
+        elif has_bare_dates and _holds_times(table, at):
+            fix = f"If they belong to a column of dates, put them right after it. If not, {IGNORE_IT}"
+            table.warn("These times of day were not used for planning.", fix, number, label)
