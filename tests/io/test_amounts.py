@@ -40,7 +40,7 @@ def test_a_count_and_a_size_in_one_cell(pattern):
 def test_several_sizes_in_one_cell_add_up():
     week = read(grid("size", containers=["2x20 + 3x40HC", "4x40, 1x45", "3"]))
     assert [(each.teu, each.teu_per_box) for each in week.booked] == [(8, None), (10, 2), (3, 1)]
-    assert "row 4, column" not in str(week.reading.notes) and "With no size" in str(week.reading.warnings)
+    assert "row 4, column 'size': With no size" in str(week.reading.warnings[0])
 
 
 def test_columns_that_disagree_are_refused():

@@ -111,6 +111,13 @@ def test_dates_and_times_in_columns_of_their_own(labels, day, clock, save):
     assert reads_cleanly(save([[*row, *more] for row, more in zip(grid(*WINDOW), halves, strict=True)]))
 
 
+@pytest.mark.parametrize(("clock", "meant"), [("", time(23, 59)), ("00:00", time.min)])
+def test_a_column_of_times_that_holds_none_but_midnight(clock, meant):
+    halves = {"Deadline time": [clock] * 3, "Deadline date": ["2027-01-09"] * 3}
+    week = read(grid("deadline", **halves))
+    assert (week.booked[0].deadline.time(), week.reading.warnings) == (meant, ())
+
+
 def test_one_date_for_both_ends_is_a_guess():
     times = {"Day": ["2027-01-04"] * 3, "From": ["08:00"] * 3, "To": ["11:00"] * 3}
     week = read(grid(*WINDOW, **times, **{"Alt from": ["", "", "14:00"], "Alt to": ["", "", "15:00"]}))

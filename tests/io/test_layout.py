@@ -153,7 +153,7 @@ def test_a_file_that_stops_anywhere_in_its_last_row_is_never_read_silently():
 @pytest.mark.parametrize(
     ("columns", "words"),
     [
-        ({"Status": ["OK", "CXL", "OK"]}, 'leave_out = { "Status" = ["CXL"] }'),
+        ({"Status": ["OK", "CXL", "Draft"]}, 'leave_out = { "Status" = ["CXL", "Draft"] }'),
         ({"Stage": ["", "Draft", ""]}, "row 3"),
         (
             {"สถานะ": ["ยืนยัน", "ยกเลิก", "ยืนยัน"]},

@@ -1,13 +1,18 @@
 """How much each booking is: in TEU, in boxes with their size, or both."""
 
+import re
 from contextlib import suppress
 
-from toolkit.io.inputs.sizes import Boxes, counted_boxes, teu_per_box
-from toolkit.io.inputs.unused import refuse_stray_sizes
-from toolkit.io.tabular.cells import BadCellError, is_placeholder
+from toolkit.io.inputs.columns import WEIGHT_OR_VOLUME
+from toolkit.io.inputs.sizes import Boxes, counted_boxes, is_size, teu_per_box
+from toolkit.io.tabular.cells import BadCellError, is_placeholder, text_of
+from toolkit.io.tabular.headers import squeezed
 from toolkit.io.tabular.numbers import Numbers
 from toolkit.io.tabular.table import Row, Table
 from toolkit.model.service import MOST_TEU
+
+FEWEST_TO_SHOW_A_PATTERN = 4  # rows
+UNIT_HEADER = re.compile(r"(qty|quantity)?(uom|unit|unitofmeasure)")
 
 
 class Amounts:
@@ -18,33 +23,25 @@ class Amounts:
         if not counts_with_sizes:
             table.require("teu", "containers")
         if "teu" not in table.positions and not self._has_sizes and table.rows:
-            refuse_stray_sizes(table)
-            message = "With no sizes given, each box was counted as 1 TEU."
-            if table.questioned_columns():
-                table.warn(message, "If another column gives them, name it as size under [columns].")
-            else:
-                table.note(message)
+            _question_missing_sizes(table)
+        _question_units(table)
 
     def read(self, row: Row) -> tuple[int, int | None]:
         """The booking's TEU, or 0 if unreadable, and the TEU of each box if they are known to be alike."""
         listed = counted_boxes(row["containers"]) or counted_boxes(row["size"])
-        needs_teu = not listed and (row["teu"] != "" or "containers" not in self._table.positions)
-        teu = row.read("teu", self._numbers.whole, required=needs_teu)
-        boxes = self._agreeing(row, listed) if listed else self._counted(row, has_teu=needs_teu)
-        count, total = sum(each.number for each in boxes), sum(each.number * each.teu_each for each in boxes)
-        sizes = {each.teu_each for each in boxes}
-        if teu and total and teu != total:
-            row.reject("teu", f"Its {count} boxes are {total} TEU.", "Correct one.")
-        elif teu and teu < count:
-            row.warn("teu", "That is less than its number of boxes.", "It must be the whole booking's TEU.")
-        if teu:
-            box = sizes.pop() if len(sizes) == 1 else 0
-            return teu, box if box and teu % box == 0 else None
-        if count and not total and self._has_sizes:
-            row.warn("size", "With no size, each box was counted as 1 TEU.", "Fill in the size.")
-        if (total or count) > MOST_TEU:
+        goes_by_teu = not listed and (row["teu"] != "" or "containers" not in self._table.positions)
+        stated = row.read("teu", self._numbers.whole, required=goes_by_teu)
+        boxes = self._agreeing(row, listed) if listed else [self._counted(row, goes_by_teu)]
+        if stated:
+            _compare_with_boxes(row, stated, boxes)
+        else:
+            boxes = [self._with_a_size(row, each) for each in boxes]
+        teu = stated or sum(each.teu for each in boxes)
+        if teu > MOST_TEU:
             row.reject("containers", f"It is over the limit of {MOST_TEU:,} TEU.")
-        return total or count, (sizes.pop() or 1) if count and len(sizes) == 1 else None
+        size = boxes[0].teu_each
+        are_alike = size and teu % size == 0 and all(each.teu_each == size for each in boxes)
+        return teu, size if are_alike else None
 
     def compare_total(self, total: Row, left_out: list[Row]) -> None:
         """An export's total may or may not count the rows that the service leaves out."""
@@ -58,18 +55,63 @@ class Amounts:
     def _sum(self, rows: list[Row], column: str) -> int:
         return sum(self._numbers.whole(row[column], least=0) for row in rows if row[column] != "")
 
-    def _counted(self, row: Row, has_teu: bool) -> list[Boxes]:
+    def _counted(self, row: Row, goes_by_teu: bool) -> Boxes:
         """From a count in one column and a size in another. Whichever is not given is 0."""
-        count = row.read("containers", self._numbers.whole, required=not has_teu)
-        each = row.read("size", teu_per_box, required=row["size"] != "" and not has_teu)
-        return [Boxes(count or 0, each or 0)]
+        number = row.read("containers", self._numbers.whole, required=not goes_by_teu)
+        teu_each = row.read("size", teu_per_box, required=row["size"] != "" and not goes_by_teu)
+        return Boxes(number or 0, teu_each or 0)
 
     def _agreeing(self, row: Row, listed: list[Boxes]) -> list[Boxes]:
         """A cell such as 9x40HC says it all, and the other column must not say otherwise."""
         if not counted_boxes(row["containers"]):
             if row.read("containers", self._numbers.whole) not in (None, sum(each.number for each in listed)):
                 row.reject("containers", f"It does not agree with {row.text('size')}.", "Correct one.")
-        elif counted_boxes(row["size"]) != listed and (size := row.read("size", teu_per_box)):  # noqa: SIM102
-            if size not in {each.teu_each for each in listed}:
+        elif counted_boxes(row["size"]) != listed:
+            possible = (None, *(each.teu_each for each in listed))
+            if row.read("size", teu_per_box) not in possible:
                 row.reject("size", f"It does not agree with {row.text('containers')}.", "Correct one.")
         return listed
+
+    def _with_a_size(self, row: Row, boxes: Boxes) -> Boxes:
+        if boxes.number and not boxes.teu_each and self._has_sizes and not row.bad:
+            row.warn("size", "With no size, each box was counted as 1 TEU.", "Fill in the size.")
+        return Boxes(boxes.number, boxes.teu_each or 1)
+
+
+def _compare_with_boxes(row: Row, teu: int, boxes: list[Boxes]) -> None:
+    number, total = sum(each.number for each in boxes), sum(each.teu for each in boxes)
+    if total and teu != total:
+        row.reject("teu", f"Its {number} boxes are {total} TEU.", "Correct one.")
+    elif teu < number:
+        row.warn("teu", "That is less than its number of boxes.", "It must be the whole booking's TEU.")
+
+
+def _question_missing_sizes(table: Table) -> None:
+    """Sizes under a header that is not known would leave every 40 ft box counted as 1 TEU."""
+    for label, position in table.questioned_columns().items():
+        cells = table.cells_at(position)[:200]
+        sizes = [text_of(cell) for cell in cells if is_size(cell)]
+        is_no_accident = len(sizes) >= FEWEST_TO_SHOW_A_PATTERN or not all(map(str.isdigit, sizes))
+        if is_size(label):
+            message, fix = "It seems to count the boxes of one size.", "Add a teu column."
+        elif is_no_accident and len(sizes) >= 0.8 * len(cells):
+            message = "It seems to hold container sizes, but its header is not known."
+            fix = f'Set size = "{label}" under [columns] in the service, or add a size column.'
+        else:
+            continue
+        table.errors.append(table.finding(message, fix, table.header.row, label))
+    message = "With no sizes given, each box was counted as 1 TEU."
+    if table.questioned_columns() and not table.errors:
+        table.warn(message, "If another column gives them, name it as size under [columns].")
+    else:
+        table.note(message)
+
+
+def _question_units(table: Table) -> None:
+    message = "This unit is a weight or a volume, and the quantity was read as boxes or TEU."
+    for label, position in table.questioned_columns().items():
+        for row in table.rows if UNIT_HEADER.fullmatch(squeezed(label)) else ():
+            if re.fullmatch(WEIGHT_OR_VOLUME, unit := text_of(row.at(position)), re.IGNORECASE):
+                table.warn(
+                    message, "Name the column that counts them under [columns].", row.number, label, unit
+                )

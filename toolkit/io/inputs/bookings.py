@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection
 from datetime import datetime, time
 
-from toolkit.io.inputs.amounts import Amounts
+from toolkit.io.inputs.amounts import FEWEST_TO_SHOW_A_PATTERN, Amounts
+from toolkit.io.inputs.cancellations import leave_out_rows, question_cancellations
 from toolkit.io.inputs.sizes import is_size
-from toolkit.io.inputs.unused import FEWEST_TO_SHOW_A_PATTERN, leave_out_rows, question_the_rest
 from toolkit.io.tabular.appearance import question_appearance
 from toolkit.io.tabular.cells import Cell, Uncalculated, is_placeholder, text_of, yes_or_no
 from toolkit.io.tabular.dates import Dates
@@ -51,6 +51,7 @@ class BookingReader:
         table.raise_errors()
 
         question_appearance(table, "booking")
+        question_cancellations(table, service)
         self.dates = Dates(table, service, start, openings, closings)
         self._cargo_types = {squeezed(name): name for name in service.cargo}
         self._extra_columns = table.other_columns()
@@ -68,7 +69,7 @@ class BookingReader:
                 bookings.append(booking)
         if self._totals:
             self._amounts.compare_total(self._totals[-1], self.left_out)
-        question_the_rest(table, self._service)
+        table.mention_unused_columns()
         self._question_midnights(bookings)
         if self.dates.is_unsettled:
             table.raise_errors()

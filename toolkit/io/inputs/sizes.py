@@ -22,6 +22,10 @@ class Boxes(NamedTuple):
     number: int
     teu_each: int
 
+    @property
+    def teu(self) -> int:
+        return self.number * self.teu_each
+
 
 def teu_per_box(cell: Cell) -> int:
     text = re.sub(r"[\s/()_-]|\.(?!\d)", "", re.sub("[’′`´]", "'", text_of(cell)[:60].upper())).lstrip("'")

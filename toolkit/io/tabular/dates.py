@@ -1,5 +1,6 @@
 """The times that a table's dates mean. Whatever one cell leaves open is settled by the rest of the file."""
 
+import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -18,6 +19,7 @@ from toolkit.model.units import HOUR, some
 MIDNIGHT, END_OF_DAY, SECOND = timedelta(), timedelta(hours=23, minutes=59), timedelta(seconds=1)
 IN_UTC = "It is in UTC, and times must be the corridor's wall-clock times."
 NAME_THE_ZONE = 'Set time_zone in the service, such as "Asia/Bangkok", to have times converted.'
+SAYS_UTC = re.compile(r"\b(utc|gmt|zulu)\b(?! ?[+-] ?0?[1-9])", re.IGNORECASE)
 SAY_WHICH = "Write 23:59 for the end of a day, and 00:01 for its start."
 
 
@@ -155,8 +157,8 @@ class Dates:
         zones, every = self.zones, self._cells.first_place
         timed = [written for written in every if written.clock is not None]
         if not zones or not timed:
-            return
-        if self._home and all(zone.rules for zone in zones):
+            self._question_mentions_of_utc()
+        elif self._home and all(zone.rules for zone in zones):
             self._table.note(f"Times were converted to {self._home}.")
         elif all(written.zone and written.zone.is_utc for written in timed):
             self._refuse_all(timed[0], IN_UTC, NAME_THE_ZONE)
@@ -168,6 +170,18 @@ class Dates:
             )
         else:
             self._table.note(f"Times in {zones[0].name} were read as written.")
+
+    def _question_mentions_of_utc(self) -> None:
+        """In a title or a column of its own. A title with a time of day only says when it was printed."""
+        table, beside = self._table, self._table.questioned_columns().items()
+        titles = ((row, "", " ".join(row.filled)) for row in table.remarks)
+        cells = ((row, label, str(row.at(at))) for label, at in beside for row in table.rows[:1])
+        for row, label, text in (*titles, *cells):
+            if SAYS_UTC.search(text) and not re.search(r"\d:\d\d", text):
+                fix = "If they are in UTC, add (UTC) to their headers and set time_zone in the service."
+                table.warn(
+                    "The file speaks of UTC, and its times were read as local.", fix, row.number, label, text
+                )
 
 
 def _fall_a_second_short(openings: set[WrittenDate], closings: set[WrittenDate]) -> bool:

@@ -59,7 +59,8 @@ def _pair_with_dates(table: Table, name: str, clock_at: int) -> None:
             table.halves[name] = table.positions[name], clock_at
         return
     table.positions[name] = clock_at
-    if dated := [at for at in range(clock_at) if _mostly(table, at, is_day_alone)]:
+    dated = [at for at in range(clock_at) if _mostly(table, at, is_day_alone)]
+    if dated and not all(map(is_no_date, table.cells_at(clock_at))):
         table.halves[name] = dated[-1], clock_at
         message = f"These times were read with the dates under {table.header.labels[dated[-1]]!r}."
         table.warn(message, "If other dates are meant, write each with its time.", table.header.row, name)
@@ -67,7 +68,7 @@ def _pair_with_dates(table: Table, name: str, clock_at: int) -> None:
 
 def _pair_with_neighbour(table: Table, name: str, clock_at: int) -> None:
     label = table.header.labels[clock_at] if clock_at < len(table.header.labels) else ""
-    if table.known.ignores(label) or not _holds_times(table, clock_at):
+    if table.known.ignores(label) or not table.cells_at(clock_at) or not _holds_times(table, clock_at):
         return
     if _mostly(table, table.positions[name], is_day_alone):
         table.halves[name] = table.positions[name], clock_at
@@ -79,6 +80,8 @@ def _pair_with_neighbour(table: Table, name: str, clock_at: int) -> None:
 def _holds_times(table: Table, position: int) -> bool:
     """Figures alone, such as 800, are times of day only under a header that says so."""
     says_so = any(TIME_WORD.search(squeezed(label)) for label in table.header.labels[position : position + 1])
+    if says_so and all(map(is_no_date, table.cells_at(position))):
+        return True  # it is empty, or all midnights
     return _mostly(table, position, lambda cell: is_time_of_day(cell, figures_too=says_so))
 
 
@@ -106,6 +109,6 @@ def _question_labels(table: Table) -> None:
         if alike and table.cells_at(at):
             fix = f"If it means {alike[0]!r}, rename it or name it under [columns]. If not, {IGNORE_IT}"
             table.warn("This column was not used for planning.", fix, number, label)
-        elif has_bare_dates and _holds_times(table, at):
+        elif has_bare_dates and table.cells_at(at) and _holds_times(table, at):
             fix = f"If they belong to a column of dates, put them right after it. If not, {IGNORE_IT}"
             table.warn("These times of day were not used for planning.", fix, number, label)

@@ -1,0 +1,81 @@
+"""Rows that are not firm bookings: those that the service leaves out, and those that it may have missed."""
+
+import json
+import re
+
+from toolkit.io.tabular.cells import NO, is_placeholder, text_of
+from toolkit.io.tabular.date_text import is_no_date
+from toolkit.io.tabular.headers import squeezed
+from toolkit.io.tabular.table import Row, Table
+from toolkit.model.findings import suggest
+from toolkit.model.service import Service
+
+CANCELLED = re.compile(r"\b(cancel+(ed|ation)?|canx|cxld?|void(ed)?|storn\w+|annul[lé]\w*|anulad\w)\b|ยกเลิก")
+NOT_FIRM = re.compile(
+    r"deleted|rejected|declined|withdrawn|expired|draft|quote|(on )?hold|no.?show"
+    r"|tentative|provisional|inactive"
+)
+FIRM = re.compile(r"confirmed|booked|open|active|accepted|approved|firm|new|ok|live|amended|released")
+STATUS_HEADER = re.compile(r"(booking|bkg|order)?(status|state|stat|statut|estado|สถานะ)(code)?")
+CANCELLED_HEADER = re.compile(
+    r"(is)?(cancel+(ed|ation)?|void(ed)?|deleted|storn\w+)(on|at|by|date|flag|yn|reason)?"
+)
+ACTIVE_HEADER = re.compile(r"(is)?(active|confirmed|valid|live)")
+MOST_VALUES_SUGGESTED = 5
+
+
+def leave_out_rows(table: Table, service: Service) -> list[Row]:
+    """Takes the rows that `leave_out` names out of the table, and returns them."""
+    labels, unwanted = [squeezed(label) for label in table.header.labels], dict[int, set[str]]()
+    for column, values in service.bookings.leave_out.items():
+        position = labels.index(squeezed(column)) if squeezed(column) in labels else table.positions.get(column)
+        if position is None:
+            message = f"The service leaves rows out by a column {column!r}, and there is none."
+            table.warn(message, suggest(column, filter(None, table.header.labels)), table.header.row)
+        else:
+            unwanted.setdefault(position, set()).update(str(value).strip().casefold() for value in values)
+    kept, left_out = list[Row](), list[Row]()
+    for row in table.rows:
+        is_unwanted = any(text_of(row.at(at)).casefold() in values for at, values in unwanted.items())
+        (left_out if is_unwanted else kept).append(row)
+    table.rows = kept
+    table.tally["left out"] += len(left_out)
+    return left_out
+
+
+def question_cancellations(table: Table, service: Service) -> None:
+    """Looks in every cell that planning does not use, and in the names that people write remarks on."""
+    labels, used = table.header.labels, table.used_positions
+    names = {table.positions.get("booking"), table.positions.get("customer")}
+    sorted_by = {squeezed(column) for column in service.bookings.leave_out}
+    for position in range(max((len(row.cells) for row in table.rows), default=0)):
+        label = labels[position] if position < len(labels) else ""
+        if (position in used and position not in names) or table.known.ignores(label):
+            continue
+        texts = {row: text_of(row.at(position)) for row in table.rows}
+        values = list(dict.fromkeys(texts.values()))
+        cancelled = [value for value in values if _says_cancelled(squeezed(label), value.lower())]
+        _warn(texts, label, cancelled, "This booking seems to be cancelled or not firm")
+        if STATUS_HEADER.fullmatch(squeezed(label)) and squeezed(label) not in sorted_by and len(values) > 1:
+            unknown = [each for each in values if not (FIRM.fullmatch(each.lower()) or is_placeholder(each))]
+            doubtful = [each for each in unknown if each not in cancelled]
+            _warn(texts, label, doubtful, "This status may mean that the booking is cancelled")
+
+
+def _says_cancelled(header: str, text: str) -> bool:
+    if CANCELLED_HEADER.fullmatch(header):
+        return not (text in NO or is_no_date(text))
+    if ACTIVE_HEADER.fullmatch(header):
+        return text in NO
+    return bool(CANCELLED.search(text) or NOT_FIRM.fullmatch(text))
+
+
+def _warn(texts: dict[Row, str], label: str, values: list[str], doubt: str) -> None:
+    key, listed = (json.dumps(each, ensure_ascii=False) for each in (label, values[:MOST_VALUES_SUGGESTED]))
+    fix = f"To drop such rows, set leave_out = {{ {key} = {listed} }} under [bookings]."
+    fix += " If they are all firm, list the column in ignore_columns there."
+    wanted = set(values)
+    for row, text in texts.items():
+        if text in wanted:
+            message = f"{doubt}, and it was planned all the same."
+            row.table.warn(message, fix if label else "Delete the row.", row.number, label, text)
