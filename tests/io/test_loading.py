@@ -149,6 +149,12 @@ def test_limits_on_bookings_and_horizon(load, monkeypatch):
         load(f"{HEADER}A,2,40,{WINDOW}\nB,2,40,{WINDOW}\n")
 
 
+def test_a_week_that_is_too_large_is_refused_by_its_files_name(load):
+    with pytest.raises(InputError, match=r"bookings\.csv: With split_oversize"):
+        rows = "".join(f"B{number},900000,20,{WINDOW}\n" for number in range(20))
+        load(HEADER + rows, f"{SERVICE_TOML}[bookings]\nsplit_oversize = true\n")
+
+
 def test_a_newer_format_asks_for_an_upgrade(load):
     with pytest.raises(InputError, match="Upgrade Railweek"):
         load(HEADER, f"format = 3\n{SERVICE_TOML}")

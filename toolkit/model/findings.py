@@ -1,7 +1,7 @@
 """What is wrong with an input, or worth knowing about it, and where."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from types import UnionType
 
@@ -46,6 +46,11 @@ class InputError(ValueError):
         if len(self.findings) > len(lines):
             lines.append(f"... and {len(self.findings) - len(lines):,} more.")
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+
+    def naming(self, files: Mapping[str, str]) -> "InputError":
+        """The model knows its inputs only by role, such as "bookings". `files` gives each role's file."""
+        findings = (replace(each, file=files.get(each.file, each.file)) for each in self.findings)
+        return InputError(*findings, can_skip=self.can_skip, warnings=self.warnings)
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows this in place of a traceback, since the fault is in the input and not the code."""

@@ -17,9 +17,9 @@ from toolkit.io.tabular.table import Row, Table
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import refusal, suggest
 from toolkit.model.service import Service
+from toolkit.model.sizes import MOST_BOOKINGS
 from toolkit.model.units import HOUR
 
-MOST_BOOKINGS = 200_000
 COUNTS = ("teu", "containers")
 KEEP_THE_DIGITS = "Use the export as it came, or import the column into Excel as text."
 

@@ -46,21 +46,14 @@ def load_week(
     """
     paths, warnings = week_files(Path(path), Path(service) if service else None)
     files = {role: (str(file), read_bytes(file)) for role, file in paths.items()}
-    week = week_from_bytes(files, start=start, skip_bad_rows=skip_bad_rows)
-    return _with_reading(week, warnings=(*warnings, *week.reading.warnings)) if warnings else week
+    return _read_files(files, start, skip_bad_rows, warnings)
 
 
 def week_from_bytes(
     files: Mapping[str, NamedBytes], *, start: date | str | None = None, skip_bad_rows: bool = False
 ) -> Week:
     """`files` holds the name and contents of the service, the bookings, and any slots and options."""
-    service = parse_service(*files["service"])
-    known, kept, sheets = _known_headers(service), {"service.toml": files["service"][1]}, {}
-    for role in (role for role in known if role in files):
-        name, data = files[role]
-        sheets[role] = sheets_of(data, name, known[role], service.bookings.encoding)
-        kept[role + _suffix(name, is_workbook=bool(sheets[role][0].name))] = data
-    return _with_reading(_assemble(service, sheets, start, skip_bad_rows), files=kept)
+    return _read_files(files, start, skip_bad_rows, [])
 
 
 def week_from_frames(
@@ -85,7 +78,7 @@ def week_from_frames(
     )
     frames = {"bookings": bookings, "slots": slots, "options": options}
     sheets = {role: [sheet_of_frame(frame, role)] for role, frame in frames.items() if frame is not None}
-    return _assemble(rules, sheets, start, skip_bad_rows)
+    return _assemble(rules, sheets, start, skip_bad_rows, Reading())
 
 
 def parse_service(name: str, data: bytes) -> Service:
@@ -106,8 +99,19 @@ def _suffix(name: str, is_workbook: bool) -> str:
     return (suffix if suffix in OTHER_SUFFIXES else ".xlsx") if is_workbook else ".csv"
 
 
-def _with_reading(week: Week, **changes: Any) -> Week:
-    return replace(week, reading=replace(week.reading, **changes))
+def _read_files(
+    files: Mapping[str, NamedBytes], start: date | str | None, skip: bool, warnings: list[Finding]
+) -> Week:
+    service = parse_service(*files["service"])
+    known, kept, sheets = _known_headers(service), {"service.toml": files["service"][1]}, {}
+    for role in (role for role in known if role in files):
+        name, data = files[role]
+        sheets[role] = sheets_of(data, name, known[role], service.bookings.encoding)
+        kept[role + _suffix(name, is_workbook=bool(sheets[role][0].name))] = data
+    try:
+        return _assemble(service, sheets, start, skip, Reading(files=kept, warnings=tuple(warnings)))
+    except InputError as error:
+        raise error.naming({role: name for role, (name, _) in files.items()}) from None
 
 
 def _service(values: Mapping[str, Any], file: str) -> Service:
@@ -121,7 +125,7 @@ def _service(values: Mapping[str, Any], file: str) -> Service:
 
 
 def _assemble(
-    service: Service, sheets: dict[str, list[Sheet]], first_day: date | str | None, skip: bool
+    service: Service, sheets: dict[str, list[Sheet]], first_day: date | str | None, skip: bool, so_far: Reading
 ) -> Week:
     known, start = _known_headers(service), _first_midnight(service, first_day)
     tables = {
@@ -150,11 +154,12 @@ def _assemble(
 
     table.errors.sort(key=lambda error: error.row or 0)
     errors = [error for each in tables.values() for error in each.errors]
-    warnings = tuple(warning for each in tables.values() for warning in each.warnings)
+    warnings = (*so_far.warnings, *(warning for each in tables.values() for warning in each.warnings))
     can_skip = bool(bookings) and errors == table.errors
     if errors and not (skip and can_skip):
         raise InputError(*errors, can_skip=can_skip, warnings=warnings)
     reading = Reading(
+        files=so_far.files,
         rows=dict(+table.tally),
         skipped_teu=reader.skipped_teu,
         skipped=tuple(table.errors),

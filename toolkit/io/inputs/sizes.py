@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from toolkit.io.tabular.cells import BadCellError, Cell, text_of
@@ -15,7 +16,11 @@ KINDS = (
 )
 TRADE_SIZE = re.compile(rf"(?:{KINDS}){{0,3}}(20|40|45)(?:[.,]0+)?['\"]*(?:{KINDS}|{HEIGHT}){{0,6}}")
 NAMED_SIZES = {"TEU": 1, "FEU": 2}
-TIMES = r"\s*[x×*]\s*"
+TERMS = (
+    re.compile(r"(?P<count>\d{1,6})\s*[xX×*]\s*(?P<size>.+)"),
+    re.compile(r"(?P<size>.+)[xX×*]\s*(?P<count>\d{1,6})"),
+)
+BETWEEN_TERMS = re.compile(r"[+,;&\n]|\band\b|/(?=\s*\d+\s*[xX×*])")
 
 
 class Boxes(NamedTuple):
@@ -27,6 +32,7 @@ class Boxes(NamedTuple):
         return self.number * self.teu_each
 
 
+@lru_cache(typed=True)
 def teu_per_box(cell: Cell) -> int:
     text = re.sub(r"[\s/()_-]|\.(?!\d)", "", re.sub("[’′`´]", "'", text_of(cell)[:60].upper())).lstrip("'")
     if iso := ISO_6346.fullmatch(text):
@@ -40,15 +46,15 @@ def teu_per_box(cell: Cell) -> int:
 
 def counted_boxes(cell: Cell) -> list[Boxes]:
     """Those of a cell such as "9x40HC" or "2 x 20' + 3 x 40'". Any other cell has none."""
-    if not isinstance(cell, str) or not re.search(TIMES, cell, re.IGNORECASE):
+    if not isinstance(cell, str) or cell.isdigit():
         return []
-    terms = [_term(term.strip()) for term in re.split(r"[+,;&\n]|\band\b|/(?=\s*\d+\s*[xX×*])", cell)]
+    terms = [_term(term.strip()) for term in BETWEEN_TERMS.split(cell)]
     return [term for term in terms if term] if all(terms) else []
 
 
 def _term(text: str) -> Boxes | None:
-    for pattern in (rf"(?P<count>\d{{1,6}}){TIMES}(?P<size>.+)", rf"(?P<size>.+){TIMES}(?P<count>\d{{1,6}})"):
-        if (match := re.fullmatch(pattern, text[:80], re.IGNORECASE)) and int(match["count"]):
+    for pattern in TERMS:
+        if (match := pattern.fullmatch(text[:80])) and int(match["count"]):
             with suppress(BadCellError):
                 return Boxes(int(match["count"]), teu_per_box(match["size"]))
     return None

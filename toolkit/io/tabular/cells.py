@@ -5,10 +5,10 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any, TypeGuard
 
-PLACEHOLDERS = ("", "-", "--", "–", "—", "n/a", "na", "none", "null", "(null)", "\\n", "nan", "nat", "(blank)")
+PLACEHOLDERS = {"", "-", "--", "–", "—", "n/a", "na", "none", "null", "(null)", "\\n", "nan", "nat", "(blank)"}
 YES = ("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "vrai", "ใช่", "✓", "✔", "☑")
 NO = ("no", "n", "false", "0", "nein", "falsch", "non", "faux", "ไม่", "ไม่ใช่", "☐")
-INVISIBLE = "\u200b\u200e\u200f\ufeff"
+INVISIBLE = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u200e\u200f\ufeff"
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,10 @@ class BadCellError(ValueError):
 
 def tidy(value: Any) -> Cell:
     """A typed value stays as it is. Anything else is text, without what nobody can see at its ends."""
-    if isinstance(value, Number | date | time | timedelta):
+    if not isinstance(value, str) and isinstance(value, Number | date | time | timedelta):
         return value
     # Excel writes a carriage return as _x000D_, and programs that convert workbooks pass that on.
-    text = str(value).replace("_x000D_", "\r")
-    while text != (trimmed := text.strip().strip(INVISIBLE)):
-        text = trimmed
-    return text
+    return str(value).replace("_x000D_", "\r").strip(INVISIBLE)
 
 
 def text_of(cell: Cell) -> str:

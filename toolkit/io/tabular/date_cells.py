@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 
 from toolkit.io.tabular.cells import BadCellError, Cell, is_placeholder
 from toolkit.io.tabular.date_text import WrittenDate, is_no_date, take_apart, time_of_day
@@ -15,14 +14,14 @@ class DateCells:
 
     def __init__(self, table: Table, columns: Iterable[str]) -> None:
         self._table = table
-        self._parsed: dict[tuple[str, str, str], WrittenDate | None] = {}
+        self._parsed: dict[tuple[str, Cell, Cell, str], WrittenDate | None] = {}
         self._by_column: dict[str, set[WrittenDate]] = {}
         self.first_place: dict[WrittenDate, tuple[Row, str]] = {}
         for column in columns:
             self._by_column[column] = set()
             for row in table.rows if column in table.positions else ():
                 with suppress(BadCellError):  # reported when its row is read
-                    if written := self.at(row, column):
+                    if (written := self.at(row, column)) and written not in self._by_column[column]:
                         self._by_column[column].add(written)
                         self.first_place.setdefault(written, (row, column))
 
@@ -31,13 +30,14 @@ class DateCells:
 
     def at(self, row: Row, column: str) -> WrittenDate | None:
         """None where there is no date."""
-        if is_placeholder(cell := row[column]):
+        if (cell := row[column]) == "":
             return None
         halves = self._table.halves.get(column)
         day, clock = map(row.at, halves) if halves else (cell, "")
-        key = column, repr(day), repr(clock)  # not the cells, since times in different zones can be equal
+        key = column, day, clock, str(getattr(day, "tzinfo", ""))  # times in different zones can be equal
         if key not in self._parsed:
-            self._parsed[key] = self._joined(day, clock, halves or [self._table.positions[column]])
+            positions = halves or [self._table.positions[column]]
+            self._parsed[key] = None if is_placeholder(cell) else self._joined(day, clock, positions)
         return self._parsed[key]
 
     def _joined(self, day: Cell, clock: Cell, positions: Iterable[int]) -> WrittenDate | None:
@@ -47,6 +47,6 @@ class DateCells:
             raise BadCellError("It has a time but no date.", "Fill in the date.")
         written = take_apart(day)
         if not is_placeholder(clock):
-            written = replace(written, clock=time_of_day(clock), is_typed=False)
+            written = written._replace(clock=time_of_day(clock), is_typed=False)
         zones = (zone_in_header(label) for at in positions for label in self._table.header.labels[at : at + 1])
-        return replace(written, zone=written.zone or next(filter(None, zones), None))
+        return written._replace(zone=written.zone or next(filter(None, zones), None))

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
 from toolkit.io.tabular.cells import BadCellError, Cell, is_number, is_placeholder, text_of
 from toolkit.io.tabular.zones import ZONE, Zone, zone_named, zone_of
@@ -58,8 +58,7 @@ TRAILING_CLOCKS = (
 )
 
 
-@dataclass(frozen=True)
-class WrittenDate:
+class WrittenDate(NamedTuple):
     """`day` and `month` are in the order written, and `swappable` if only the file's order tells them apart."""
 
     year: int | None
@@ -139,7 +138,7 @@ def _with_clock(text: str, patterns: tuple[re.Pattern[str], ...]) -> WrittenDate
     for clock in filter(None, (pattern.search(text) for pattern in patterns)):
         if day := _day(f"{text[: clock.start()]} {text[clock.end() :]}", has_clock=True):
             zone = zone_named(clock["zone"]) if clock["zone"] else None
-            return replace(day, clock=_clock_time(clock), zone=zone)
+            return day._replace(clock=_clock_time(clock), zone=zone)
     return None
 
 

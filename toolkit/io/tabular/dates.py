@@ -48,6 +48,7 @@ class Dates:
         self._never_writes_midnight = bool(clocks) and MIDNIGHT not in clocks
         self._has_times = cache(lambda columns: any(written.clock for written in cells.under(columns)))
         self._falls_short = _fall_a_second_short(cells.under(openings), cells.under(closings))
+        self._moment = cache(self._moment_of)
         self._remark_on_days()
         self._remark_on_zones()
 
@@ -108,12 +109,12 @@ class Dates:
         if written.is_typed and written.clock == MIDNIGHT and not has_format:
             if not self._has_times(peers):
                 row.warn(column, "It was read as that whole day, since no other has a time either.", SAY_WHICH)
-                written = replace(written, clock=None)
+                written = written._replace(clock=None)
             elif peers == (column,):  # unlike a window, which often ends at midnight
                 row.warn(column, "It was read as the start of that day, since others have times.", SAY_WHICH)
         return self._moment(written) + (END_OF_DAY if written.clock is None else MIDNIGHT)
 
-    def _moment(self, written: WrittenDate) -> datetime:
+    def _moment_of(self, written: WrittenDate) -> datetime:
         day, clock, zone = self._day_of(written), written.clock, written.zone
         if clock is None:
             return day

@@ -21,13 +21,12 @@ def with_formatting(sheets: list[Sheet], data: bytes) -> list[Sheet] | None:
     try:
         with warnings.catch_warnings(action="ignore"):  # about extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), rich_text=True)
-            results = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return [_formatted(sheet, book[sheet.name], results[sheet.name]) for sheet in sheets]
+            return [_formatted(sheet, book[sheet.name], data) for sheet in sheets]
     except Exception:  # it fails in many ways, at every depth
         return None
 
 
-def _formatted(sheet: Sheet, worksheet: Any, results: Any) -> Sheet:
+def _formatted(sheet: Sheet, worksheet: Any, data: bytes) -> Sheet:
     formatting = Formatting(
         hidden_rows={number for number, row in worksheet.row_dimensions.items() if row.hidden or row.ht == 0},
         hidden_columns={
@@ -54,7 +53,7 @@ def _formatted(sheet: Sheet, worksheet: Any, results: Any) -> Sheet:
             row[position] = (
                 cell.value if cell.data_type == "e" else _as_shown(row[position], cell.number_format)
             )
-    for (number, position), failure in _failed_formulas(formulas, results).items():
+    for (number, position), failure in _failed_formulas(formulas, data, sheet.name).items():
         rows[number - 1][position] = failure
     return replace(sheet, rows=rows, formatting=formatting)
 
@@ -73,10 +72,11 @@ def _as_shown(value: Cell, number_format: str) -> Cell:
     return value
 
 
-def _failed_formulas(formulas: dict[Place, str], results: Any) -> dict[Place, Cell]:
+def _failed_formulas(formulas: dict[Place, str], data: bytes, name: str) -> dict[Place, Cell]:
     """Those that give an error, such as #N/A, and those that were never calculated."""
     if not formulas:
         return {}
+    results: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)[name]
     results.reset_dimensions()  # some programs record the wrong size, which would cut the sheet short
     stored = {
         (number, position): cell

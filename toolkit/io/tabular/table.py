@@ -106,10 +106,11 @@ class Row:
     bad: bool = False
 
     def __getitem__(self, column: str) -> Cell:
-        return self.at(self.table.positions.get(column))
+        position = self.table.positions.get(column)
+        return "" if position is None or position >= len(self.cells) else self.cells[position]
 
-    def at(self, position: int | None) -> Cell:
-        return self.cells[position] if position is not None and position < len(self.cells) else ""
+    def at(self, position: int) -> Cell:
+        return self.cells[position] if position < len(self.cells) else ""
 
     def text(self, column: str) -> str:
         return text_of(self[column])
