@@ -155,7 +155,9 @@ def test_a_run_that_ends_with_no_plan_leaves_the_tab_alive(panel):
     panel.get_by_label("Minimum load").fill("66")
     press(panel, "Run")
     expect(panel).to_contain_text("Finished. Status no_plan")
-    assert picture(panel) and panel.page.evaluate("failedPictures") == 0
+    expect(panel.locator("canvas")).to_be_attached()
+    assert panel.page.evaluate("failedPictures") == 0
+    assert picture(panel)
 
 
 def test_from_a_large_upload_to_its_report_and_workbook(panel, server, tmp_path):

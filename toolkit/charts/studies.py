@@ -127,7 +127,7 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
         "within search noise",
     )
     table = table[["scenario", "difference", "finding"]].assign(off=off, kind=kinds)
-    base = alt.Chart(table).encode(alt.Y("scenario:N", title=None, sort=None, axis=alt.Axis(labelLimit=200)))
+    base = alt.Chart(table).encode(alt.Y("scenario:N", title=None, sort=None))
     bars = base.mark_bar(size=16).encode(
         alt.X(
             "difference:Q",
