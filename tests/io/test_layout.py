@@ -193,6 +193,10 @@ def test_leave_out_by_a_column_that_is_not_there_is_a_warning():
     )
 
 
+def test_a_booking_number_that_no_workbook_could_hold():
+    assert "row 2, column 'booking'" in refusal_of(grid(booking=["A" * 40_000, "B", "C"]))
+
+
 def test_booking_numbers_that_excel_rounded():
     assert "Excel" in refusal_of(grid(booking=["2,71104E+11"] * 3))
     assert "Excel" in warnings_of(as_workbook(grid(booking=[27110400000000123, "B", "C"])))

@@ -20,6 +20,7 @@ from toolkit.model.service import Service
 from toolkit.model.sizes import MOST_BOOKINGS
 from toolkit.model.units import HOUR
 
+LONGEST_NAME = 32_000  # about what a cell of plan.xlsx holds
 COUNTS = ("teu", "containers")
 KEEP_THE_DIGITS = "Use the export as it came, or import the column into Excel as text."
 
@@ -133,7 +134,9 @@ class BookingReader:
     def _name(self, row: Row) -> str:
         name = row.read("booking", text_of, required=True) or ""
         first = self.rows.setdefault(name, row) if name else row
-        if _has_lost_digits(row["booking"]):
+        if len(name) > LONGEST_NAME:
+            row.reject("booking", f"It is over the limit of {LONGEST_NAME:,} characters.", "Shorten it.")
+        elif _has_lost_digits(row["booking"]):
             message = "Excel seems to have rounded this long booking number"
             if first is row:
                 row.warn("booking", f"{message}.", KEEP_THE_DIGITS)

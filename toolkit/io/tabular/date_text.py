@@ -4,6 +4,7 @@ import re
 import unicodedata
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from toolkit.io.tabular.cells import BadCellError, Cell, is_number, is_placeholder, text_of
@@ -97,6 +98,11 @@ def take_apart(cell: Cell) -> WrittenDate:
         return WrittenDate(cell.year, cell.month, cell.day)
     if is_number(cell) and EXCEL_SERIALS[0] <= cell < EXCEL_SERIALS[1]:
         return take_apart(EXCEL_EPOCH + timedelta(minutes=round(float(cell) * 24 * 60)))
+    return _from_text(text_of(cell))
+
+
+@lru_cache(maxsize=2**15)  # the same few hundred hours fill every column
+def _from_text(cell: str) -> WrittenDate:
     text = _plain_text(cell)
     if re.fullmatch(r"\d{5,6}([.,]\d+)?", text) and float(text.replace(",", ".")) >= EXCEL_SERIALS[0]:
         return take_apart(float(text.replace(",", ".")))

@@ -9,7 +9,7 @@ from toolkit.io.tabular.headers import LOOSE, PROPER, TIME_WORD, Match, squeezed
 from toolkit.io.tabular.table import Table
 from toolkit.model.findings import suggest
 
-CELLS_SAMPLED = 200
+CELLS_SAMPLED = 50
 IGNORE_IT = "list it in ignore_columns under [bookings]."
 
 
@@ -86,7 +86,7 @@ def _holds_times(table: Table, position: int) -> bool:
 
 
 def _mostly(table: Table, position: int, test: Callable[[Cell], bool]) -> bool:
-    cells = (row.at(position) for row in table.rows[: 50 * CELLS_SAMPLED])
+    cells = (row.at(position) for row in table.rows)
     sample = [cell for cell in dict.fromkeys(cells) if not is_no_date(cell)][:CELLS_SAMPLED]
     return 2 * sum(map(test, sample)) > len(sample)
 
