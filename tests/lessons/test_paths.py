@@ -63,6 +63,10 @@ def test_an_export_is_planned_in_its_own_week():
     assert "The service starts on 4 January 2027" in week.reading.warnings[0].message
 
 
+def test_a_folders_bookings_keep_its_options_when_its_service_is_named(top):
+    assert lessons.open_week("data/six/bookings.csv", "data/six/service.toml") == lessons.open_week("data/six")
+
+
 def test_another_weeks_bad_row_is_what_gets_refused(top):
     rows = (toolkit.sample("inbox") / "export-3.csv").read_text().splitlines()
     Path("mine.csv").write_text("\n".join([*rows, rows[1].replace("2027-01", "2027-13")]))

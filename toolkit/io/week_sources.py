@@ -25,7 +25,8 @@ class TypedWeek:
     def read(self, skip_bad_rows: bool = False) -> Week:
         path, service = locate(self.path), self.service_path()
         # Left to find the service itself, load_week also takes the slots and options beside a bookings.csv.
-        named = service if self.service or path.stem.lower() != "bookings" else None
+        is_a_folders_own = path.stem.lower() == "bookings" and service == path.parent / SERVICE_FILE
+        named = None if is_a_folders_own and path.is_file() else service
         return _in_its_own_week(partial(load_week, path, named, skip_bad_rows=skip_bad_rows), str(self.path))
 
     def service_file(self) -> NamedBytes:
