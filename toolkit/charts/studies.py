@@ -127,7 +127,9 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
         "within search noise",
     )
     table = table[["scenario", "difference", "finding"]].assign(off=off, kind=kinds)
-    base = alt.Chart(table).encode(alt.Y("scenario:N", title=None, sort=None))
+    table["label"] = [f"{name}: {words}" for name, words in zip(table["scenario"], off, strict=True)]
+    # Each name stands above its bar, and not beside it, so that the chart fits a phone.
+    base = alt.Chart(table).encode(alt.Y("scenario:N", axis=None, sort=None))
     bars = base.mark_bar(size=16).encode(
         alt.X(
             "difference:Q",
@@ -142,10 +144,11 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
             word_tip("off", "Off rail"),
         ],
     )
-    width = WIDTH - 300
-    notes = base.mark_text(align="left", color=INK).encode(x=alt.value(width + 12), text="off:N")
-    zero = alt.Chart(pd.DataFrame({"difference": [0]})).mark_rule(color=INK).encode(x="difference:Q")
-    return titled(bars + zero + notes, "What each scenario costs or saves", "", 30 * max(1, len(table)), width)
+    notes = base.mark_text(align="left", color=INK, dy=-16, fontSize=12, limit=alt.expr("width")).encode(
+        x=alt.value(0), text="label:N"
+    )
+    zero = base.mark_tick(color=INK, size=20).encode(alt.X(datum=0))
+    return titled(bars + zero + notes, "What each scenario costs or saves", "", 50 * max(1, len(table)))
 
 
 def sweep(table: pd.DataFrame, setting: str, currency: str = "") -> Chart:
@@ -161,7 +164,11 @@ def sweep(table: pd.DataFrame, setting: str, currency: str = "") -> Chart:
         x, tooltip=[*tips, tip("road_teu", "TEU by road"), tip("stranded_teu", "TEU stranded")]
     )
     y = alt.Y("total_cost:Q", title=in_units("Total cost", currency), scale=alt.Scale(zero=False))
-    costs = base.mark_area(opacity=0.18).encode(y, alt.Y2("lower_bound")) + base.mark_line(point=True).encode(y)
+    # Stranded cargo adds nothing to a total, so a plan that strands more would look like a saving.
+    stranded = table["stranded_teu"].fillna(-1)
+    least = int(stranded[stranded >= 0].min()) if (stranded >= 0).any() else 0
+    fair = base.transform_filter(alt.datum.stranded_teu == least)
+    costs = fair.mark_area(opacity=0.18).encode(y, alt.Y2("lower_bound")) + fair.mark_line(point=True).encode(y)
     off = base.transform_fold(["road_teu", "stranded_teu"], as_=["key", "teu"]).transform_calculate(
         how="datum.key == 'road_teu' ? 'by road' : 'stranded'"
     )
@@ -169,6 +176,8 @@ def sweep(table: pd.DataFrame, setting: str, currency: str = "") -> Chart:
         alt.Y("teu:Q", title="TEU", axis=whole_axis()), colours("how", {"by road": SKY, "stranded": RED})
     )
     band = "The true optimum lies in the shaded band."
+    if (stranded > least).any():
+        band = "Only for the plans that strand the least."
     return titled(costs, "Total cost", band, 200, 320) | titled(
         off, "Cargo left off rail", "Stranded cargo adds nothing to the cost.", 200, 320
     )

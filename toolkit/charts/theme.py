@@ -17,7 +17,6 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E0
 GREY, PALE, INK = "#8A9199", "#E3E6E9", "#22282E"
 WIDTH = 720
 MOST_ROWS = 4000  # Altair refuses more than 5,000
-MIME_TYPE = screen.MIME_TYPE
 
 
 @alt.theme.register("railweek", enable=True)

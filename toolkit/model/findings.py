@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from pathlib import Path
 from types import UnionType
 
 MOST_FINDINGS_PRINTED = 200
@@ -19,8 +20,15 @@ class Finding:
     column: str = ""
     value: str = ""
 
+    @property
+    def sentence(self) -> str:
+        """For pages and messages, which are passed on, and so name a file without its folders."""
+        return str(replace(self, file=Path(self.file).name))
+
     def __str__(self) -> str:
-        value = self.value[:LONGEST_VALUE_PRINTED] + "…" * (len(self.value) > LONGEST_VALUE_PRINTED)
+        value = (
+            self.value if len(self.value) <= LONGEST_VALUE_PRINTED else f"{self.value[:LONGEST_VALUE_PRINTED]}…"
+        )
         place = [
             self.file,
             self.sheet and f"sheet {self.sheet!r}",

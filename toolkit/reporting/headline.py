@@ -9,7 +9,7 @@ import pandas as pd
 from toolkit.analysis.problems import contradictions
 from toolkit.model.reading import Reading
 from toolkit.model.units import count, money, some, when
-from toolkit.solving.doubts import doubts, in_words
+from toolkit.solving.doubts import doubts
 from toolkit.solving.result import Result
 
 MOST_OF_A_KIND = 3
@@ -22,6 +22,7 @@ STATUS_WORDS = {
 
 IN_DOUBT = "Check the input before you use this plan."
 COSTS = ("cash_cost", "dissatisfaction")
+MAKES_PARTIAL = ("stranded_teu", "skipped_rows", "reading_alarms")  # keys of a week's summary
 
 
 class Caveats(NamedTuple):
@@ -39,8 +40,8 @@ class Caveats(NamedTuple):
         rows = reading.rows.get("left out")
         return cls(
             alarms=doubts(reading) + others,
-            skipped=[in_words(finding) for finding in reading.skipped],
-            warnings=[in_words(finding) for finding in reading.warnings],
+            skipped=[finding.sentence for finding in reading.skipped],
+            warnings=[finding.sentence for finding in reading.warnings],
             left_out=f"Left out on purpose, by the service's leave_out: {count(rows, 'row')}." if rows else "",
         )
 
@@ -74,7 +75,7 @@ def tiles(result: Result, previous: Mapping[str, Any] | None) -> list[Tile]:
         if not previous or value is None or previous.get(key) is None:
             return Tile(label, shown, unit, note, "")
         start, change = datetime.fromisoformat(previous["start"]), value - previous[key]
-        if key in COSTS and (is_partial or previous.get("stranded_teu") or previous.get("skipped_rows")):
+        if key in COSTS and (is_partial or any(map(previous.get, MAKES_PARTIAL))):
             return Tile(label, shown, unit, note, f"not comparable with week of {start.day} {start:%b}")
         size = f"{abs(change) * 100:.1f} points" if is_share else money(abs(change))
         moved = f"{'▲' if change > 0 else '▼'} {size} on" if change else "same as"

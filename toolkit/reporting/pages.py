@@ -8,7 +8,8 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 from toolkit.charts.prose import WRAPPER, Html
-from toolkit.charts.theme import MIME_TYPE, WIDTH, Chart
+from toolkit.charts.screen import MIME_TYPE
+from toolkit.charts.theme import WIDTH, Chart
 
 templates = Environment(loader=PackageLoader("toolkit.reporting"), autoescape=True, trim_blocks=True)
 templates.policies["json.dumps_kwargs"] = {}  # a chart's keys keep their order
@@ -31,7 +32,9 @@ def block(template: str, **values: Any) -> Html:
 
 
 def page(title: str, *blocks: Markup | Chart, code_style: str = "") -> bytes:
-    body = Markup("\n").join(each if isinstance(each, str) else chart_html(each.to_dict()) for each in blocks)
+    body = Markup("\n").join(
+        each if isinstance(each, str) else chart_html(_fitted(each.to_dict())) for each in blocks
+    )
     library = _chart_library() if "chart-spec" in body else ""
     html = templates.get_template("page.html").render(
         title=title, body=body, chart_library=library, code_style=Markup(code_style)

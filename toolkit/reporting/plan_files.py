@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -79,5 +78,4 @@ def plan_files(
 
 
 def _sentences(findings: Iterable[Finding]) -> list[str]:
-    """Each names its file without the folder, which means nothing once the report has been sent on."""
-    return [str(replace(finding, file=printable(Path(finding.file).name))) for finding in findings]
+    return [printable(finding.sentence) for finding in findings]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field
 from toolkit.engines.settings import Settings
 from toolkit.io.files import printable
 from toolkit.io.outputs.summaries import read_summary
-from toolkit.model.findings import InputError, refusal
+from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.schema import Schema
 from toolkit.model.units import count
 from toolkit.model.week import Week
@@ -44,6 +44,7 @@ class Figures(Schema, extra="ignore"):
     preferred_share: float | None
     skipped_rows: int
     stopped_early: bool = False
+    reading_alarms: tuple[str, ...] = ()
 
 
 class Summary(Figures):
@@ -57,7 +58,6 @@ class Summary(Figures):
     export: Annotated[str, BeforeValidator(lambda name: printable(str(name)))] = ""
     run_key: str = ""
     alarms: tuple[str, ...] = ()  # the inbox's doubts about the export
-    reading_alarms: tuple[str, ...] = ()
     reading_warnings: tuple[str, ...] = ()
 
     @property
@@ -145,7 +145,17 @@ def publish(draft: Path, start: datetime) -> Path:
 
 def saved_week(folder: Path, record: Mapping[str, Any]) -> Week:
     tuning = Tuning.parse({"train": record["train_changes"]})
-    return Request(folder / "inputs", None, record["start"], bool(record["skipped_rows"]), tuning).load()
+    week = Request(folder / "inputs", None, record["start"], bool(record["skipped_rows"]), tuning).load()
+    # The copies cannot give a warning of how the files were found, such as of a newer one beside them.
+    found_again = [warning.message for warning in week.reading.warnings]
+    lost = [
+        Finding("", text)
+        for text in record.get("reading_warnings", ())
+        if not any(each in text for each in found_again)
+    ]
+    return (
+        replace(week, reading=replace(week.reading, warnings=(*lost, *week.reading.warnings))) if lost else week
+    )
 
 
 def saved_result(week: Week, plan_file: Path, record: Mapping[str, Any]) -> Result:
@@ -155,7 +165,6 @@ def saved_result(week: Week, plan_file: Path, record: Mapping[str, Any]) -> Resu
         return Result(week, {}, None, None, *run)
     plan, verdict = dict(rows_of(plan_file, week)), check_plan(week, plan_file)
     if verdict.faults or verdict.total_cost != record["total_cost"]:
-        raise refusal(
-            plan_file, "It no longer matches the inputs and summary beside it.", "Check it with railweek check."
-        )
+        message = "It no longer matches the inputs beside it: one has changed, or was misread when it was made."
+        raise refusal(plan_file, message, "Check it with railweek check.")
     return Result(week, plan, verdict, record["lower_bound"], *run)

@@ -1,16 +1,12 @@
 """Why a plan may not be a plan of the bookings that its reader has in mind."""
 
-from dataclasses import replace
-from pathlib import Path
-
-from toolkit.model.findings import Finding
 from toolkit.model.reading import Reading
 from toolkit.model.units import count
 
 
 def doubts(reading: Reading) -> list[str]:
     """Signs of the wrong week, and skipped rows. Every display of a plan puts these before its status."""
-    sentences = [in_words(alarm) for alarm in reading.alarms]
+    sentences = [alarm.sentence for alarm in reading.alarms]
     if reading.skipped:
         holding = f", holding at least {reading.skipped_teu:,} TEU" if reading.skipped_teu else ""
         rows = count(skipped_rows(reading), "bad row")
@@ -20,8 +16,3 @@ def doubts(reading: Reading) -> list[str]:
 
 def skipped_rows(reading: Reading) -> int:
     return reading.rows.get("skipped", 0)
-
-
-def in_words(finding: Finding) -> str:
-    """Pages are passed on, so they name a file without its folders."""
-    return str(replace(finding, file=Path(finding.file).name))
