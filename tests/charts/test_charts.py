@@ -1,6 +1,7 @@
 import altair as alt
 import numpy as np
 import pandas as pd
+import vl_convert
 
 import toolkit
 from tests.support import booking, week_of
@@ -43,3 +44,10 @@ def test_a_chart_with_only_its_limit_lines_says_so():
 def test_prose_and_tables_keep_text_as_text():
     html = say("<i>") + table(pd.DataFrame({"customer": ["</script>"], "total_cost": [1234567.0]}))
     assert all(part in html for part in ("&lt;i&gt;", "&lt;/script&gt;", "Total cost", "1,234,567"))
+
+
+def test_a_sweep_draws_no_cost_that_was_saved_by_stranding():
+    swept = toolkit.sweep(week_of(booking("A", 50, 1), booking("B", 60, 5)), "train.capacity", [55, 60, 70])
+    picture = vl_convert.vegalite_to_svg(charts.sweep(swept, "Capacity").to_dict())
+    assert swept["total_cost"].tolist() == [1000, 2000, 2000]
+    assert "Total cost: 2000" in picture and "Capacity: 55; Total cost: 1000" not in picture

@@ -1,6 +1,7 @@
 """No page or workbook reassures while the input is in doubt, or claims a saving from stranded cargo."""
 
 import io
+import json
 import subprocess
 import sys
 from dataclasses import replace
@@ -10,11 +11,12 @@ from markupsafe import Markup
 from python_calamine import CalamineWorkbook
 
 import toolkit
-from tests.support import booking, week_of
+from tests.support import at, booking, week_of, write_week
 from toolkit.model.findings import Finding
 from toolkit.model.reading import Reading
 from toolkit.reporting import sections
 from toolkit.reporting.headline import tiles
+from toolkit.reporting.records import saved_week
 from toolkit.reporting.sections import Report
 from toolkit.reporting.whatif import write_comparison
 from toolkit.reporting.workbook import workbook_bytes
@@ -89,6 +91,24 @@ def test_cash_falls_on_last_week_only_if_nothing_is_stranded(teu, change):
     previous = {"start": "2026-12-28", "cash_cost": 3000, "road_teu": 0, "stranded_teu": 0}
     changes = {tile.label: tile.change for tile in tiles(result, previous)}
     assert changes["Cash cost"] == f"{change} week of 28 Dec"
+
+
+def test_cash_does_not_compare_with_a_week_that_was_in_doubt():
+    previous = {"start": "2026-12-28", "cash_cost": 3000, "reading_alarms": ["Most of its bookings miss it."]}
+    changes = {tile.label: tile.change for tile in tiles(toolkit.solve(week_of(booking("A", 50, 1))), previous)}
+    assert changes["Cash cost"] == "not comparable with week of 28 Dec"
+
+
+def test_a_warning_of_how_the_files_were_found_is_kept_with_the_report(tmp_path):
+    write_week(
+        tmp_path / "inputs", f"booking,teu,preferred_from,preferred_to,Status\nA,50,{at(1)},{at(1)},void\n"
+    )
+    (ods := tmp_path / "inputs/bookings.ods").touch()
+    toolkit.save_plan(toolkit.solve(toolkit.load_week(tmp_path / "inputs")), tmp_path)
+    ods.unlink()
+    record = json.loads((tmp_path / "summary.json").read_text()) | {"train_changes": {}}
+    newer, cancelled = saved_week(tmp_path, record).reading.warnings
+    assert "bookings.ods: It is newer" in str(newer) and cancelled.row == 2
 
 
 def test_any_text_survives_the_workbook_which_is_still_a_plan(tmp_path):
