@@ -153,3 +153,9 @@ def test_every_display_says_that_rows_were_skipped():
     assert "1 skipped row" in comparison.table["finding"][0]
     for table in (comparison.table, toolkit.sweep(week, "train.min_load", [30]), toolkit.trade_off(week)):
         assert set(table["skipped_rows"]) == {1}
+
+
+def test_a_booking_that_a_scenario_splits_is_not_cancelled():
+    study = toolkit.compare(week_of(booking("BIG", 90, 1, 2)), {"split": {"bookings.split_oversize": True}})
+    assert study.affected[["booking", "change"]].to_numpy().tolist() == [["BIG/1", "split"], ["BIG/2", "split"]]
+    assert study.table["finding"][1] == "strands 90 TEU less, so its total covers more cargo"

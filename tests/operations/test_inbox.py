@@ -21,6 +21,15 @@ def test_a_newer_file_of_two_weeks_casts_doubt_on_the_older(home):
     assert found.path.name == "z.csv" and "Only 2 of its 4 bookings" in found.doubts[0]
 
 
+def test_a_newer_file_with_only_a_few_of_the_bookings_is_in_doubt(home):
+    header, row, _ = export(5).splitlines()
+    (home / "inbox/z.csv").write_text("\n".join([header, *(f"{number}{row}" for number in range(3))]))
+    (home / "inbox/zz-late.csv").write_text(f"{header}\n{row}\n")
+    assert "zz-late.csv has 1 booking, and the older z.csv has 3" in found_in(home).doubts[0]
+    (home / "inbox/zz-late.csv").write_text(export(5))
+    assert found_in(home).doubts == ()
+
+
 def test_a_long_horizon_does_not_take_next_weeks_export(home):
     (home / "service.toml").write_text(f"hours = 336\n{SERVICE_TOML}")
     assert found_in(home).path.name == "z.csv"

@@ -133,7 +133,8 @@ def _against(result: Result, base: Result | None) -> dict[str, Any]:
         return {"finding": "no plan to compare"}
     ours, theirs = result.verdict, base.verdict
     if more := ours.stranded_teu - theirs.stranded_teu:
-        finding = f"strands {abs(more):,} TEU {'more' if more > 0 else 'less'}, so costs do not compare"
+        fewer = f"strands {-more:,} TEU less, so its total covers more cargo"
+        finding = f"strands {more:,} TEU more, so costs do not compare" if more > 0 else fewer
     elif ours.rank == theirs.rank and fingerprint(result.week) == fingerprint(base.week):
         finding = NO_CHANGE
     elif ours.total_cost < (base.lower_bound or 0):

@@ -16,11 +16,13 @@ from toolkit.io.files import read_bytes
 from toolkit.model.findings import Finding, InputError
 
 EXAMPLE = "mailtos://user:password@smtp.example.com?to=you@example.com"
+ENCODE = "Punctuation in a password must be percent-encoded, such as %40 for @ and %3A for a colon."
+HOW_TO_WRITE = f"{ENCODE} Write it like {EXAMPLE}"
 TITLE_MARKUP = 10  # characters
 TOO_LARGE = "The server refused a message of this size."
 # Apprise's own words can quote a password or a token, so they are only matched, and never shown.
 CAUSES = {
-    r"\(53[045],|error=40[13]|authenticat": "The server refused the user name, password or token.",
+    r"\(53[045],|error=40[13]|authenticat": f"The server refused the user name, password or token. {ENCODE}",
     r"\(552,|error=413|too large": TOO_LARGE,
     r"\(55[0134],|recipient": "The server refused the sender or a recipient.",
     r"error=404": "The server does not know this address.",
@@ -99,7 +101,7 @@ class Recipients:
                 continue
             place = f"{path.name}, line {number}"
             if (service := _service_at(address)) is None:
-                faults.append(f"{place}: It is not an address that Apprise knows. Write it like {EXAMPLE}")
+                faults.append(f"{place}: It is not an address that Apprise knows. {HOW_TO_WRITE}")
             else:
                 usable.append(Recipient(f"{place} ({service.service_name})", address, service))
         if not usable and not faults:

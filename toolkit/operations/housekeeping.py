@@ -56,7 +56,7 @@ def run_log(out: Path) -> Iterator[None]:
         yield
         log.debug("Finished.")
     except BaseException as error:
-        log.debug(f"Failed. {type(error).__name__}: {error}")
+        log.debug(f"Failed. {type(error).__name__}: {' '.join(str(error).splitlines())}")
         raise
     finally:
         log.removeHandler(file)

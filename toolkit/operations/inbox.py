@@ -4,10 +4,11 @@ import logging
 import math
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from toolkit.io.files import printable, read_bytes
 from toolkit.io.inputs.loading import OWN_WEEK
 from toolkit.io.outputs.summaries import sha256
 from toolkit.model.findings import Finding, InputError, refusal
-from toolkit.model.units import HOUR, long_date
+from toolkit.model.units import HOUR, count, long_date
 from toolkit.model.week import Week
 from toolkit.reporting.records import Summary
 from toolkit.solving.request import Request
@@ -26,6 +27,7 @@ FINISHED = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 NEVER_AN_EXPORT = re.compile(r"[.~].*|.*(~|\.lock|\.toml)|thumbs\.db|desktop\.ini|(slots|options)\.\w+", re.I)
 MOST_FINDINGS = 12
 WEEK = timedelta(days=7)
+LONGEST_BETWEEN_EXPORTS = 2 * WEEK  # of one week. It spares reading years of older files.
 
 log = logging.getLogger("railweek")
 
@@ -34,7 +36,7 @@ log = logging.getLogger("railweek")
 class Export:
     path: Path
     week: Week
-    doubts: tuple[str, ...]  # about newer files that might have been meant to replace it
+    doubts: tuple[str, ...]  # whether it is the file that was meant, and all of it
 
 
 class _PassedOver(NamedTuple):
@@ -51,7 +53,8 @@ class Inbox:
     def find_export(self, start: date) -> Export:
         """The newest file in which most preferred windows begin in the week."""
         newer: list[_PassedOver] = []
-        for path, week in self._examined(start):
+        files = self._examined(start)
+        for path, week in files:
             if isinstance(week, _PassedOver):
                 log.debug(f"Passed over {week.why[0]}")
                 newer.append(week)
@@ -59,7 +62,7 @@ class Inbox:
                 raise InputError(*week.reading.skipped, can_skip=True)
             else:
                 rivals = (each for each in newer if 2 * each.inside > len(week.bookings))
-                return Export(path, week, tuple(map(_doubt, rivals)))
+                return Export(path, week, (*map(_doubt, rivals), *_doubt_if_partial(path, week, files)))
         missing = f"No file here holds the bookings for the week of {long_date(start)}."
         reasons = [finding for each in newer for finding in each.why]
         raise InputError(Finding(str(self.request.path), missing), *reasons[:MOST_FINDINGS])
@@ -146,6 +149,25 @@ def _examine(trial: Request, start: date) -> Week | _PassedOver:
 def _doubt(newer: _PassedOver) -> str:
     fact = f"A newer file, {printable(newer.path.name)}, could not be read for this week"
     return f"{fact}, so this plan may be out of date. {newer.why[0].message}"
+
+
+def _doubt_if_partial(
+    path: Path, week: Week, older: Iterable[tuple[Path, Week | _PassedOver]]
+) -> Iterator[str]:
+    """A file of late corrections, or a filtered export, would otherwise take the place of the whole week."""
+    since = path.stat().st_mtime - LONGEST_BETWEEN_EXPORTS.total_seconds()
+    for other_path, other in takewhile(lambda each: each[0].stat().st_mtime >= since, older):
+        if isinstance(other, Week) and 2 * _rows_booked(week) < _rows_booked(other):
+            name, other_name = printable(path.name), printable(other_path.name)
+            yield (
+                f"{name} has {count(_rows_booked(week), 'booking')}, and the older {other_name} has "
+                f"{_rows_booked(other):,} for this week. If {name} is the whole week, remove {other_name}."
+            )
+            return
+
+
+def _rows_booked(week: Week) -> int:
+    return sum(week.reading.rows.get(kind, 0) for kind in ("booking", "skipped", "left out"))
 
 
 def _wanted_within(week: Week, length: timedelta) -> int:
