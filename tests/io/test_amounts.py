@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.io.exports import as_csv, as_workbook, grid, read, reads_cleanly, refusal_of, warnings_of
+from tests.io.exports import CLEAN, as_csv, as_workbook, grid, read, reads_cleanly, refusal_of, warnings_of
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,9 @@ def test_any_other_size_is_refused(size):
     assert "row 3, column 'size'" in refusal_of(grid(size=[40, size, 40]))
 
 
-@pytest.mark.parametrize("pattern", ["{}x{}HC", "{} X {}'", "{}×{}", "{}*{}GP", "{1}DC x {0}"])
+@pytest.mark.parametrize(
+    "pattern", ["{}x{}HC", "{} X {}'", "{}×{}", "{}*{}GP", "{1}DC x {0}", "{}/{}DV", "{1}GP({0})"]
+)
 def test_a_count_and_a_size_in_one_cell(pattern):
     cells = [pattern.format(*pair) for pair in ((9, 40), (14, 20), (7, 40))]
     assert reads_cleanly(grid("size", containers=cells))
@@ -55,9 +57,31 @@ def test_a_weight_is_never_a_count(label):
     assert reads_cleanly(grid("containers", **{label: [17, 38, 21], "No. of boxes": [9, 14, 7]}))
 
 
+@pytest.mark.parametrize(("label", "unit"), [("UOM", "TEU"), ("U/M", "KGM"), ("Base Unit of Measure", "M3")])
+def test_any_unit_but_boxes_is_a_warning(label, unit):
+    assert "row 3, column 'containers'" in warnings_of(grid(**{label: ["EA", unit, "Cntr"]}))
+
+
+def test_a_title_or_a_format_may_give_the_unit():
+    assert "another unit" in warnings_of([["Quantities in metric tonnes"], *grid()])
+    assert "another unit" in warnings_of(
+        as_workbook(grid(), lambda sheet: setattr(sheet["C2"], "number_format", '0 "MT"'))
+    )
+    assert "in thousands" in warnings_of([["Prices in THB '000"], *grid()])
+    assert "by the box" in warnings_of(grid(Basis=["per TEU"] * 3))
+
+
+def test_a_weight_beside_the_teu_is_carried_through():
+    assert read(grid("containers", teu=[18, 14, 14], **{"Qty (MT)": [200, 150, 120]})).booked == CLEAN.booked
+
+
+def test_a_free_road_is_a_warning():
+    assert "row 2, column 'road_cost', value '0'" in warnings_of(grid(road_cost=[0, 9400, 9800]))
+
+
 def test_a_quantity_that_may_be_a_weight_is_a_warning():
     assert "which unit" in warnings_of(grid("containers", Quantity=[17, 38, 21], Cntrs=[9, 14, 7]))
-    assert "is a weight" in warnings_of(grid("containers", Quantity=[17, 38, 21], UOM=["MT"] * 3))
+    assert "another unit" in warnings_of(grid("containers", Quantity=[17, 38, 21], UOM=["MT"] * 3))
 
 
 @pytest.mark.parametrize(("mark", "separator"), [(".", "\t"), (".", ","), (",", ";"), (",", "|")])
@@ -72,14 +96,20 @@ def test_a_guess_at_thousands_is_a_warning():
     assert "read as marking thousands" in warnings_of(as_csv(grid(road_cost=["12.500", 9400, 9800]), "\t"))
 
 
-@pytest.mark.parametrize("price", ["$260", "260 USD", "€260", "260,00 €", "US$ 260"])
+@pytest.mark.parametrize("price", ["$260", "260 USD", "€260", "260,00 €", "US$ 260", "RM 428", "428 zł"])
 def test_a_price_in_another_currency_is_refused(price):
     assert "row 2, column 'road_cost'" in (said := refusal_of(grid(road_cost=[price, 9400, 9800])))
     assert "another currency" in said
 
 
 def test_the_services_own_currency_is_fine():
-    assert reads_cleanly(grid(road_cost=["฿12500", "THB 9400", "9800 บาท"], Currency=["THB"] * 3))
+    assert reads_cleanly(
+        grid(
+            road_cost=["฿12500", "THB 9400", "9800 บาท"],
+            Currency=["THB"] * 3,
+            **{"Invoice currency": ["USD"] * 3},
+        )
+    )
 
 
 def test_another_currency_named_elsewhere_is_a_warning():

@@ -45,6 +45,7 @@ WINDOW = "preferred_from", "preferred_to"
         "%d de enero de %Y %H:%M",
         "%Y-%m-%d %H:%M ICT",
         "%Y-%m-%d %H:%M LT",
+        "%Y-%m-%d %H:%M SE Asia Standard Time",
         "%Y-%m-%d %H:%M (UTC+07:00)",
         "%Y-%m-%d %H:%M:%S +0700",
         "%Y-%m-%d %H:%M Asia/Bangkok",
@@ -69,6 +70,7 @@ def test_what_is_no_date_is_refused(written):
     [
         *("0000-00-00", "00/00/0000 00:00", "00.01.1900", "1900-01-01 00:00:00.000", "30/12/1899", "  /  /  "),
         *("0001-01-01T00:00:00", "1/1/1753 12:00:00 AM", "1970-01-01 07:00:00", "01-Jan-1900", "\\N", "0"),
+        *("9999-12-31 23:59:59.997", "31/12/2099", "99999999", "<NULL>", "12:00:00 AM"),
         *(0, time.min, datetime(1900, 1, 1)),
     ],
     ids=str,
@@ -103,6 +105,8 @@ def test_an_end_that_is_meant_to_fall_short_stays_so(end):
         (datetime.date, lambda time: f"{time:%H:%M}", list),
         (lambda time: f"{time:%d/%m/%Y} 00:00", lambda time: f"{time:%I:%M %p}", list),
         (datetime.date, lambda time: 100 * time.hour, list),
+        (datetime.date, lambda time: f"{time:%H%M%S}", list),
+        (datetime.date, lambda time: f"1899-12-30 {time:%H:%M:%S}", list),
         (datetime.date, datetime.time, as_workbook),
     ],
 )
@@ -116,6 +120,18 @@ def test_a_column_of_times_that_holds_none_but_midnight(clock, meant):
     halves = {"Deadline time": [clock] * 3, "Deadline date": ["2027-01-09"] * 3}
     week = read(grid("deadline", **halves))
     assert (week.booked[0].deadline.time(), week.reading.warnings) == (meant, ())
+
+
+def test_a_window_may_have_no_end():
+    assert read(grid(preferred_to=["9999-12-31", *TO[1:]])).booked[0].preferred.last.year == 2999
+
+
+def test_a_zone_in_some_rows_or_in_a_column_of_its_own():
+    assert "several zones (none, UTC+08:00)" in warnings_of(grid(deadline=["", f"{at(41)}+08:00", ""]))
+    rows = grid(
+        preferred_from=[at(10), *FROM[1:]], preferred_to=[at(13), *TO[1:]], Timezone=["Asia/Tokyo", 7, "ICT"]
+    )
+    assert "several zones" in warnings_of(rows) and reads_cleanly(rows, top='time_zone = "Asia/Bangkok"')
 
 
 def test_one_date_for_both_ends_is_a_guess():
@@ -150,7 +166,9 @@ def in_utc(time):
     return time.replace(tzinfo=ZoneInfo("Asia/Bangkok")).astimezone(UTC).replace(tzinfo=None)
 
 
-@pytest.mark.parametrize("mark", [" (UTC)", " UTC", "_utc", " (GMT+0)", " [Z]", " (UTC+00:00)"])
+@pytest.mark.parametrize(
+    "mark", [" (UTC)", " UTC", "_utc", " (GMT+0)", " [Z]", " (UTC+00:00)", " (Greenwich Mean Time)"]
+)
 def test_utc_in_a_header_is_refused_once_or_else_converted(mark):
     rows = timed(in_utc)
     rows[0][4:7] = [name + mark for name in rows[0][4:7]]
@@ -160,7 +178,11 @@ def test_utc_in_a_header_is_refused_once_or_else_converted(mark):
 
 def test_utc_in_a_title_or_a_column_is_a_warning():
     assert "row 1" in warnings_of([["All times are UTC"], *grid()])
-    assert "column 'Zone'" in warnings_of(grid(Zone=["UTC"] * 3))
+    assert "row 2, value 'UTC'" in warnings_of(grid(Zone=["UTC"] * 3))
+    assert "UTC" in warnings_of(
+        as_workbook(grid(), lambda sheet: setattr(sheet["E2"], "number_format", 'd/m h:mm "UTC"'))
+    )
+    assert reads_cleanly([["GMT Logistics Ltd, printed 1 Jan 2027 09:00 UTC"], *grid()])
 
 
 def test_several_zones_are_a_warning_or_else_converted():
@@ -188,6 +210,6 @@ def test_a_week_that_most_bookings_miss_needs_a_person(railweek, tmp_path):
     later = {name: [COLUMNS[name][0], *(time + timedelta(7) for time in COLUMNS[name][1:])] for name in WINDOW}
     week = write_week(tmp_path, as_csv(grid("deadline", **later)), SERVICE_TOML)
     code, text = railweek("solve", week, "--out", tmp_path)
-    assert code == 3 and "Most of its bookings, 2 of 3," in text
+    assert code == 3 and "miss the week of 4 January 2027: 2 of 3." in text
     assert railweek("check", week)[0] == 3
     assert railweek("solve", week, "--week", "auto", "--out", tmp_path)[0] == 0

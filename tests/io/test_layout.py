@@ -8,6 +8,7 @@ import xlsxwriter
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.comments import Comment
+from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 
 import toolkit
@@ -69,6 +70,18 @@ def test_unused_rows_of_a_form():
     assert reads_cleanly([["Line", *HEADER, "must_go"], *rows, *unused])
 
 
+@pytest.mark.parametrize("line", [["TRL", 3], ["Printed by", "planner", "on", "02/01/2027 10:00"]])
+def test_a_last_line_with_no_date_and_no_count_is_passed_over_with_a_warning(line):
+    assert read([*grid(), line]).booked == CLEAN.booked and "row 5" in warnings_of([*grid(), line])
+
+
+@pytest.mark.parametrize(("heading", "is_read"), [("2nd choice", True), ("Second best", False)])
+def test_a_second_pair_of_from_and_to_is_read_or_named(heading, is_read):
+    above = ["", "", "", "", "Preferred", "", "", "", heading, ""]
+    week = read([above, [*HEADER[:4], "From", "To", *HEADER[6:], "From", "To"], [*ROWS[0], *ROWS[1][4:6]]])
+    assert (bool(week.booked[0].alternatives), heading in str(week.reading.warnings)) == (is_read, not is_read)
+
+
 def test_a_heading_among_the_rows_is_a_warning():
     rows = [HEADER, *ROWS[:2], ["Awaiting confirmation"], ROWS[2]]
     assert read(rows).booked == CLEAN.booked and "row 4, value 'Awaiting confirmation'" in warnings_of(rows)
@@ -106,6 +119,12 @@ def test_a_booking_that_is_merged_over_two_rows_is_one_booking():
         (lambda sheet: setattr(sheet["C3"], "font", Font(strike=True)), "'A2': Text in this row is struck"),
         (lambda sheet: sheet.cell(3, 1, CellRichText(TextBlock(InlineFont(strike=True), "A2"))), "struck"),
         (lambda sheet: setattr(sheet["C3"], "comment", Comment("now 12", "")), "row 3, value 'now 12'"),
+        (
+            lambda sheet: sheet.conditional_formatting.add(
+                "A2:H4", FormulaRule(["$C2>9"], font=Font(strike=True))
+            ),
+            "struck",
+        ),
         (lambda sheet: sheet.cell(3, 12, "CANCELLED by phone"), "row 3, value 'CANCELLED by phone'"),
         (lambda sheet: sheet.parent.create_sheet("Late").append(ROWS[0][:5]), "Sheet 'Late' holds rows too"),
     ],
@@ -168,6 +187,11 @@ def test_a_file_that_stops_anywhere_in_its_last_row_is_never_read_silently():
 )
 def test_a_booking_that_seems_to_be_cancelled_is_a_warning(columns, words):
     assert words in warnings_of(grid(**columns)) and "cancel" in warnings_of(grid(**columns))
+
+
+def test_only_what_says_cancelled_is_offered_for_leaving_out():
+    (warning,) = read(grid(Status=["CNF", "CXL", "CNF"], Remarks=["Do not cancel", "", ""])).reading.warnings
+    assert '= ["CXL"]' in warning.fix
 
 
 def test_firm_bookings_and_ignored_columns_are_no_warning():

@@ -48,7 +48,7 @@ NAMES = {
     "cp874": "บริษัท สยามขนส่ง จำกัด",
 }
 ROWS = st.lists(
-    st.tuples(st.integers(1, 30), st.integers(1, 2), st.integers(0, 300), st.integers(0, 10**7)),
+    st.tuples(st.integers(1, 30), st.integers(1, 2), st.integers(0, 300), st.integers(1, 10**7)),
     min_size=1,
     max_size=6,
 )

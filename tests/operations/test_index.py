@@ -1,4 +1,5 @@
 import json
+import logging
 import os
 import shutil
 import sys
@@ -118,7 +119,8 @@ def test_a_journal_of_format_1_opens(home, railweek):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs file names that are not Unicode")
-def test_a_file_name_in_another_encoding_can_be_listed(home, railweek, blank_pages):
+def test_a_file_name_in_another_encoding_can_be_listed(home, railweek, blank_pages, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("railweek"), "propagate", False)  # xdist cannot pass such names on
     (home / "inbox/a.csv").rename(home / "inbox" / os.fsdecode(b"f\xe9vrier.csv"))
     (home / "inbox" / os.fsdecode(b"\xe9t\xe9.pdf")).write_text("%PDF")
     assert railweek(*weekly(home))[0] == 3 and "A newer file, ?t?.pdf" in index(home)

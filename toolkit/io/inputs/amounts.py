@@ -3,16 +3,21 @@
 import re
 from contextlib import suppress
 
-from toolkit.io.inputs.columns import WEIGHT_OR_VOLUME
+from toolkit.io.inputs.columns import WEIGHT_OR_VOLUME, weighs
 from toolkit.io.inputs.sizes import Boxes, counted_boxes, is_size, teu_per_box
 from toolkit.io.tabular.cells import BadCellError, is_placeholder, text_of
-from toolkit.io.tabular.headers import squeezed
 from toolkit.io.tabular.numbers import Numbers
 from toolkit.io.tabular.table import Row, Table
 from toolkit.model.service import MOST_TEU
 
 FEWEST_TO_SHOW_A_PATTERN = 4  # rows
-UNIT_HEADER = re.compile(r"(qty|quantity)?(uom|unit|unitofmeasure)")
+UNIT_HEADER = r"uom$|unitofmeasure|^um$|^bun$|^(sales|order|base|qty|quantity)?unit$"
+UNIT = re.compile(r"[^\W\d]\S{0,11}")
+UNIT_OF_BOXES = re.compile(
+    r"ea|each|pcs?|pce|st|stk|nos?|un|units?|bx|box(es)?|c[no]*t\w*rs?|cont|fcl|general", re.IGNORECASE
+)
+QUANTITY = re.compile(r"qty|quantity|units|boxes|containers", re.IGNORECASE)
+SAYS_WEIGHT = re.compile(rf'(\bqty|\bquantit|").*({WEIGHT_OR_VOLUME})', re.IGNORECASE)
 
 
 class Amounts:
@@ -21,7 +26,7 @@ class Amounts:
         counts_with_sizes = any(map(counted_boxes, set(table.cells("containers", "size"))))
         self._has_sizes = counts_with_sizes or not all(map(is_placeholder, table.cells("size")))
         if not counts_with_sizes:
-            table.require("teu", "containers")
+            _require_a_count(table)
         if "teu" not in table.positions and not self._has_sizes and table.rows:
             _question_missing_sizes(table)
         _question_units(table)
@@ -107,11 +112,24 @@ def _question_missing_sizes(table: Table) -> None:
         table.note(message)
 
 
+def _require_a_count(table: Table) -> None:
+    weights = [label for label in table.other_columns() if weighs(label) and QUANTITY.match(label)]
+    if weights and not {"teu", "containers"} & table.positions.keys():
+        fix = "Add a column that counts boxes or TEU, or name one under [columns]."
+        table.errors.append(table.finding("Its unit is not the one needed.", fix, table.header.row, weights[0]))
+    else:
+        table.require("teu", "containers")
+
+
 def _question_units(table: Table) -> None:
-    message = "This unit is a weight or a volume, and the quantity was read as boxes or TEU."
-    for label, position in table.questioned_columns().items():
-        for row in table.rows if UNIT_HEADER.fullmatch(squeezed(label)) else ():
-            if re.fullmatch(WEIGHT_OR_VOLUME, unit := text_of(row.at(position)), re.IGNORECASE):
-                table.warn(
-                    message, "Name the column that counts them under [columns].", row.number, label, unit
-                )
+    """A unit of measure that is not a box, or a title or Excel format that speaks of weight."""
+    if "containers" not in table.positions or "teu" in table.positions:
+        return
+    titles = {row.number for row in table.remarks}
+    for number, text in table.said_of("containers", beside=UNIT_HEADER):
+        is_other_unit = number not in titles and UNIT.fullmatch(text) and not UNIT_OF_BOXES.fullmatch(text)
+        if (is_other_unit and not is_placeholder(text)) or SAYS_WEIGHT.search(text):
+            message = "The file gives another unit for this quantity, and it was read as a number of boxes."
+            table.warn(
+                message, "Under [columns], name the one that counts boxes or TEU.", number, "containers", text
+            )

@@ -18,7 +18,7 @@ from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import refusal, suggest
 from toolkit.model.service import Service
 from toolkit.model.sizes import MOST_BOOKINGS
-from toolkit.model.units import HOUR
+from toolkit.model.units import HOUR, Cents
 
 LONGEST_NAME = 32_000  # about what a cell of plan.xlsx holds
 COUNTS = ("teu", "containers")
@@ -114,7 +114,7 @@ class BookingReader:
             cargo=self._cargo(row, needs_rates=bool(alternatives), listed=name in self._listed),
             ready=self.dates.opening(row, "ready"),
             deadline=self.dates.closing(row, "deadline"),
-            road_cost=row.read("road_cost", self._numbers.money),
+            road_cost=self._road_cost(row),
             must_go=bool(row.read("must_go", yes_or_no)),
             pinned=self.dates.departure(row, "pinned"),
             teu_per_box=box,
@@ -122,13 +122,6 @@ class BookingReader:
         )
         if booking.ready and booking.deadline and booking.ready > booking.deadline:
             row.reject("deadline", "The deadline is before the cargo is ready.", "Correct one of them.")
-        if (
-            booking.road_cost is not None
-            and (row.number, self._table.positions["road_cost"]) in self._table.sheet.merged
-        ):
-            row.warn(
-                "road_cost", "This price is merged over several rows, and counts for each.", "Share it out."
-            )
         return booking
 
     def _name(self, row: Row) -> str:
@@ -146,6 +139,18 @@ class BookingReader:
             fix = "Give each booking one row. Several sizes can share a cell, as in 2x20 + 3x40."
             row.reject("booking", f"Row {first.number} has this booking too.", fix)
         return name
+
+    def _road_cost(self, row: Row) -> Cents | None:
+        price = row.read("road_cost", self._numbers.money)
+        if price == 0:
+            row.warn(
+                "road_cost", "At this price the road is free.", "If it has no price, leave the cell empty."
+            )
+        elif price and (row.number, self._table.positions["road_cost"]) in self._table.sheet.merged:
+            row.warn(
+                "road_cost", "This price is merged over several rows, and counts for each.", "Share it out."
+            )
+        return price
 
     def _window(self, row: Row, name: str, required: bool = False) -> Window | None:
         opens, closes = f"{name}_from", f"{name}_to"

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 
 from toolkit.io.tabular.cells import NO, is_placeholder, text_of
 from toolkit.io.tabular.date_text import is_no_date
@@ -10,13 +11,18 @@ from toolkit.io.tabular.table import Row, Table
 from toolkit.model.findings import suggest
 from toolkit.model.service import Service
 
-CANCELLED = re.compile(r"\b(cancel+(ed|ation)?|canx|cxld?|void(ed)?|storn\w+|annul[lé]\w*|anulad\w)\b|ยกเลิก")
+CANCELLED = re.compile(
+    r"^cancel|\b(cancell?ed|canx|cxld?|voided|do not (load|ship|plan))\b"
+    r"|\b(storn|annul[léá]|anul[ao]|cancelad|geannul|zrušen|отмен|iptal|dibatal)|hủy|ยกเลิก|取消|취소|キャンセル"
+)
 NOT_FIRM = re.compile(
-    r"deleted|rejected|declined|withdrawn|expired|draft|quote|(on )?hold|no.?show"
+    r"void|deleted?|rejected|declined|withdrawn|expired|draft|quote|(on )?hold|no.?show"
     r"|tentative|provisional|inactive"
 )
 FIRM = re.compile(r"confirmed|booked|open|active|accepted|approved|firm|new|ok|live|amended|released")
-STATUS_HEADER = re.compile(r"(booking|bkg|order)?(status|state|stat|statut|estado|สถานะ)(code)?")
+STATUS_HEADER = re.compile(
+    r"(booking|bkg|order)?(status|state?|sts|statut|stato|[eé]tat|estado|zustand|durum|สถานะ|状态)(code|cd)?"
+)
 CANCELLED_HEADER = re.compile(
     r"(is)?(cancel+(ed|ation)?|void(ed)?|deleted|storn\w+)(on|at|by|date|flag|yn|reason)?"
 )
@@ -55,11 +61,18 @@ def question_cancellations(table: Table, service: Service) -> None:
         texts = {row: text_of(row.at(position)) for row in table.rows}
         values = list(dict.fromkeys(texts.values()))
         cancelled = [value for value in values if _says_cancelled(squeezed(label), value.lower())]
-        _warn(texts, label, cancelled, "This booking seems to be cancelled or not firm")
-        if STATUS_HEADER.fullmatch(squeezed(label)) and squeezed(label) not in sorted_by and len(values) > 1:
-            unknown = [each for each in values if not (FIRM.fullmatch(each.lower()) or is_placeholder(each))]
-            doubtful = [each for each in unknown if each not in cancelled]
-            _warn(texts, label, doubtful, "This status may mean that the booking is cancelled")
+        _warn(
+            texts,
+            label,
+            cancelled,
+            "This booking seems to be cancelled or not firm",
+            _how_to_drop(label, cancelled),
+        )
+        if STATUS_HEADER.fullmatch(squeezed(label)) and squeezed(label) not in sorted_by:
+            rarer = [value for value, _ in Counter(texts.values()).most_common()[1:] if value not in cancelled]
+            unknown = [each for each in rarer if not (FIRM.fullmatch(each.lower()) or is_placeholder(each))]
+            fix = "Put any status that does under leave_out in [bookings], or the column under ignore_columns."
+            _warn(texts, label, unknown, "This status may mean that the booking is cancelled", fix)
 
 
 def _says_cancelled(header: str, text: str) -> bool:
@@ -70,12 +83,16 @@ def _says_cancelled(header: str, text: str) -> bool:
     return bool(CANCELLED.search(text) or NOT_FIRM.fullmatch(text))
 
 
-def _warn(texts: dict[Row, str], label: str, values: list[str], doubt: str) -> None:
+def _how_to_drop(label: str, values: list[str]) -> str:
     key, listed = (json.dumps(each, ensure_ascii=False) for each in (label, values[:MOST_VALUES_SUGGESTED]))
     fix = f"To drop such rows, set leave_out = {{ {key} = {listed} }} under [bookings]."
-    fix += " If they are all firm, list the column in ignore_columns there."
+    return (
+        f"{fix} If they are all firm, list the column in ignore_columns there." if label else "Delete the row."
+    )
+
+
+def _warn(texts: dict[Row, str], label: str, values: list[str], doubt: str, fix: str) -> None:
     wanted = set(values)
     for row, text in texts.items():
         if text in wanted:
-            message = f"{doubt}, and it was planned all the same."
-            row.table.warn(message, fix if label else "Delete the row.", row.number, label, text)
+            row.table.warn(f"{doubt}, and it was planned all the same.", fix, row.number, label, text)

@@ -33,16 +33,18 @@ DEPARTURE = _column(
 BOOKING_COLUMNS = (
     BOOKING,
     _column("customer", "The customer's name.", "customer name, shipper, shipper name, client, account"),
-    _column("cargo", "A cargo type from the service's [cargo] tables.", "cargo type, commodity, goods"),
+    _column(
+        "cargo",
+        "A cargo type from the service's [cargo] tables.",
+        "cargo type, commodity, goods",
+        resembles=r"^(cargo|commodity)(class|category|group|kind)",
+    ),
     _column(
         "containers",
         "How many boxes, also with their size, as in 9x40HC. Required unless teu is given.",
         "boxes, no of containers, number of containers, container count, container qty, cntrs, ctrs, conts, "
         "cntr qty, no of cntrs, no of boxes, number of boxes, box count, qty, quantity, units",
-        wrong_unit=(
-            rf"feu|\b4[05]|{WEIGHT_OR_VOLUME}",
-            "It must count boxes, with their sizes in a size column.",
-        ),
+        wrong_unit=(r"feu|\b4[05]", "Each box would count as 1 TEU. Put the sizes in a size column."),
     ),
     _column(
         "size",
@@ -88,7 +90,7 @@ BOOKING_COLUMNS = (
         "The latest departure, whatever the windows say.",
         "latest departure, due",
         is_time=True,
-        resembles=r"cutoff|closing|latest|notafter|deadline|arriveby",
+        resembles=r"cut(off|$)|closing|latest|notafter|deadline|(arrive|required)by",
     ),
     _column(
         "road_cost",
@@ -97,7 +99,12 @@ BOOKING_COLUMNS = (
         resembles=r"(road|truck|haul)\w*(cost|price|rate|quote)",
         wrong_unit=NOT_THE_WHOLE_AMOUNT,
     ),
-    _column("must_go", "yes if it may never go by road.", "rail only, must go by rail"),
+    _column(
+        "must_go",
+        "yes if it may never go by road.",
+        "rail only, must go by rail",
+        resembles=r"mandatory|noroad|mustrail",
+    ),
     _column(
         "pinned",
         "One of its allowed departures: it takes that train and no other.",
@@ -122,9 +129,9 @@ OPTION_COLUMNS = (
 # A plan carries the user's own columns along, and none of those must be taken for half of its departure.
 PLAN_COLUMNS = (BOOKING, replace(DEPARTURE, is_time=False))
 
-WINDOW_END = r"(?:window|departure|slot|date)*(\d{0,4})(?:(from|start)|to|end|until)(\d{0,4})"
+WINDOW_END = r"(?:window|departure|slot|date)*(\d{0,4})(?:(from|start|earliest)|to|end|until|latest)(\d{0,4})"
 PREFERRED = re.compile(rf"(?:pref|preferred|requested|desired|departure){WINDOW_END}")
-ALTERNATIVE = re.compile(rf"alt(?:ernative|ernate)?{WINDOW_END}")
+ALTERNATIVE = re.compile(rf"(?:alt|alternative|alternate|fallback|backup|(?:2nd|second)choice){WINDOW_END}")
 
 
 class BookingHeaders(Headers):
@@ -146,5 +153,12 @@ class BookingHeaders(Headers):
         return None
 
     def match(self, header: str) -> Match | None:
-        """A header such as "Qty (TEU)" counts TEU, not boxes."""
-        return Match(PROPER + 1, "teu") if unit_of(header) in ("teu", "teus") else super().match(header)
+        """A header such as "Qty (TEU)" counts TEU, and "Qty (MT)" counts nothing that planning uses."""
+        if unit_of(header) in ("teu", "teus"):
+            return Match(PROPER + 1, "teu")
+        match = super().match(header)
+        return None if match and match.name == "containers" and match.rank and weighs(header) else match
+
+
+def weighs(header: str) -> bool:
+    return bool(re.search(WEIGHT_OR_VOLUME, unit_of(header)))

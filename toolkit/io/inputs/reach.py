@@ -31,13 +31,14 @@ def wrong_week_alarms(week: Week, bookings: list[Booking], table: Table) -> tupl
     if len(outside) == len(bookings) >= FEWEST_TO_SHOW_A_WRONG_WEEK:
         raise refusal(table.sheet.file, f"None of its bookings is in {this_week}.", fix)
     end = week.start + week.service.hours * HOUR
-    wanted = (booking.wanted for booking in bookings if booking.wanted)
-    elsewhere = sum(window.last < week.start or window.first >= end for window in wanted)
-    if 2 * elsewhere > len(bookings):
-        message = (
-            f"Most of its bookings, {elsewhere:,} of {len(bookings):,}, prefer a time outside {this_week}."
+    wanted = ((booking.id, booking.wanted) for booking in bookings if booking.wanted)
+    missing = {*outside, *(name for name, (first, last) in wanted if last < week.start or first >= end)}
+    if 2 * len(missing) > len(bookings):
+        return (
+            table.finding(
+                f"Most of its bookings miss {this_week}: {len(missing):,} of {len(bookings):,}.", fix
+            ),
         )
-        return (table.finding(message, fix),)
     if outside:
         message = f"No departure of {this_week} suits {some(outside)}."
         table.warn(message, "Check the dates, and the week being planned.")

@@ -9,7 +9,7 @@ from toolkit.io.tabular.cells import BadCellError, Cell, text_of
 
 # The first character of an ISO 6346 code is the length, so 45G1 and its older form, 4510, are 40 ft boxes.
 ISO_6346 = re.compile(r"[24L][0245689CDEFLMNP][GVBSRHUPTAKN][0-9A-Z]|(20[01]|2[2-5]\d|4[0-5]\d|9[45]\d)\d")
-HEIGHT = r"(?:9'?6|8'?6)\"?"
+HEIGHT = r"X?(?:9'?6|8'?6)\"?"
 KINDS = (
     "FT|FEET|FOOT|FUSS|F|ฟุต|GP|DC|DV|DRY|DR|D|VAN|ST|STD|STANDARD|SD|HC|HQ|H|HIGH|CUBE|RF|RH|RE|RQ|HR|R|REEFER|"
     "OT|OPEN|TOP|FR|FL|FLAT|RACK|TK|TANK|PW|NOR|GENERAL|PURPOSE|CONTAINERS?|BOX|BOXES|BU|BK|FCL|EQ|GOH|VH"
@@ -19,6 +19,8 @@ NAMED_SIZES = {"TEU": 1, "FEU": 2}
 TERMS = (
     re.compile(r"(?P<count>\d{1,6})\s*[xX×*]\s*(?P<size>.+)"),
     re.compile(r"(?P<size>.+)[xX×*]\s*(?P<count>\d{1,6})"),
+    re.compile(r"(?P<count>\d{1,6})[\s/-]+(?P<size>\d\d\s?[A-Za-z'].*)"),  # 20/40 alone could be two sizes
+    re.compile(r"(?P<size>\d\d[A-Za-z']+)\s*\((?P<count>\d{1,6})\)"),
 )
 BETWEEN_TERMS = re.compile(r"[+,;&\n]|\band\b|/(?=\s*\d+\s*[xX×*])")
 

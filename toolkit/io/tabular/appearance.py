@@ -13,6 +13,9 @@ def question_appearance(table: Table, key: str) -> None:
         _question_lines(table, key)
     if formatting := table.sheet.formatting:
         used = table.used_positions
+        if formatting.strikes_by_rule:
+            message = "Conditional formatting may show some rows as struck out, and all were read."
+            table.warn(message, "Use leave_out under [bookings] for any that do not count.")
         for row in table.rows:
             if row.number in formatting.hidden_rows:
                 row.warn(

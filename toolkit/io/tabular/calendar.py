@@ -77,8 +77,6 @@ class Calendar:
             return [self.start.year - 1, self.start.year, self.start.year + 1]
         if written < 100:
             return [2000 + written, 2500 + written - BUDDHIST_ERA]
-        if written in (2999, 4712, 9999):  # how databases write "never"
-            return [2999]
         year = written - BUDDHIST_ERA if written > 2400 else written
         if not 1950 <= year < 2200:
             raise BadCellError(f"The year {written} is not plausible.", "Correct it.")

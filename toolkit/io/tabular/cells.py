@@ -5,7 +5,24 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any, TypeGuard
 
-PLACEHOLDERS = {"", "-", "--", "–", "—", "n/a", "na", "none", "null", "(null)", "\\n", "nan", "nat", "(blank)"}
+PLACEHOLDERS = {
+    "",
+    "-",
+    "--",
+    "–",
+    "—",
+    "n/a",
+    "na",
+    "none",
+    "null",
+    "(null)",
+    "<null>",
+    "n.a.",
+    "\\n",
+    "nan",
+    "nat",
+    "(blank)",
+}
 YES = ("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "vrai", "ใช่", "✓", "✔", "☑")
 NO = ("no", "n", "false", "0", "nein", "falsch", "non", "faux", "ไม่", "ไม่ใช่", "☐")
 INVISIBLE = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u200e\u200f\ufeff"
@@ -38,7 +55,7 @@ def tidy(value: Any) -> Cell:
     if not isinstance(value, str) and isinstance(value, Number | date | time | timedelta):
         return value
     # Excel writes a carriage return as _x000D_, and programs that convert workbooks pass that on.
-    return str(value).replace("_x000D_", "\r").strip(INVISIBLE)
+    return str(value).replace("_x000D_", "\r").replace("_x000A_", "\n").replace("_x0020_", " ").strip(INVISIBLE)
 
 
 def text_of(cell: Cell) -> str:

@@ -13,15 +13,19 @@ SIGNS = {
     "¥": "JPY CNY RMB",
     "₹": "INR",
     "US$": "USD",
+    "RM": "MYR",
+    "RS": "INR PKR LKR",
+    "RP": "IDR",
+    "KR": "SEK NOK DKK",
+    "ZŁ": "PLN",
+    "KČ": "CZK",
 }
-CURRENCY = re.compile(
-    rf"(?<![A-Z])(?:[A-Z]{{0,2}}\$|(?:{'|'.join(f'{CODES} {DOLLARS} BAHT'.split())})(?![A-Z]))|[฿€£¥₹]|บาท",
-    re.IGNORECASE,
-)
+WORDS = "|".join([*CODES.split(), *DOLLARS.split(), "BAHT", "RM", "RS", "RP", "KR", "ZŁ", "KČ"])
+CURRENCY = re.compile(rf"(?<![A-Z])(?:[A-Z]{{0,2}}\$|(?:{WORDS})(?![A-Z])\.?)|[฿€£¥₹]|บาท", re.IGNORECASE)
 
 
 def currency_in(text: str) -> str:
-    return match[0].upper() if (match := CURRENCY.search(text)) else ""
+    return match[0].upper().rstrip(".") if (match := CURRENCY.search(text)) else ""
 
 
 def are_different(one: str, other: str) -> bool:

@@ -8,10 +8,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from toolkit.io.tabular.cells import BadCellError, Cell, is_number, is_placeholder, text_of
-from toolkit.io.tabular.zones import ZONE, Zone, zone_named, zone_of
+from toolkit.io.tabular.zones import ZONE, Zone, in_short, zone_named, zone_of
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
-EXCEL_SERIALS = (30_000, 2_958_466)  # from 1982 to the end of 9999
+EXCEL_SERIALS = (30_000, 300_000)  # from 1982 to beyond the Buddhist-era years
 LONGEST_DATE = 80
 WRITE_IN_FULL = "Write it like 2027-01-04 08:00."
 MONTH_SPELLINGS = (
@@ -40,12 +40,15 @@ WEEKDAY_SPELLINGS = (
 FILLERS = re.compile(r"(?<=\d)(st|nd|rd|th|er|t)\b|\b(at|of|on|um|de|à|be)\b|พ\.ศ\.|วัน|ที่|เวลา|[年月日@_–]")
 # What databases and Excel hold where there is no date: zeros, or the day on which their calendar begins.
 NO_DATE = re.compile(
-    r"[\s0/.:t-]*"
+    r"[\s0/.:t-]*|12:00[:0. ]*am"
     r"|(?=.*(?<!\d)(0001|1601|1753|1899|190[01])(?!\d))[\w/. -]{8,11}([ t](0?0:00|12:00[:0. ]*am)[:0.z+]*)?"
     r"|(?=.*1970)(?=(\D*0?1){2}|1970(\D0?1){2})[\d/.-]{8,10}([ t].*)?"
 )
+NEVER = re.compile(
+    r"(.*\D)?(9999|4712|2999)(1231|\D.*)?|(2099\D?12\D?31|\d\d\D\d\d\D2099).*|9{8}|2958465(\.\d+)?"
+)  # and where there is no end
 
-_HALF = r"\s*(?P<half>[ap]\.?m\b\.?)"
+_HALF = r"\s*(?P<half>[ap]\.? ?m\b\.?)"
 _SECONDS = r"(?:[:.](?P<second>\d\d)(?:[.,:](?P<fraction>\d+))?)?"
 _TAIL = rf"(?:\s*(?:h|hrs|hours|uhr|lt|local)\b\.?|\s*น\.?)?(?:[\s(\[]*(?P<zone>{ZONE})[)\]]?)*"
 # A time with a colon or a.m. can stand anywhere. 08.30 and 0830 are times only once a whole date has passed.
@@ -73,7 +76,13 @@ class WrittenDate(NamedTuple):
 
 
 def is_no_date(cell: Cell) -> bool:
-    return is_placeholder(cell) or bool(NO_DATE.fullmatch(text_of(cell)[:LONGEST_DATE].lower()))
+    return (
+        is_placeholder(cell) or is_never(cell) or bool(NO_DATE.fullmatch(text_of(cell)[:LONGEST_DATE].lower()))
+    )
+
+
+def is_never(cell: Cell) -> bool:
+    return bool(NEVER.fullmatch(re.sub(r"(?<=:\d\d)[.,]\d+", "", text_of(cell)[:LONGEST_DATE])))
 
 
 def is_day_alone(cell: Cell) -> bool:
@@ -121,8 +130,6 @@ def time_of_day(cell: Cell) -> timedelta:
         return datetime.combine(date.min, cell.replace(tzinfo=None)) - datetime.min
     if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
         return cell
-    if isinstance(cell, datetime) and cell.year <= 1900:
-        return time_of_day(cell.time())
     if is_number(cell) and 0 <= cell < 1:
         return timedelta(minutes=round(float(cell) * 24 * 60))
     text = re.sub(r"^(\d\d?)$", r"\1:00", _plain_text(cell))
@@ -132,11 +139,21 @@ def time_of_day(cell: Cell) -> timedelta:
     raise BadCellError(f"Its time, {text_of(cell)[:20]!r}, is not a time of day.", "Write it like 08:00.")
 
 
+def time_within(cell: Cell) -> timedelta:
+    """From a column of times, where a program may put any date with them, such as 30 December 1899."""
+    with suppress(BadCellError):
+        return time_of_day(cell)
+    with suppress(BadCellError):
+        if (clock := take_apart(cell).clock) is not None:
+            return clock
+    return time_of_day(cell)  # which says what is wrong
+
+
 def _plain_text(cell: Cell) -> str:
     """In lower case, and with 20270104 and 04JAN2027:08:00 taken apart far enough for the patterns."""
     text = unicodedata.normalize("NFKC", text_of(cell)[: LONGEST_DATE + 1]).lower().lstrip("'")
     text = re.sub(r"^((?:19|2\d|99)\d\d)(\d\d)(\d\d)(?=$|\D|\d{4})t?", r"\1-\2-\3 ", text)
-    text = re.sub(r"(?<=[a-z/]\d{4}):| ?\([a-z ]+ time\)", " ", text)
+    text = re.sub(r"(?<=[a-z/]\d{4}):| ?\([a-z ]+ time\)", " ", in_short(text))
     return text.replace("noon", "12:00").strip() if len(text) <= LONGEST_DATE else ""
 
 

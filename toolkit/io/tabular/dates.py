@@ -11,15 +11,17 @@ from zoneinfo import ZoneInfo
 from toolkit.io.tabular.calendar import ORDERS, Calendar
 from toolkit.io.tabular.cells import BadCellError, Cell
 from toolkit.io.tabular.date_cells import DateCells
-from toolkit.io.tabular.date_text import WRITE_IN_FULL, WrittenDate
+from toolkit.io.tabular.date_text import WRITE_IN_FULL, WrittenDate, is_never
 from toolkit.io.tabular.table import Row, Table
+from toolkit.io.tabular.zones import in_short
 from toolkit.model.service import Service
 from toolkit.model.units import HOUR, some
 
 MIDNIGHT, END_OF_DAY, SECOND = timedelta(), timedelta(hours=23, minutes=59), timedelta(seconds=1)
+NO_END = datetime(2999, 12, 31, 23, 59)
 IN_UTC = "It is in UTC, and times must be the corridor's wall-clock times."
 NAME_THE_ZONE = 'Set time_zone in the service, such as "Asia/Bangkok", to have times converted.'
-SAYS_UTC = re.compile(r"\b(utc|gmt|zulu)\b(?! ?[+-] ?0?[1-9])", re.IGNORECASE)
+SAYS_UTC = re.compile(r'(^|"|\b(in|are|times?|zone)\W+)(utc|gmt|zulu)(?! ?[+-] ?0?[1-9])($|\W*$|\W+time|")')
 SAY_WHICH = "Write 23:59 for the end of a day, and 00:01 for its start."
 
 
@@ -35,6 +37,7 @@ class Dates:
         closings: Collection[str] = (),
     ) -> None:
         self._table, self._home = table, ZoneInfo(service.time_zone) if service.time_zone else None
+        self._columns = [column for column in (*openings, *closings) if column in table.positions]
         self._cells = cells = DateCells(table, [*openings, *closings])
         self.is_unsettled = False  # in a way that no skipping of rows gets past
         self.zones = list(dict.fromkeys(written.zone for written in cells.first_place if written.zone))
@@ -77,7 +80,7 @@ class Dates:
                 return self._moment(written)
             return self._end(written, row, column, windows)
 
-        return self._read(row, column, True, end)
+        return NO_END if is_never(row[column]) else self._read(row, column, True, end)
 
     def departure(self, row: Row, column: str, required: bool = False) -> datetime | None:
         """An Excel cell whose format hides the time looks like a bare date at midnight."""
@@ -147,7 +150,7 @@ class Dates:
 
     def _remark_on_days(self) -> None:
         table, every = self._table, self._cells.first_place
-        if any(2400 < (written.year or 0) < 2999 for written in every):
+        if any((written.year or 0) > 2400 for written in every):
             table.note("Years are Buddhist era, so 543 was taken off.")
         if any(written.clock is None for written in every):
             table.note("A date with no time stands for the whole of that day.")
@@ -163,26 +166,23 @@ class Dates:
             self._table.note(f"Times were converted to {self._home}.")
         elif all(written.zone and written.zone.is_utc for written in timed):
             self._refuse_all(timed[0], IN_UTC, NAME_THE_ZONE)
-        elif len(zones) > 1:
-            row, column = next(place for written, place in every.items() if written.zone == zones[1])
-            message = f"The times name several zones ({some([zone.name for zone in zones])}), and were read"
-            row.warn(
-                column, f"{message} as written. That is right if the clocks change this week.", NAME_THE_ZONE
-            )
+        elif len(named := list(dict.fromkeys(written.zone for written in timed))) > 1:
+            row, column = next(every[written] for written in timed if written.zone == named[1])
+            names = some([zone.name if zone else "none" for zone in named])
+            message = f"The times name several zones ({names}), and were read as written."
+            row.warn(column, f"{message} Check that they are all local times.", NAME_THE_ZONE)
         else:
             self._table.note(f"Times in {zones[0].name} were read as written.")
 
     def _question_mentions_of_utc(self) -> None:
-        """In a title or a column of its own. A title with a time of day only says when it was printed."""
-        table, beside = self._table, self._table.questioned_columns().items()
-        titles = ((row, "", " ".join(row.filled)) for row in table.remarks)
-        cells = ((row, label, str(row.at(at))) for label, at in beside for row in table.rows[:1])
-        for row, label, text in (*titles, *cells):
-            if SAYS_UTC.search(text) and not re.search(r"\d:\d\d", text):
-                fix = "If they are in UTC, add (UTC) to their headers and set time_zone in the service."
-                table.warn(
-                    "The file speaks of UTC, and its times were read as local.", fix, row.number, label, text
-                )
+        for column in self._columns:
+            for number, text in self._table.said_of(column, beside="zone|time|note|remark"):
+                if SAYS_UTC.search(in_short(text.lower())):
+                    fix = "If they are in UTC, add (UTC) to their headers and set time_zone in the service."
+                    self._table.warn(
+                        "The file speaks of UTC, and its times were read as local.", fix, number, value=text
+                    )
+                    return
 
 
 def _fall_a_second_short(openings: set[WrittenDate], closings: set[WrittenDate]) -> bool:

@@ -24,6 +24,10 @@ def delimited_sheet(data: bytes, file: str, headers: Headers, code_page: str | N
         separator, text = declared[1], text[declared.end() :]  # Excel hides this line, so rows count after it
     else:
         separator = max(SEPARATORS, key=lambda candidate: _header_found(text[:200_000], candidate, headers))
+    if separator == "," and re.match(
+        r"[^\r\n]*;\r?\n", text
+    ):  # saved again by an Excel that expected semicolons
+        text = re.sub(r";+(?=\r?\n|$)", "", text)
     rows, cells = list[list[Cell]](), 0
     try:
         for row in _records(text, separator):

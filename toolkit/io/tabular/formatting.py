@@ -11,6 +11,7 @@ import openpyxl
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 
 from toolkit.io.tabular.cells import Cell, Uncalculated, is_number
+from toolkit.io.tabular.headers import ROWS_SEARCHED
 from toolkit.io.tabular.sheet import Formatting, Place, Sheet
 
 NOT_PART_OF_A_PATTERN = re.compile(r'\[(?![hms]+\])[^\]]*\]|"[^"]*"|[\\_*].')  # a locale, a colour or a literal
@@ -27,7 +28,10 @@ def with_formatting(sheets: list[Sheet], data: bytes) -> list[Sheet] | None:
 
 
 def _formatted(sheet: Sheet, worksheet: Any, data: bytes) -> Sheet:
+    """Also changes the sheet's cells to what they show."""
+    rules = (rule for cells in worksheet.conditional_formatting for rule in cells.rules)
     formatting = Formatting(
+        strikes_by_rule=any(rule.dxf and rule.dxf.font and rule.dxf.font.strike for rule in rules),
         hidden_rows={number for number, row in worksheet.row_dimensions.items() if row.hidden or row.ht == 0},
         hidden_columns={
             position
@@ -36,10 +40,11 @@ def _formatted(sheet: Sheet, worksheet: Any, data: bytes) -> Sheet:
             for position in range(group.min - 1, group.max)
         },
     )
-    rows, formulas = [list(row) for row in sheet.rows], dict[Place, str]()
-    for row, cells in zip(rows, worksheet.iter_rows(max_col=max(map(len, rows), default=1)), strict=False):
-        for position, cell in enumerate(cells):
-            place = cell.row, position
+    rows, formulas = sheet.rows, dict[Place, str]()
+    # A stray cell far away makes millions of empty rows. Those near the top may hold uncalculated formulas.
+    for number, row in enumerate(rows, start=1):
+        for position in range(len(row)) if number <= ROWS_SEARCHED or any(row) else ():
+            cell, place = worksheet.cell(number, position + 1), (number, position)
             if cell.comment:
                 formatting.comments[place] = cell.comment.text.strip()
             if cell.value is None:
@@ -48,14 +53,14 @@ def _formatted(sheet: Sheet, worksheet: Any, data: bytes) -> Sheet:
                 formatting.struck_out.add(place)
             if cell.data_type == "f":
                 formulas[place] = str(getattr(cell.value, "text", cell.value))
-            if is_number(row[position]):
+            if is_number(row[position]) or isinstance(row[position], datetime):
                 formatting.number_formats[place] = cell.number_format
             row[position] = (
                 cell.value if cell.data_type == "e" else _as_shown(row[position], cell.number_format)
             )
     for (number, position), failure in _failed_formulas(formulas, data, sheet.name).items():
         rows[number - 1][position] = failure
-    return replace(sheet, rows=rows, formatting=formatting)
+    return replace(sheet, formatting=formatting)
 
 
 def _is_struck_out(cell: Any) -> bool:

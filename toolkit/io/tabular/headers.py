@@ -15,8 +15,8 @@ ROWS_SEARCHED = 100
 LONGEST_HEADER = 200
 MAPPED, PROPER, LOOSE = 0, 1, 1000  # ranks of a match. The synonyms follow PROPER, in their order.
 UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
-TIME_WORD = re.compile(r"time|hour|hhmm|zeit|heure|hora|เวลา")
-QUALIFIERS = re.compile(rf"^(date|{TIME_WORD.pattern})+|(date|day|{TIME_WORD.pattern}|local|(utc|gmt)\d*)+$")
+TIME_WORD = re.compile(r"time|hour|hhmm|^hh|tm$|zeit|heure|hora|เวลา")
+QUALIFIERS = re.compile(rf"^(date|{TIME_WORD.pattern})+|(date|day|dt|{TIME_WORD.pattern}|local|(utc|gmt)\d*)+$")
 
 
 @dataclass(frozen=True)
@@ -109,8 +109,10 @@ class Headers:
         for own, label in zip_longest(above, below, fillvalue=""):
             heading = own or heading
             both = f"{heading} {label}".strip() if label else own
-            known = (each for each in (both, label, own) if each not in taken and self.recognise(each))
-            taken.add(chosen := next(known, both))
+            matches = {each: self.recognise(each) for each in (both, label, own)}
+            fresh = {each: match.name for each, match in matches.items() if match and match.name not in taken}
+            chosen = both if matches[both] else next(iter(fresh), both)
+            taken.add(fresh.get(chosen, ""))
             yield chosen
 
     def _merit(self, labels: list[str]) -> tuple[int, int, int]:

@@ -1,6 +1,8 @@
 """From a file to its table: the right sheet, its header, and the rows below that."""
 
+import io
 import re
+import zipfile
 
 from toolkit.io.tabular.cells import text_of
 from toolkit.io.tabular.delimited import SEPARATORS, delimited_sheet
@@ -38,6 +40,12 @@ def _other_kind_of_file(data: bytes, file: str) -> InputError | None:
     for pattern, message in NOT_TABLES.items():
         if re.match(pattern, opening):
             return refusal(file, message, SAVE_AS_A_TABLE)
+    if zipfile.is_zipfile(io.BytesIO(data)):
+        return refusal(
+            file,
+            "It is a zip archive that holds no workbook that can be opened.",
+            "Unzip it, or export it again.",
+        )
     if b"\0\0" in data[:1000]:
         message = "It is neither text nor a workbook that can be opened. It may be damaged or half copied."
         return refusal(file, message, "Export it again, as .xlsx or CSV.")

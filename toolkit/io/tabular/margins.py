@@ -10,6 +10,8 @@ from toolkit.io.tabular.delimited import SEPARATORS
 from toolkit.io.tabular.table import Row, Table
 
 TOTALS_LABEL = re.compile(r"\b(sub-?)?(totals?|sum|summe|gesamt\w*|totaal|totale)\b|^(ยอด)?รวม", re.IGNORECASE)
+AMOUNT = re.compile(r"[\d.,]+|.*\d\W*[x×*].*", re.IGNORECASE)
+EXCELS_FIRST_DAY = re.compile(r"^(0?[01]\D0?[01]\D1900|1900-01-01|1899-12-3[01]) ")
 PAGE_NUMBER = re.compile(r"\b(page|seite|หน้า) ?\d", re.IGNORECASE)
 
 
@@ -56,9 +58,14 @@ def _kind(row: Row, key: str, counted: Collection[str], repeats: Counter[tuple[s
     ):
         # What a form fills in by itself, such as a checkbox or a default size, stands in every unused row.
         return "blank" if not words or (repeats[tuple(words)] > 1 and len(row.filled) > 1) else "footnote"
+    has_amount = not counted or any(AMOUNT.fullmatch(row.text(column)) for column in counted)
+    return "footnote" if _is_prose(row) or not has_amount else ""
+
+
+def _is_prose(row: Row) -> bool:
     first = row.filled[0]
-    is_prose = len(first.split()) > 1 or first.endswith(":") or (len(row.filled) == 1 and first.isalpha())
-    return "footnote" if is_prose and len(row.filled) <= 3 and not any(map(str.isdigit, row.filled)) else ""
+    is_phrase = len(first.split()) > 1 or first.endswith(":") or (len(row.filled) == 1 and first.isalpha())
+    return is_phrase and len(row.filled) <= 3 and not any(map(str.isdigit, row.filled))
 
 
 def _account_for(row: Row, kind: str, is_among_data: bool) -> None:
@@ -68,7 +75,7 @@ def _account_for(row: Row, kind: str, is_among_data: bool) -> None:
         table.note("This was read as a row of totals.", row.number)
     elif kind == "footnote":
         table.remarks.append(row)
-        if is_among_data and not PAGE_NUMBER.search(text):
+        if (is_among_data or not _is_prose(row)) and not PAGE_NUMBER.search(text):
             fix = "If it says anything of the rows near it, put that in their own cells."
             table.warn("This line was passed over, as a heading or a remark.", fix, row.number, value=text)
         else:
@@ -76,7 +83,9 @@ def _account_for(row: Row, kind: str, is_among_data: bool) -> None:
 
 
 def _is_date_like(cell: Cell) -> bool:
-    return bool(re.search(r"\d", text_of(cell))) and not _is_void(cell)
+    """A formula in an unused row gives a time on Excel's first day."""
+    text = text_of(cell)
+    return bool(re.search(r"\d", text)) and not _is_void(cell) and not EXCELS_FIRST_DAY.search(text)
 
 
 def _is_void(cell: Cell) -> bool:

@@ -17,6 +17,10 @@ SHAPES = {  # by decimal mark
     ".": re.compile(r"[+-]?(\d{1,3}(,\d{2,3})*,\d{3}|\d{1,3}([ ']\d{3})+|\d*)(\.\d*)?(e[+-]?\d{1,2})?"),
     ",": re.compile(r"[+-]?(\d{1,3}([. ']\d{3})+|\d*)(,\d*)?(e[+-]?\d{1,2})?"),
 }
+PART_OF_A_PRICE = re.compile(
+    r"['’]000\b|\bin (thousands|millions)|(\bper |/)(teu|box|container|cntr)", re.IGNORECASE
+)
+SAYS_WHAT_A_PRICE_IS = r"^(road|truck|price|rate|cost)*(cur|ccy|währung|devise|basis|unit|per$)"  # a header
 OTHER_MARK = {".": ",", ",": "."}
 NAME_THE_MARK = 'Leave out thousands separators, or set decimal = "." or "," under [bookings].'
 
@@ -36,7 +40,7 @@ class Numbers:
         if not self._mark and service.train.capacity < 1000:
             self._spot_padded_counts(counts)
         for column in prices:
-            self._question_currency(column)
+            self._question_prices(column)
 
     def money(self, cell: Cell, signed: bool = False) -> Cents:
         if isinstance(cell, str) and are_different(currency_in(cell), self._currency):
@@ -98,21 +102,21 @@ class Numbers:
         self._table.warn(guess, f'If that is right, set decimal = "{mark}" under [bookings].')
         return mark
 
-    def _question_currency(self, column: str) -> None:
-        """Looks wherever a file can say what its prices are in."""
-        table, position = self._table, self._table.positions.get(column)
-        if position is None or not any(table.cells(column)):
+    def _question_prices(self, column: str) -> None:
+        table = self._table
+        if not any(table.cells(column)):
             return
-        formats = table.sheet.formatting.number_formats if table.sheet.formatting else {}
-        mentions = [(table.header.row, table.header.labels[position])]
-        mentions += [(row.number, " ".join(row.filled)) for row in table.remarks]
-        beside = table.questioned_columns().values()
-        for row in (row for row in table.rows if row[column] != ""):
-            mentions.append((row.number, formats.get((row.number, position), "").replace("[$", "[")))
-            mentions += [(row.number, text) for at in beside if CURRENCY.fullmatch(text := text_of(row.at(at)))]
-            if not self._currency:  # otherwise a foreign price is refused
-                mentions.append((row.number, row.text(column)))
-        named = [(number, name) for number, text in mentions if (name := currency_in(text))]
+        said = [(table.header.row, table.header.labels[table.positions[column]])]
+        said += table.said_of(column, beside=SAYS_WHAT_A_PRICE_IS)
+        for number, text in said[1:]:
+            if PART_OF_A_PRICE.search(text):
+                message = (
+                    "The file speaks of prices in thousands or by the box, and each was read as the whole."
+                )
+                table.warn(message, "Give the whole amounts.", number, column, text)
+        if not self._currency:  # otherwise a foreign price is refused
+            said += [(row.number, row.text(column)) for row in table.rows]
+        named = [(number, name) for number, text in said if (name := currency_in(text.replace("[$", "[")))]
         for number, name in named:
             if are_different(name, own := self._currency or named[0][1]):
                 message = f"The file names the currency {name}, and its prices were read as {own}."

@@ -16,11 +16,7 @@ IGNORE_IT = "list it in ignore_columns under [bookings]."
 def place_columns(table: Table) -> None:
     known, labels = table.known, table.header.labels
     matches = {at: match for at, label in enumerate(labels) if (match := known.recognise(label))}
-    clocks = {
-        at: match
-        for at, match in matches.items()
-        if known.column(match.name).is_time and _holds_times(table, at)
-    }
+    clocks = {at: match for at, match in matches.items() if _is_time_half(table, at, matches)}
     _choose(table, {at: match for at, match in matches.items() if at not in clocks})
     for at, match in clocks.items():
         _pair_with_dates(table, match.name, at)
@@ -30,59 +26,71 @@ def place_columns(table: Table) -> None:
     _question_labels(table)
 
 
+def _is_time_half(table: Table, position: int, matches: dict[int, Match]) -> bool:
+    """Beside a column of dates, "From time" holds their times however they are written."""
+    name = matches[position].name
+    if not table.known.column(name).is_time:
+        return False
+    twins = (at for at, match in matches.items() if match.name == name and not _speaks_of_time(table, at))
+    has_dates_beside = any(_mostly(table, at, is_day_alone) for at in twins)
+    return _holds_times(table, position) or (has_dates_beside and _speaks_of_time(table, position))
+
+
 def _choose(table: Table, matches: dict[int, Match]) -> None:
     labels, number, ranks = table.header.labels, table.header.row, dict[str, int]()
-    objections = {at: table.known.objection_to_unit(match.name, labels[at]) for at, match in matches.items()}
-    for at in sorted(matches, key=lambda at: (bool(objections[at]), matches[at])):
-        rank, name = matches[at]
+    for at, (rank, name) in sorted(matches.items(), key=lambda item: item[1]):
         if name not in ranks:
             ranks[name], table.positions[name] = rank, at
-            if objections[at]:
-                table.errors.append(
-                    table.finding("Its unit is not the one needed.", objections[at], number, name)
-                )
-        elif objections[at]:
-            continue
+            if fix := table.known.objection_to_unit(name, labels[at]):
+                table.errors.append(table.finding("Its unit is not the one needed.", fix, number, name))
         elif rank == ranks[name] < LOOSE:
             table.errors.append(table.finding(f"Two columns stand for {name!r}.", "Remove one.", number, name))
         elif ranks[name] > PROPER:
-            message = f"This column was read as {name!r}, though {labels[at]!r} could be meant."
+            fix = "Check what each counts and in which unit, and choose under [columns]."
             table.warn(
-                message, "Check what each counts and in which unit, and choose under [columns].", number, name
+                f"This column was read as {name!r}, though {labels[at]!r} could be meant.", fix, number, name
             )
 
 
 def _pair_with_dates(table: Table, name: str, clock_at: int) -> None:
-    """The times under "From time" go with the dates under "From", or else with the last column of dates."""
+    """The times under "From time" go with the dates under "From", or else with the nearest column of dates."""
     if name in table.positions:
         if name not in table.halves and _mostly(table, table.positions[name], is_day_alone):
             table.halves[name] = table.positions[name], clock_at
         return
     table.positions[name] = clock_at
-    dated = [at for at in range(clock_at) if _mostly(table, at, is_day_alone)]
+    nearest_left_first = [*reversed(range(clock_at)), *range(clock_at + 1, len(table.header.labels))]
+    dated = [at for at in nearest_left_first if _mostly(table, at, is_day_alone)]
     if dated and not all(map(is_no_date, table.cells_at(clock_at))):
-        table.halves[name] = dated[-1], clock_at
-        message = f"These times were read with the dates under {table.header.labels[dated[-1]]!r}."
+        table.halves[name] = dated[0], clock_at
+        message = f"These times were read with the dates under {table.header.labels[dated[0]]!r}."
         table.warn(message, "If other dates are meant, write each with its time.", table.header.row, name)
 
 
 def _pair_with_neighbour(table: Table, name: str, clock_at: int) -> None:
     label = table.header.labels[clock_at] if clock_at < len(table.header.labels) else ""
-    if table.known.ignores(label) or not table.cells_at(clock_at) or not _holds_times(table, clock_at):
+    is_called_time = TIME_WORD.fullmatch(squeezed(label))
+    if table.known.ignores(label) or not table.cells_at(clock_at):
         return
-    if _mostly(table, table.positions[name], is_day_alone):
+    if (is_called_time or _holds_times(table, clock_at)) and _mostly(
+        table, table.positions[name], is_day_alone
+    ):
         table.halves[name] = table.positions[name], clock_at
-        if label and not TIME_WORD.fullmatch(squeezed(label)):
+        if label and not is_called_time:
             fix = f"If that column means something else, {IGNORE_IT}"
             table.warn(f"These dates were read with the times under {label!r}.", fix, table.header.row, name)
 
 
 def _holds_times(table: Table, position: int) -> bool:
     """Figures alone, such as 800, are times of day only under a header that says so."""
-    says_so = any(TIME_WORD.search(squeezed(label)) for label in table.header.labels[position : position + 1])
+    says_so = _speaks_of_time(table, position)
     if says_so and all(map(is_no_date, table.cells_at(position))):
         return True  # it is empty, or all midnights
     return _mostly(table, position, lambda cell: is_time_of_day(cell, figures_too=says_so))
+
+
+def _speaks_of_time(table: Table, position: int) -> bool:
+    return any(TIME_WORD.search(squeezed(label)) for label in table.header.labels[position : position + 1])
 
 
 def _mostly(table: Table, position: int, test: Callable[[Cell], bool]) -> bool:

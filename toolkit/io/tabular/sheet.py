@@ -17,6 +17,7 @@ class Formatting:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     struck_out: set[Place] = field(default_factory=set)
+    strikes_by_rule: bool = False  # conditional formatting, which only Excel can work out
     comments: dict[Place, str] = field(default_factory=dict)
     number_formats: dict[Place, str] = field(default_factory=dict)
 

@@ -1,12 +1,13 @@
 """A table that has been found: its cells with their places, and what there is to say about them."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from toolkit.io.tabular.cells import BadCellError, Cell, Uncalculated, is_placeholder, text_of
-from toolkit.io.tabular.headers import Header, Headers
+from toolkit.io.tabular.headers import Header, Headers, squeezed
 from toolkit.io.tabular.sheet import Sheet
 from toolkit.model.findings import Finding, InputError
 from toolkit.model.units import some
@@ -71,6 +72,18 @@ class Table:
     def questioned_columns(self) -> dict[str, int]:
         """The user's own columns, except those that the service says mean nothing to it."""
         return {label: at for label, at in self.other_columns().items() if not self.known.ignores(label)}
+
+    def said_of(self, column: str, beside: str) -> Iterator[tuple[int, str]]:
+        """Each text that may give the column's unit, with its row: titles, Excel's formats, and the cells of
+        any of the user's own columns whose header matches `beside`.
+        """
+        yield from ((row.number, " ".join(row.filled)) for row in self.remarks)
+        formats = self.sheet.formatting.number_formats if self.sheet.formatting else {}
+        others = [at for label, at in self.questioned_columns().items() if re.search(beside, squeezed(label))]
+        for row in (row for row in self.rows if row[column] != "") if formats or others else ():
+            if shown := formats.get((row.number, self.positions[column])):
+                yield row.number, shown
+            yield from ((row.number, text_of(row.at(at))) for at in others)
 
     def mention_unused_columns(self) -> None:
         if unused := list(self.other_columns()):

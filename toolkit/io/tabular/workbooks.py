@@ -4,6 +4,7 @@ import io
 import zipfile
 from dataclasses import replace
 from datetime import date, datetime
+from typing import Any
 
 from python_calamine import (
     CalamineError,
@@ -59,7 +60,8 @@ def _sheet(book: CalamineWorkbook, about: SheetMetadata, file: str) -> Sheet:
         raise refusal(file, f"Its sheet {about.name!r} cannot be read ({error}).", SAVE_AGAIN) from None
     last_row, last_column = worksheet.end or (0, 0)
     require_within_limits(file, last_row + 1, (last_row + 1) * (last_column + 1))
-    rows = [[_value(value) for value in row] for row in worksheet.to_python(skip_empty_area=False)]
+    values: list[list[Any]] = worksheet.to_python(skip_empty_area=False)
+    rows = [list(map(_value, row)) if any(row) else row for row in values]
     merged: dict[Place, Place] = {
         (row + 1, left): (top + 1, left)
         for (top, left), (bottom, _) in worksheet.merged_cell_ranges or ()

@@ -1,6 +1,7 @@
 """Time zones, as files name them."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta, timezone, tzinfo
 from functools import cache
@@ -25,9 +26,13 @@ PLACES = {  # a place that keeps each abbreviated time
     "Asia/Tokyo": "jst kst wit",
 }
 ABBREVIATIONS = {word: place for place, words in PLACES.items() for word in words.split()}
-UNPLACED = "cst mst pst ist ast gst aest acst acdt msk sast eat wat cat brt art pkt trt"  # or kept by several
+UNPLACED = (
+    "et ct pt cst mst pst ist ast gst aest acst acdt msk sast eat wat cat brt art pkt trt"  # or kept by several
+)
 OFFSET = r"(?:(?:utc|gmt) ?)?(?P<sign>[+-]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?![\d/.-])"
-ZONE = rf"{OFFSET}|(?:[a-z]{{3,}}/[a-z_/-]+|{'|'.join([*ABBREVIATIONS, *UNPLACED.split()])})\b"  # in lower case
+LONG_NAME = r"(?:[a-z.]+ ){0,3}(?:standard|daylight|summer|european|eastern|central|pacific|indochina) time"
+SHORT_NAME = "|".join([*ABBREVIATIONS, *UNPLACED.split()])
+ZONE = rf"{OFFSET}|(?:[a-z]{{3,}}/[a-z_/-]+|{LONG_NAME}|{SHORT_NAME})\b"  # in lower case
 IN_A_HEADER = re.compile(rf"(?:(?=utc|gmt)|[(\[,] ?)(?P<zone>{ZONE})")
 
 
@@ -62,15 +67,26 @@ def zone_named(text: str) -> Zone:
         size = timedelta(hours=int(offset["hours"]), minutes=int(offset["minutes"] or 0))
         rules = timezone(-size if offset["sign"] == "-" else size)
         return Zone(str(rules), rules)
-    if text in UNPLACED.split():
+    if text in UNPLACED.split() or text.endswith(" time"):
         return Zone(text.upper(), None)
     if place := ABBREVIATIONS.get(text) or {name.lower(): name for name in available_timezones()}.get(text):
         return Zone(place, ZoneInfo(place))
     raise BadCellError("Its time zone is not known.", "Write it like 2027-01-04 08:00.")
 
 
+def in_short(text: str) -> str:
+    return re.sub(r"(coordinated )?universal time|(greenwich mean|gmt standard) time|u\.t\.c\.?", "utc", text)
+
+
 def zone_in_header(header: str) -> Zone | None:
-    try:
-        return zone_named(match["zone"]) if (match := IN_A_HEADER.search(header.lower())) else None
-    except BadCellError:  # as in "From (day/month/year)"
-        return None
+    """Only one whose rules are known, since brackets also hold "local time" or "day/month/year"."""
+    match = IN_A_HEADER.search(in_short(header.lower()))
+    zone = zone_in_cell(match["zone"]) if match else None
+    return zone if zone and zone.rules else None
+
+
+def zone_in_cell(text: str) -> Zone | None:
+    name = f"+{text}" if text[:1].isdigit() else in_short(text.lower())
+    with suppress(BadCellError):
+        return zone_named(name) if re.fullmatch(ZONE, name) else None
+    return None
