@@ -14,7 +14,7 @@ from toolkit.analysis.starter_scenarios import scenarios_for
 from toolkit.charts.prose import say, table
 from toolkit.charts.remarks import remarks
 from toolkit.io.places import locate
-from toolkit.io.week_sources import TypedWeek
+from toolkit.io.week_sources import TypedWeek, read_or_advise
 from toolkit.model.units import money, when
 from toolkit.model.week import Week
 from toolkit.reporting.sections import Report
@@ -57,7 +57,8 @@ def open_week(
 
     Unless it is `quiet`, it shows the warnings and the rows left out.
     """
-    week = TypedWeek(path, service).read(skip_bad_rows)
+    how = "set skip_bad_rows=True in the notebook's first cell if it is there, or else in the call of open_week"
+    week = read_or_advise(TypedWeek(path, service), skip_bad_rows, how)
     if not quiet and (shown := remarks(week)):
         display(shown)
     return week

@@ -37,7 +37,7 @@ def stranded(week):
             [booking("X", 90, 8, 9)],
             {},
             "90 TEU are too large for a train of 68",
-            "Set split_oversize = true under [bookings], which makes 2 parts of up to 46 TEU. Then run",
+            "Set split_oversize = true under [bookings], which makes 2 parts of up to 46 TEU, and plan again",
             2000,
         ),
         (
@@ -109,6 +109,15 @@ def test_each_cause_has_its_step(bookings, service, cause, step, cost):
 def test_a_booking_that_is_too_large_and_goes_by_road_is_offered_a_split():
     found = toolkit.explain(toolkit.solve(week_of(booking("X", 90, 8, 9), road=ROAD))).iloc[0]
     assert "split_oversize" in found["remedy"] and found["remedy_cost"] == 2 * 1000 - 90 * 100
+
+
+def test_a_split_is_not_said_to_need_what_a_new_plan_does_without():
+    week = week_of(booking("A", 50, 10, alt=[(40, 40)]), booking("X", 90, 8, 14), limits=HEADWAY)
+    found = stranded(week).loc["X"]
+    advice, example = found["remedy"].split("one checked way with the rest of this plan unchanged")
+    assert "plan again" in advice and "headway" not in advice
+    assert "raise the limit 'headway'" in example and "upper figure" in advice
+    assert stranded(week.with_service({"bookings.split_oversize": True})).empty
 
 
 def test_a_window_of_months_still_finds_the_train_with_room():

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -136,7 +137,7 @@ def test_run_and_stop(panel):
     expect(panel).to_contain_text("bound")
     expect(panel).to_contain_text("Running:")
     press(panel, "Stop")
-    expect(panel).to_contain_text("Stopped, keeping the best plan so far. Status feasible")
+    expect(panel).to_contain_text("Stopped, keeping the best plan so far. Status: feasible")
     expect(panel.locator("tbody tr")).to_have_count(2)
     assert picture(panel, unlike=first)
 
@@ -154,7 +155,7 @@ def test_a_run_that_ends_with_no_plan_leaves_the_tab_alive(panel):
     expect(panel).to_contain_text("80 bookings")
     panel.get_by_label("Minimum load").fill("66")
     press(panel, "Run")
-    expect(panel).to_contain_text("Finished. Status no_plan")
+    expect(panel).to_contain_text("Finished. Status: no_plan")
     expect(panel.locator("canvas")).to_be_attached()
     assert panel.page.evaluate("failedPictures") == 0
     assert picture(panel)
@@ -182,11 +183,25 @@ def test_from_a_large_upload_to_its_report_and_workbook(panel, server, tmp_path)
         panel.get_by_role("link", name="Open the report").click()
     expect(opening.value.locator("h1")).to_contain_text("week of 11 January 2027")
     expect(opening.value.locator(".chart svg .role-mark path").first).to_be_attached()
+    opening.value.get_by_role("link", name="workbook").click()
+    expect(opening.value.get_by_text("right-click plan.xlsx in the file browser")).to_be_visible()
+    expect(opening.value.get_by_role("cell", name="export-2.csv", exact=True).last).to_be_visible()
     opening.value.close()
     with panel.page.expect_download() as downloading:
         panel.get_by_role("link", name="Download the workbook").click()
     written = top / "reports/week-2027-01-11-r1/plan.xlsx"
     assert downloading.value.path().read_bytes() == written.read_bytes()
+
+
+def test_in_labs_viewer_no_link_loses_the_report(tuning_page, server, awkward_report):
+    shutil.copytree(awkward_report, Path(server["root_dir"]) / "saved")
+    with tuning_page.context.new_page() as page:
+        page.goto(f"{server['url']}lab/workspaces/saved/tree/saved/report.html")
+        report = page.frame_locator(".jp-HTMLViewer iframe")
+        with page.expect_console_message(lambda message: "plan.xlsx" in message.text):
+            report.get_by_role("link", name="workbook").click()
+        report.get_by_role("link", name="Find a booking").click(timeout=10_000)
+        expect(report.locator("#bookings")).to_be_in_viewport(timeout=10_000)
 
 
 @pytest.fixture(scope="module")

@@ -116,6 +116,20 @@ def test_what_if_needs_only_a_week_and_prefers_its_own_scenarios():
     assert "my own idea" in shown("09", week_folder="six")
 
 
+def test_what_if_says_how_to_skip_a_bad_row_and_then_that_it_did():
+    Path("../mine/rough.csv").write_text(export(168, A=30, B=30, C="tbc"))
+    with pytest.raises(toolkit.InputError, match=r"set skip_bad_rows=True.*\n.*row 4"):
+        shown("09", week_folder="mine/rough.csv")
+    text = shown("09", week_folder="mine/rough.csv", skip_bad_rows=True)
+    assert "leaves out 1 skipped row" in text and text.count("these figures leave them out") == 4
+
+
+def test_skipped_rows_of_unknown_size_are_given_no_size():
+    Path("../mine/rough.csv").write_text(export(168, A=30, B=30, C="tbc"))
+    text = shown("08", export_file="mine/rough.csv")
+    assert "the skipped rows hold is unknown" in text and "at least 0" not in text
+
+
 @pytest.mark.parametrize(
     ("notebook", "parameter", "words"),
     [

@@ -13,6 +13,8 @@ from toolkit.io.drafts import draft_in
 from toolkit.reporting import report
 from toolkit.reporting.notebooks import NotebookError
 from toolkit.reporting.records import publish
+from toolkit.solving.request import Tuning
+from toolkit.solving.result import Progress
 
 
 def test_the_folder_records_its_inputs_settings_and_version(awkward_report):
@@ -38,6 +40,11 @@ def test_the_page_leads_with_what_is_wrong_and_shows_no_code(awkward_report):
     ]
     assert re.search(".*".join(order), page, re.DOTALL)
     assert "show_headline" not in page and str(awkward_report.parent.parent) not in page
+
+
+def test_details_are_named_even_where_the_style_sheet_is_dropped(awkward_report):
+    page = (awkward_report / "report.html").read_text(encoding="utf-8").split("<main>")[1]
+    assert "Box: MSKU504" in re.sub("<[^>]*>", "", page)
 
 
 def test_text_stays_text_in_the_csv_which_still_checks(awkward_report):
@@ -75,6 +82,33 @@ def test_a_week_with_no_plan_still_gets_a_report_that_says_so(tmp_path, railweek
     week = write_week(tmp_path, f"booking,teu,preferred_from,preferred_to\n{rows}", SERVICE_TOML)
     assert railweek("report", week, "--engine", "cls", "--out", tmp_path)[0] == 3
     assert "no proof" in (tmp_path / "week-2027-01-04-r1/report.html").read_text(encoding="utf-8")
+
+
+def test_remarks_name_her_export_and_not_its_copy(tmp_path):
+    rows = f"booking,teu,preferred_from,preferred_to,Status\nA,50,{at(1)},{at(1)},void\nB,tbc,{at(1)},{at(1)},"
+    write_week(tmp_path, rows, name="my export.csv")
+    folder = toolkit.write_report(
+        tmp_path / "my export.csv", tmp_path, service=tmp_path / "service.toml", skip_bad_rows=True
+    )
+    page = (folder / "report.html").read_text(encoding="utf-8").split("<main>")[1]
+    assert "my export.csv, row 2" in page and "my export.csv, row 3" in page
+    assert "bookings.csv" not in page.replace("inputs/bookings.csv", "")
+
+
+def test_remarks_on_a_weeks_folder_name_its_bookings_file(awkward_report):
+    assert "bookings.csv, row 6" in (awkward_report / "report.html").read_text(encoding="utf-8")
+
+
+def test_progress_never_shows_the_timetables_cost_as_the_plans(awkward_report, tmp_path, monkeypatch):
+    def one_step(_, progress):
+        progress(Progress(2.0, 4_220_600.0, 0, None))
+        raise InterruptedError
+
+    monkeypatch.setattr(report, "against_timetable", one_step)
+    week, told = toolkit.load_week(awkward_report / "inputs", skip_bad_rows=True), []
+    with pytest.raises(InterruptedError):
+        report.make_report(week, Tuning(), tmp_path, told.append)
+    assert str(told[-1]) == "2 s into the comparison with the fixed timetable"
 
 
 def test_a_failed_run_leaves_nothing(tmp_path, monkeypatch):

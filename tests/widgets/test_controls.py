@@ -152,7 +152,8 @@ def test_a_typed_path_and_its_bad_rows(panel):
     picker = panel.picker
     picker.path.value = "mine/friday-with-mistakes.xlsx"
     picker.open_button.click()
-    assert "row" in picker.about.value and "upload a file that can be read" in run(panel)
+    assert "tick the box above" in picker.about.value and "upload a file that can be read" in run(panel)
+    assert picker.source.name == "friday-with-mistakes.xlsx"
     picker.skip.value = True
     assert "Left out: " in picker.about.value and panel.train["capacity"].value == 68
 

@@ -59,7 +59,10 @@ class NextSteps:
             yield Step(f"check its size, which is over {MOST_PARTS_PLACED} trainloads. If it is right, {allow}")
         elif len(parts := booking.split(capacity)) > 1 and (placed := self._placed(parts)):
             makes = f"{len(parts)} parts of up to {max(part.teu for part in parts):,} TEU"
-            yield Step(f"{allow}, which makes {makes}. Then {placed.action}", placed.cost)
+            # A new plan can move other trains, so the split may need none of what this one must concede.
+            split = f"{allow}, which makes {makes}, and plan again before you concede anything else"
+            caveat = "Its cost is an upper figure, for one checked way with the rest of this plan unchanged"
+            yield Step(f"{split}. {caveat}: {placed.action}", placed.cost)
 
     def _placed(self, parts: list[Booking]) -> Step | None:
         ways: list[Way] = []

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from toolkit.io.files import read_bytes
 from toolkit.io.inputs.loading import OWN_WEEK, NamedBytes, load_week, week_from_bytes
-from toolkit.io.places import locate
+from toolkit.io.places import locate, typed_path
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.units import long_date
 from toolkit.model.week import Week
@@ -21,6 +21,10 @@ class TypedWeek:
 
     path: str | Path
     service: str | Path = ""
+
+    @property
+    def name(self) -> str:
+        return typed_path(self.path).resolve().name
 
     def read(self, skip_bad_rows: bool = False) -> Week:
         path, service = locate(self.path), self.service_path()
@@ -47,15 +51,30 @@ class TypedWeek:
 class UploadedWeek:
     files: Mapping[str, NamedBytes]  # by role, as week_from_bytes takes them
 
+    @property
+    def name(self) -> str:
+        return self.files["bookings"][0]
+
     def read(self, skip_bad_rows: bool = False) -> Week:
         read = partial(week_from_bytes, self.files, skip_bad_rows=skip_bad_rows)
-        return _in_its_own_week(read, self.files["bookings"][0])
+        return _in_its_own_week(read, self.name)
 
     def service_file(self) -> NamedBytes:
         return self.files["service"]
 
 
 WeekSource = TypedWeek | UploadedWeek
+
+
+def read_or_advise(source: WeekSource, skip_bad_rows: bool, how_to_skip: str) -> Week:
+    """A refusal that skipping would get past says how, and says it first, as the list may be long."""
+    try:
+        return source.read(skip_bad_rows)
+    except InputError as error:
+        if not error.can_skip:
+            raise
+        advice = Finding("", f"Correct the rows below, or go on without them: {how_to_skip}.")
+        raise InputError(advice, *error.findings, can_skip=True, warnings=error.warnings) from None
 
 
 def folder_of(path: str | Path) -> Path:

@@ -13,6 +13,7 @@ from toolkit.engines.settings import Settings
 from toolkit.io.files import printable
 from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.findings import Finding, InputError, refusal
+from toolkit.model.reading import Reading
 from toolkit.model.schema import Schema
 from toolkit.model.units import count
 from toolkit.model.week import Week
@@ -153,8 +154,26 @@ def saved_week(folder: Path, record: Mapping[str, Any]) -> Week:
         for text in record.get("reading_warnings", ())
         if not any(each in text for each in found_again)
     ]
-    return (
-        replace(week, reading=replace(week.reading, warnings=(*lost, *week.reading.warnings))) if lost else week
+    reading = replace(week.reading, warnings=(*lost, *week.reading.warnings))
+    return replace(week, reading=_naming_export(reading, printable(record.get("export", ""))))
+
+
+def _naming_export(reading: Reading, export: str) -> Reading:
+    """Findings name the file that she must correct, and not the report's copy of it."""
+    if not Path(export).suffix[1:].isalpha():  # a week's folder, whose files have the copies' names
+        return reading
+
+    def named(findings: tuple[Finding, ...]) -> tuple[Finding, ...]:
+        return tuple(
+            replace(each, file=export) if Path(each.file).stem == "bookings" else each for each in findings
+        )
+
+    return replace(
+        reading,
+        skipped=named(reading.skipped),
+        alarms=named(reading.alarms),
+        warnings=named(reading.warnings),
+        notes=named(reading.notes),
     )
 
 

@@ -29,6 +29,13 @@ from toolkit.solving.solve import solve
 log = logging.getLogger("railweek")
 
 
+class _TimetableProgress(Progress):
+    """Shown without its figures, which would be taken for the plan's."""
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.0f} s into the comparison with the fixed timetable"
+
+
 def write_report(
     path: str | Path,
     out: str | Path = "reports",
@@ -43,7 +50,7 @@ def write_report(
     expect(path, str | PathLike, "A report keeps a copy of its inputs, so write_report takes their path")
     tuning = Tuning.read(settings_file, settings)
     request = Request(Path(path), Path(service) if service else None, start, skip_bad_rows, tuning)
-    return make_report(request.load(), tuning, Path(out))[0]
+    return make_report(request.load(), tuning, Path(out), extras={"export": request.path.resolve().name})[0]
 
 
 def make_report(
@@ -64,7 +71,8 @@ def make_report(
     others = {}
     if week.service.timetable and result.verdict and not result.stopped:
         log.info("Placing the same bookings on the fixed timetable.")
-        fixed = against_timetable(result, progress=progress).results[TIMETABLE]
+        tell = progress and (lambda point: progress(_TimetableProgress(*point)))
+        fixed = against_timetable(result, progress=tell).results[TIMETABLE]
         if not fixed.stopped:  # half an effort would make the timetable look worse than it is
             record["timetable"], others[TIMETABLE_PLAN] = fixed.summary, table_csv(fixed.bookings)
     others["plan.xlsx"] = workbook_bytes(Report(result, record=record))

@@ -24,8 +24,9 @@ from toolkit.solving.result import Result
 
 MOST_UNFOLDED, MOST_STRANDED_UNFOLDED = 10, 50
 ABOUT_REMEDIES = (
-    "Each remedy with a cost was checked by itself, so two may want the same room. "
-    "The cost is the change in the plan's total."
+    "Each remedy with a cost is one way that was checked by itself, with the rest of this plan unchanged, "
+    "so two may want the same room. Its cost is the change in the plan's total, and is an upper figure: "
+    "planning again after the first change may cost less, and need none of the others."
 )
 ENGINE_WORDS = {
     "hybrid": "The hybrid engine, which anneals plans under the guidance of a lower bound,",

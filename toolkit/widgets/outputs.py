@@ -43,7 +43,7 @@ def report_with_links(week: Week, tuning: Tuning, export: str, progress: Callabl
     from toolkit.reporting.report import make_report
 
     folder, result = make_report(week, tuning, workspace_top() / "reports", progress, {"export": export})
-    said = say(f"The report on {week.title} is in {folder}. Planned by {tuning.search.engine}, {result!r}")
+    said = say(f"The report on {week.title} is in {folder}. Planned by {tuning.search.engine}: {result!r}")
     return f"{said}{_links(folder.resolve())}"
 
 

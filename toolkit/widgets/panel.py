@@ -153,14 +153,14 @@ class TuningPanel(Control):
             self._draw(progress_table(series.runs), week)
             self.table.value = str(_runs_table(series.runs))
             ending = "Stopped, keeping the best plan so far" if result.stopped else "Finished"
-            self.runner.tell(f"{ending}. Status {result!r}")
+            self.runner.tell(f"{ending}. Status: {result!r}")
 
     def _draw(self, points: pd.DataFrame, week: Week) -> None:
         self.canvas.layout.min_height = "380px"
         self.canvas.draw(lambda: charts.progress(points, week.service.currency))
 
     def _report(self, stop: Event) -> None:
-        series = self._series
+        series, source = self._series, self.picker.source
         tuning, week = self._tuned(series.week)
 
         def show(point: Progress) -> None:
@@ -170,7 +170,7 @@ class TuningPanel(Control):
 
         self.links.value = ""
         self.runner.tell(f"Planning {series.name}, and then writing its report.")
-        self.links.value = report_with_links(week, tuning, series.name, show)
+        self.links.value = report_with_links(week, tuning, source.name, show)
         self.runner.tell(f"Wrote the report on {series.name}.")
 
     def _save(self, _: object) -> None:

@@ -7,7 +7,7 @@ import ipywidgets as w
 from toolkit.charts.prose import say
 from toolkit.charts.remarks import remarks
 from toolkit.io.inputs.loading import NamedBytes
-from toolkit.io.week_sources import TypedWeek, UploadedWeek, WeekSource, uploaded_week
+from toolkit.io.week_sources import TypedWeek, UploadedWeek, WeekSource, read_or_advise, uploaded_week
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.units import count
 from toolkit.model.week import Week
@@ -34,11 +34,15 @@ class WeekPicker:
         rows = w.HBox([self.choice, self.upload.widget]), w.HBox([self.path, self.service, self.open_button])
         self.widget = w.VBox([*rows, self.skip, self.trouble, self.about])
 
+    @property
+    def source(self) -> WeekSource:
+        return self._sources[self.choice.value]
+
     def read(self, _: object = None) -> None:
-        source, week = self._sources[self.choice.value], None
+        source, week = self.source, None
         self.trouble.value = ""
         try:
-            week = source.read(self.skip.value)
+            week = read_or_advise(source, self.skip.value, "tick the box above")
             self.about.value = _described(week, source)
         except Exception as error:  # which a widget's callback would otherwise hide in the log
             self.about.value = in_words(error)
@@ -46,10 +50,10 @@ class WeekPicker:
 
     def _take_upload(self, uploads: list[NamedBytes]) -> None:
         try:
-            source = uploaded_week(uploads, self._sources[self.choice.value])
+            source = uploaded_week(uploads, self.source)
         except InputError as error:
             return self._refuse(error)
-        return self._choose(f"{source.files['bookings'][0]} (uploaded)", source)
+        return self._choose(f"{source.name} (uploaded)", source)
 
     def _take_path(self, _: object) -> None:
         if path := self.path.value.strip():

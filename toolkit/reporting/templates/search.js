@@ -9,10 +9,18 @@
   /** @param {string} text */
   const plain = (text) => text.normalize("NFKC").toLowerCase();
 
+  /**
+   * Without the columns' names, which are in every row.
+   * @param {HTMLElement} row
+   */
+  const valuesIn = (row) =>
+    plain([...row.querySelectorAll("td:not(:last-child), b, .value")].map((part) => part.textContent).join(" "));
+
   const filter = () => {
     const words = plain(box.value).match(/\S+/g) ?? [];
     for (const row of rows) {
-      row.hidden = !words.every((word) => plain(row.textContent).includes(word));
+      const values = valuesIn(row);
+      row.hidden = !words.every((word) => values.includes(word));
     }
     for (const train of section.querySelectorAll("tbody")) {
       train.hidden = words.length > 0 && !train.querySelector(".booking:not([hidden])");
