@@ -142,7 +142,8 @@ def test_uploads(panel):
     service = (toolkit.sample("medium") / "service.toml").read_text().replace("capacity = 68", "capacity = 99")
     upload(panel, "Mine.TOML", service.encode())
     assert panel.train["capacity"].value == 99
-    said = upload(panel, "mine.csv", b"booking,teu,preferred_from,preferred_to\nA,<b>,x,y")
+    assert "mine.csv, row 2" in upload(panel, "mine.csv", b"booking,teu,preferred_from,preferred_to\nA,z,x,y")
+    said = upload(panel, "mine.csv", b"booking,teu,preferred_from,preferred_to\nA,<b>,2027-01-04,2027-01-04")
     assert "mine.csv, row 2" in said and "<b>" not in said
     assert "upload a file that can be read" in run(panel)
 

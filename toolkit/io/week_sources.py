@@ -113,7 +113,8 @@ def _in_its_own_week(read: Callable[..., Week], name: str) -> Week:
     if week.reading.alarms:
         week = _moved(read, name) or week
     if not week.bookings:
-        raise refusal(name, "It holds no bookings, so there is nothing to plan.", "Export the week again.")
+        empty = Finding(name, "It holds no bookings, so there is nothing to plan.", "Export the week again.")
+        raise InputError(empty, warnings=week.reading.warnings)  # which name any rows that were passed over
     return week
 
 
