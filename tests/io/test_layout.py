@@ -192,6 +192,8 @@ def test_a_booking_that_seems_to_be_cancelled_is_a_warning(columns, words):
 def test_only_what_says_cancelled_is_offered_for_leaving_out():
     (warning,) = read(grid(Status=["CNF", "CXL", "CNF"], Remarks=["Do not cancel", "", ""])).reading.warnings
     assert '= ["CXL"]' in warning.fix
+    rows = grid(Status=["CNF", "CXL", "Draft"])
+    assert '= ["cxl", "Draft"]' in warnings_of(rows, rules='leave_out = { Status = ["cxl"] }')
 
 
 def test_firm_bookings_and_ignored_columns_are_no_warning():

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 from toolkit.io.tabular.cells import NO, is_placeholder, text_of
 from toolkit.io.tabular.date_text import is_no_date
@@ -51,28 +52,26 @@ def leave_out_rows(table: Table, service: Service) -> list[Row]:
 
 def question_cancellations(table: Table, service: Service) -> None:
     """Looks in every cell that planning does not use, and in the names that people write remarks on."""
-    labels, used = table.header.labels, table.used_positions
-    names = {table.positions.get("booking"), table.positions.get("customer")}
-    sorted_by = {squeezed(column) for column in service.bookings.leave_out}
+    labels = table.header.labels
+    planned_by = table.used_positions - {table.positions.get("booking"), table.positions.get("customer")}
+    already = {squeezed(column): values for column, values in service.bookings.leave_out.items()}
     for position in range(max((len(row.cells) for row in table.rows), default=0)):
         label = labels[position] if position < len(labels) else ""
-        if (position in used and position not in names) or table.known.ignores(label):
-            continue
-        texts = {row: text_of(row.at(position)) for row in table.rows}
-        values = list(dict.fromkeys(texts.values()))
-        cancelled = [value for value in values if _says_cancelled(squeezed(label), value.lower())]
-        _warn(
-            texts,
-            label,
-            cancelled,
-            "This booking seems to be cancelled or not firm",
-            _how_to_drop(label, cancelled),
-        )
-        if STATUS_HEADER.fullmatch(squeezed(label)) and squeezed(label) not in sorted_by:
-            rarer = [value for value, _ in Counter(texts.values()).most_common()[1:] if value not in cancelled]
-            unknown = [each for each in rarer if not (FIRM.fullmatch(each.lower()) or is_placeholder(each))]
-            fix = "Put any status that does under leave_out in [bookings], or the column under ignore_columns."
-            _warn(texts, label, unknown, "This status may mean that the booking is cancelled", fix)
+        if position not in planned_by and not table.known.ignores(label):
+            texts = {row: text_of(row.at(position)) for row in table.rows}
+            _question_column(texts, label, left_out=already.get(squeezed(label), ()))
+
+
+def _question_column(texts: dict[Row, str], label: str, left_out: Sequence[object]) -> None:
+    header, values = squeezed(label), Counter(texts.values())
+    cancelled = [value for value in values if _says_cancelled(header, value.lower())]
+    fix = _how_to_drop(label, [*left_out, *cancelled[:MOST_VALUES_SUGGESTED]]) if label else "Delete the row."
+    _warn(texts, label, cancelled, "This booking seems to be cancelled or not firm", fix)
+    if STATUS_HEADER.fullmatch(header) and not left_out:
+        rarer = [value for value, _ in values.most_common()[1:] if value not in cancelled]  # most rows are firm
+        unknown = [value for value in rarer if not (FIRM.fullmatch(value.lower()) or is_placeholder(value))]
+        fix = "Put any status that does under leave_out in [bookings], or the column under ignore_columns."
+        _warn(texts, label, unknown, "This status may mean that the booking is cancelled", fix)
 
 
 def _says_cancelled(header: str, text: str) -> bool:
@@ -83,11 +82,11 @@ def _says_cancelled(header: str, text: str) -> bool:
     return bool(CANCELLED.search(text) or NOT_FIRM.fullmatch(text))
 
 
-def _how_to_drop(label: str, values: list[str]) -> str:
-    key, listed = (json.dumps(each, ensure_ascii=False) for each in (label, values[:MOST_VALUES_SUGGESTED]))
-    fix = f"To drop such rows, set leave_out = {{ {key} = {listed} }} under [bookings]."
+def _how_to_drop(label: str, values: list[object]) -> str:
+    key, listed = (json.dumps(each, ensure_ascii=False) for each in (label, values))  # which TOML reads too
     return (
-        f"{fix} If they are all firm, list the column in ignore_columns there." if label else "Delete the row."
+        f"To drop such rows, set leave_out = {{ {key} = {listed} }} under [bookings]. "
+        "If they are all firm, list the column in ignore_columns there."
     )
 
 
