@@ -122,6 +122,11 @@ def test_a_column_of_times_that_holds_none_but_midnight(clock, meant):
     assert (week.booked[0].deadline.time(), week.reading.warnings) == (meant, ())
 
 
+@pytest.mark.parametrize(("written", "meant"), [("Tue 1900", at(43)), ("46392.9999", at(48))])
+def test_a_time_that_looks_like_a_marker_for_no_date(written, meant):
+    assert read(grid(deadline=[at(40), written, ""])).booked[1].deadline == meant
+
+
 def test_a_window_may_have_no_end():
     assert read(grid(preferred_to=["9999-12-31", *TO[1:]])).booked[0].preferred.last.year == 2999
 

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from toolkit.io.tabular.cells import NO, is_placeholder, text_of
-from toolkit.io.tabular.date_text import is_no_date
 from toolkit.io.tabular.headers import squeezed
+from toolkit.io.tabular.no_dates import is_no_date
 from toolkit.io.tabular.table import Row, Table
 from toolkit.model.findings import suggest
 from toolkit.model.service import Service

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from toolkit.io.tabular.cells import BadCellError, Cell, is_placeholder, text_of
-from toolkit.io.tabular.date_text import WrittenDate, is_no_date, take_apart, time_within
+from toolkit.io.tabular.date_text import WrittenDate, take_apart, time_within
 from toolkit.io.tabular.headers import squeezed
+from toolkit.io.tabular.no_dates import is_no_date
 from toolkit.io.tabular.table import Row, Table
 from toolkit.io.tabular.zones import zone_in_cell, zone_in_header
 

@@ -11,7 +11,8 @@ from zoneinfo import ZoneInfo
 from toolkit.io.tabular.calendar import ORDERS, Calendar
 from toolkit.io.tabular.cells import BadCellError, Cell
 from toolkit.io.tabular.date_cells import DateCells
-from toolkit.io.tabular.date_text import WRITE_IN_FULL, WrittenDate, is_never
+from toolkit.io.tabular.date_text import WRITE_IN_FULL, WrittenDate
+from toolkit.io.tabular.no_dates import is_never
 from toolkit.io.tabular.table import Row, Table
 from toolkit.io.tabular.zones import in_short
 from toolkit.model.service import Service

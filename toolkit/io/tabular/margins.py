@@ -5,13 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Collection
 
 from toolkit.io.tabular.cells import NO, Cell, Uncalculated, text_of
-from toolkit.io.tabular.date_text import is_no_date
 from toolkit.io.tabular.delimited import SEPARATORS
+from toolkit.io.tabular.no_dates import is_in_a_first_year, is_no_date
 from toolkit.io.tabular.table import Row, Table
 
 TOTALS_LABEL = re.compile(r"\b(sub-?)?(totals?|sum|summe|gesamt\w*|totaal|totale)\b|^(ยอด)?รวม", re.IGNORECASE)
 AMOUNT = re.compile(r"[\d.,]+|.*\d\W*[x×*].*", re.IGNORECASE)
-EXCELS_FIRST_DAY = re.compile(r"^(0?[01]\D0?[01]\D1900|1900-01-01|1899-12-3[01]) ")
 PAGE_NUMBER = re.compile(r"\b(page|seite|หน้า) ?\d", re.IGNORECASE)
 
 
@@ -85,7 +84,7 @@ def _account_for(row: Row, kind: str, is_among_data: bool) -> None:
 def _is_date_like(cell: Cell) -> bool:
     """A formula in an unused row gives a time on Excel's first day."""
     text = text_of(cell)
-    return bool(re.search(r"\d", text)) and not _is_void(cell) and not EXCELS_FIRST_DAY.search(text)
+    return bool(re.search(r"\d", text)) and not _is_void(cell) and not is_in_a_first_year(cell)
 
 
 def _is_void(cell: Cell) -> bool:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from difflib import get_close_matches
+from itertools import filterfalse, islice
 
 from toolkit.io.tabular.cells import Cell
-from toolkit.io.tabular.date_text import is_day_alone, is_no_date, is_time_of_day
+from toolkit.io.tabular.date_text import is_day_alone, is_time_of_day
 from toolkit.io.tabular.headers import LOOSE, PROPER, TIME_WORD, Match, squeezed
+from toolkit.io.tabular.no_dates import is_no_date
 from toolkit.io.tabular.table import Table
 from toolkit.model.findings import suggest
 
@@ -95,7 +97,7 @@ def _speaks_of_time(table: Table, position: int) -> bool:
 
 def _mostly(table: Table, position: int, test: Callable[[Cell], bool]) -> bool:
     cells = (row.at(position) for row in table.rows)
-    sample = [cell for cell in dict.fromkeys(cells) if not is_no_date(cell)][:CELLS_SAMPLED]
+    sample = list(islice(filterfalse(is_no_date, dict.fromkeys(cells)), CELLS_SAMPLED))
     return 2 * sum(map(test, sample)) > len(sample)
 
 
