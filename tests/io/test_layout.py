@@ -82,6 +82,12 @@ def test_a_second_pair_of_from_and_to_is_read_or_named(heading, is_read):
     assert (bool(week.booked[0].alternatives), heading in str(week.reading.warnings)) == (is_read, not is_read)
 
 
+def test_a_booking_with_nothing_right_is_still_a_booking():
+    odd = ["new", "Damson", "two", "big", "soon", "later"]
+    assert "row 5" in refusal_of([*grid(), odd]) and "row 2" in refusal_of([HEADER, odd])
+    assert read([HEADER, ["Nr", "Kunde", "Menge", "Größe", "Von", "Bis"], *ROWS]).booked == CLEAN.booked
+
+
 def test_a_heading_among_the_rows_is_a_warning():
     rows = [HEADER, *ROWS[:2], ["Awaiting confirmation"], ROWS[2]]
     assert read(rows).booked == CLEAN.booked and "row 4, value 'Awaiting confirmation'" in warnings_of(rows)

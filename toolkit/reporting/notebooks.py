@@ -105,6 +105,8 @@ def _own_python(scratch: str, home: Path) -> type[AsyncKernelManager]:
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             environment = {**os.environ, "IPYTHONDIR": scratch, NOTEBOOK_FOLDER: str(home)}
+            # A kernel is interrupted as it is shut down, and now and then logs that as an error.
+            options["extra_arguments"] = [*options.get("extra_arguments", ()), "--log-level=CRITICAL"]
             await super().start_kernel(**options, env=environment)
 
     return OwnPython

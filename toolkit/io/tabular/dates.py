@@ -176,14 +176,14 @@ class Dates:
             self._table.note(f"Times in {zones[0].name} were read as written.")
 
     def _question_mentions_of_utc(self) -> None:
-        for column in self._columns:
-            for number, text in self._table.said_of(column, beside="zone|time|note|remark"):
-                if SAYS_UTC.search(in_short(text.lower())):
-                    fix = "If they are in UTC, add (UTC) to their headers and set time_zone in the service."
-                    self._table.warn(
-                        "The file speaks of UTC, and its times were read as local.", fix, number, value=text
-                    )
-                    return
+        table = self._table
+        said = {
+            each for column in self._columns for each in table.said_of(column, beside="zone|time|note|remark")
+        }
+        for number, text in sorted(said):
+            if SAYS_UTC.search(in_short(text.lower())):
+                fix = "If they are in UTC, add (UTC) to their headers and set time_zone in the service."
+                table.warn("The file speaks of UTC, and its times were read as local.", fix, number, value=text)
 
 
 def _fall_a_second_short(openings: set[WrittenDate], closings: set[WrittenDate]) -> bool:

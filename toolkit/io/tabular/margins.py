@@ -38,7 +38,7 @@ def set_aside_margins(
         and not _is_unsplit(row)
     ]
     repeats = Counter(tuple(_words(row)) for row in doubtful)
-    kinds = {row: kind for row in doubtful if (kind := _kind(row, key, counted, repeats))}
+    kinds = {row: kind for row in doubtful if (kind := _kind(row, key, dated, counted, repeats))}
     data = [row for row in table.rows if row not in kinds]
     if data and data[-1] in doubtful and data[-1][key] == "" and not _words(data[-1]):
         kinds[data.pop()] = "total"  # sums with no label
@@ -48,7 +48,9 @@ def set_aside_margins(
     return sorted((row for row, kind in kinds.items() if kind == "total"), key=lambda row: row.number)
 
 
-def _kind(row: Row, key: str, counted: Collection[str], repeats: Counter[tuple[str, ...]]) -> str:
+def _kind(
+    row: Row, key: str, dated: Collection[str], counted: Collection[str], repeats: Counter[tuple[str, ...]]
+) -> str:
     words = _words(row)
     if words and TOTALS_LABEL.search(words[0]):
         return "total"
@@ -58,7 +60,12 @@ def _kind(row: Row, key: str, counted: Collection[str], repeats: Counter[tuple[s
         # What a form fills in by itself, such as a checkbox or a default size, stands in every unused row.
         return "blank" if not words or (repeats[tuple(words)] > 1 and len(row.filled) > 1) else "footnote"
     has_amount = not counted or any(AMOUNT.fullmatch(row.text(column)) for column in counted)
-    return "footnote" if _is_prose(row) or not has_amount else ""
+    # Words under the dates are a booking's mistakes, except in a second line of the header.
+    may_be_header = row.number == row.table.header.row + 1 and not re.search(r"\d", "".join(row.filled))
+    has_times = not all(_is_void(row[column]) for column in dated) and not (
+        may_be_header and row.table.rows[1:]
+    )
+    return "footnote" if _is_prose(row) or not (has_amount or has_times) else ""
 
 
 def _is_prose(row: Row) -> bool:

@@ -12,6 +12,7 @@ from toolkit.io.tabular.sheet import Sheet
 from toolkit.model.findings import Finding, InputError
 from toolkit.model.units import some
 
+LONGEST_REMARK = 200  # characters that are looked at for a unit
 T = TypeVar("T")
 
 
@@ -83,7 +84,7 @@ class Table:
         for row in (row for row in self.rows if row[column] != "") if formats or others else ():
             if shown := formats.get((row.number, self.positions[column])):
                 yield row.number, shown
-            yield from ((row.number, text_of(row.at(at))) for at in others)
+            yield from ((row.number, text_of(row.at(at))[:LONGEST_REMARK]) for at in others)
 
     def mention_unused_columns(self) -> None:
         if unused := list(self.other_columns()):
