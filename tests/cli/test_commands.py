@@ -132,6 +132,12 @@ def test_run_passes_parameters_as_they_were_typed(railweek, tmp_path):
     assert code == 2 and "Did you mean 'name'" in text
 
 
+def test_the_reports_notebook_plans_a_week_of_its_own(railweek, tmp_path):
+    assert railweek("run", "report", "-p", "seconds=0.2", "--out", tmp_path)[0] == 0
+    page = (tmp_path / "report.html").read_text(encoding="utf-8").split("<main>")[1]
+    assert "Against the fixed timetable" in page and page.count('<tr class="booking">') == 140
+
+
 def test_a_notebook_that_exits_early_is_no_success(railweek, tmp_path):
     assert (
         railweek("run", notebook(tmp_path / "n.ipynb", "raise SystemExit(0)"), "--out", tmp_path / "out")[0]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 
 from toolkit.io.tabular.cells import BadCellError, Cell, is_placeholder, text_of
 from toolkit.io.tabular.date_text import WrittenDate, take_apart, time_within
@@ -27,12 +26,15 @@ class DateCells:
         self._by_column: dict[str, set[WrittenDate]] = {}
         self.first_place: dict[WrittenDate, tuple[Row, str]] = {}
         for column in columns:
-            self._by_column[column] = set()
+            found = self._by_column[column] = set()
             for row in table.rows if column in table.positions else ():
-                with suppress(BadCellError):  # reported when its row is read
-                    if (written := self.at(row, column)) and written not in self._by_column[column]:
-                        self._by_column[column].add(written)
-                        self.first_place.setdefault(written, (row, column))
+                try:
+                    written = self.at(row, column)
+                except BadCellError:
+                    continue  # it is reported when its row is read
+                if written and written not in found:
+                    found.add(written)
+                    self.first_place.setdefault(written, (row, column))
 
     def under(self, columns: Iterable[str]) -> set[WrittenDate]:
         return set().union(*(self._by_column[column] for column in columns))

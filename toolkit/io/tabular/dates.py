@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
@@ -57,9 +56,10 @@ class Dates:
         self._remark_on_zones()
 
     def is_empty(self, row: Row, column: str) -> bool:
-        with suppress(BadCellError):
+        try:
             return self._cells.at(row, column) is None
-        return False
+        except BadCellError:
+            return False
 
     def opening(self, row: Row, column: str, required: bool = False) -> datetime | None:
         """A date alone means the start of that day."""
@@ -81,7 +81,11 @@ class Dates:
                 return self._moment(written)
             return self._end(written, row, column, windows)
 
-        return NO_END if is_never(row[column]) else self._read(row, column, True, end)
+        return (
+            NO_END
+            if self.is_empty(row, column) and is_never(row[column])
+            else self._read(row, column, True, end)
+        )
 
     def departure(self, row: Row, column: str, required: bool = False) -> datetime | None:
         """An Excel cell whose format hides the time looks like a bare date at midnight."""

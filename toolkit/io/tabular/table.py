@@ -136,10 +136,12 @@ class Row:
     def read(self, column: str, parse: Callable[[Cell], T], required: bool = False) -> T | None:
         """The parsed cell, or None if it is empty or bad. A bad one is recorded."""
         cell = self[column]
+        if cell == "" and not required:
+            return None
         if isinstance(cell, Uncalculated):
             fix = "Open the workbook in Excel and save it, or paste values. If it is text, type ' first."
             self.reject(column, "It holds a formula that was never calculated.", fix)
-        elif cell == "" and required:
+        elif cell == "":
             self.reject(column, "It is empty.", "Fill it in.")
         elif required or not is_placeholder(cell):
             try:
