@@ -116,7 +116,7 @@ def _fill_merged_cells(table: Table) -> None:
     for row in table.rows if sheet.merged else ():
         if any(row.at(position) != "" for position in used):
             for position in range(len(row.cells)):
-                top, _ = sheet.merged.get((row.number, position), (0, 0))
+                top = sheet.merged.get((row.number, position), 0)
                 if top > table.header.row:
                     row.cells[position] = sheet.rows[top - 1][position]
 

@@ -30,7 +30,7 @@ class Sheet:
     separator: str = ""  # of a text file
     ends_mid_line: bool = False
     hidden: bool = False
-    merged: dict[Place, Place] = field(default_factory=dict)  # each cell that is merged with one above it
+    merged: dict[Place, int] = field(default_factory=dict)  # the top row of the merge that covers each cell
     formatting: Formatting | None = None
     warnings: tuple[Finding, ...] = ()
 

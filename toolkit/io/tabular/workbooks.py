@@ -28,8 +28,6 @@ SAVE_AGAIN = "Save it again from Excel, as an ordinary .xlsx workbook."
 
 def workbook_sheets(data: bytes, file: str) -> list[Sheet] | None:
     """None if it is no workbook. The contents decide, because exports are often misnamed."""
-    from toolkit.io.tabular.formatting import with_formatting
-
     if (size := _unpacked_size(data)) > MOST_UNPACKED_BYTES:
         message = f"It unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB."
         raise refusal(file, message, "Save the table alone, as CSV.")
@@ -43,6 +41,8 @@ def workbook_sheets(data: bytes, file: str) -> list[Sheet] | None:
     _require_few_enough_cells(sheets, file)
     if size > MOST_BYTES_FORMATTED:
         return [_unformatted(sheet, "Save the table alone, as CSV.") for sheet in sheets]
+    from toolkit.io.tabular.formatting import with_formatting  # here, so that a CSV need not load openpyxl
+
     return with_formatting(sheets, data) or [_unformatted(sheet, SAVE_AGAIN) for sheet in sheets]
 
 
@@ -62,8 +62,8 @@ def _sheet(book: CalamineWorkbook, about: SheetMetadata, file: str) -> Sheet:
     require_within_limits(file, last_row + 1, (last_row + 1) * (last_column + 1))
     values: list[list[Any]] = worksheet.to_python(skip_empty_area=False)
     rows = [list(map(_value, row)) if any(row) else row for row in values]
-    merged: dict[Place, Place] = {
-        (row + 1, left): (top + 1, left)
+    merged: dict[Place, int] = {
+        (row + 1, left): top + 1
         for (top, left), (bottom, _) in worksheet.merged_cell_ranges or ()
         for row in range(top + 1, min(bottom, last_row) + 1)
         if left <= last_column
