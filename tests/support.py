@@ -7,11 +7,11 @@ from datetime import datetime
 import pandas as pd
 
 import toolkit
-from toolkit.analysis.enumeration import every_plan
 from toolkit.model.booking import Booking, Window
 from toolkit.model.service import Service
 from toolkit.model.units import HOUR
 from toolkit.model.week import SlotOverride, Week
+from toolkit.teaching.enumeration import every_plan
 
 MONDAY = datetime(2027, 1, 4)
 AWKWARD = ["</script><script>window.ran=1</script>", "=1+1", "บริษัท สยาม", "007"]

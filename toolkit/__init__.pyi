@@ -1,7 +1,6 @@
 from .analysis.comparison import compare as compare
 from .analysis.comparison import sweep as sweep
 from .analysis.comparison import trade_off as trade_off
-from .analysis.experiments import experiment as experiment
 from .analysis.problems import contradictions as contradictions
 from .analysis.reasons import explain as explain
 from .analysis.replanning import replan as replan
@@ -17,5 +16,6 @@ from .reporting.report import write_report as write_report
 from .solving.result import Result as Result
 from .solving.solve import check_plan as check_plan
 from .solving.solve import solve as solve
+from .teaching.experiments import experiment as experiment
 
 __version__: str

@@ -4,25 +4,27 @@ from pathlib import Path
 
 from IPython.display import display
 
-from toolkit.analysis.enumeration import choices, every_plan, plans_as_power_of_ten
-from toolkit.analysis.experiments import ABLATIONS, paired, paired_findings, progress_table, run_lengths
 from toolkit.analysis.planners_files import PlannersFiles
 from toolkit.analysis.problems import data_problems
-from toolkit.analysis.recordings import iterations, record, round_loads, rounds, swaps
-from toolkit.analysis.slots import model_size, removal_by_min_load, set_aside, slot_fates
 from toolkit.analysis.starter_scenarios import scenarios_for
-from toolkit.charts.prose import say, table
+from toolkit.charts.prose import answer, say, table
 from toolkit.charts.remarks import remarks
 from toolkit.io.places import locate
 from toolkit.io.week_sources import TypedWeek, read_or_advise
 from toolkit.model.units import money, when
 from toolkit.model.week import Week
 from toolkit.reporting.sections import Report
+from toolkit.solving.history import progress_table
+from toolkit.teaching.enumeration import choices, every_plan, plans_as_power_of_ten
+from toolkit.teaching.experiments import ABLATIONS, paired, paired_findings, run_lengths
+from toolkit.teaching.preprocessing import model_size, removal_by_min_load, set_aside, slot_fates
+from toolkit.teaching.recordings import iterations, record, round_loads, rounds, swaps
 
 __all__ = [
     "ABLATIONS",
     "PlannersFiles",
     "Report",
+    "answer",
     "choices",
     "data_problems",
     "every_plan",

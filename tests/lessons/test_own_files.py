@@ -3,16 +3,12 @@
 import shutil
 from pathlib import Path
 
-import nbformat
 import pandas as pd
 import pytest
-from IPython.core.interactiveshell import InteractiveShell
-from IPython.display import display
-from IPython.utils.capture import capture_output
 
 import toolkit
+from tests.lessons.running import run_lesson
 from tests.support import SERVICE_TOML, at, write_week
-from toolkit.io.bundled import bundled
 
 HEADER = "booking,teu,preferred_from,preferred_to,alt1_from,alt1_to"
 
@@ -24,21 +20,7 @@ def export(first_hour=0, **teu):
 
 
 def shown(notebook, **parameters):
-    """The text of all that the notebook shows."""
-    shell = InteractiveShell.instance()
-    try:
-        with capture_output() as captured:
-            for cell in nbformat.read(next(bundled("notebooks").glob(f"{notebook}-*")), 4).cells:
-                if cell.cell_type == "code":
-                    ran = shell.run_cell(cell.source)
-                    ran.raise_error()
-                    display(ran.result)
-                if "parameters" in cell.metadata.get("tags", ()):
-                    assert set(parameters) <= set(shell.user_ns)
-                    shell.push(parameters)
-    finally:
-        InteractiveShell.clear_instance()
-    return " ".join(" ".join(output.data["text/plain"] for output in captured.outputs).split())
+    return run_lesson(notebook, **parameters).text
 
 
 @pytest.fixture(autouse=True)

@@ -58,6 +58,11 @@ def say(text: str) -> Html:
     return Html(WRAPPER.format(Markup('<p style="line-height:1.5;max-width:60em">{}</p>').format(text.strip())))
 
 
+def answer(text: str) -> Html:
+    """An exercise's answer, folded away until it is clicked."""
+    return Html(Markup("<details><summary>Answer</summary>{}</details>").format(say(text)))
+
+
 def table(frame: pd.DataFrame, most: int = 15, rest: str = "") -> Html:
     """The first rows, with readable headers, dates and numbers. `rest` says where the others are."""
     if frame.empty:

@@ -9,7 +9,6 @@ from IPython.display import display
 
 from toolkit import charts
 from toolkit.analysis.comparison import NO_CHANGE, Comparison, against_timetable
-from toolkit.analysis.experiments import progress_table
 from toolkit.analysis.problems import data_problems
 from toolkit.analysis.scenarios import BASELINE, TIMETABLE, on_fixed_timetable
 from toolkit.charts.prose import Html, say, table, whole_table
@@ -20,6 +19,7 @@ from toolkit.reporting.headline import tiles
 from toolkit.reporting.listings import booking_groups, timetable_days
 from toolkit.reporting.pages import block, heading
 from toolkit.reporting.records import TIMETABLE_PLAN, saved_result, saved_week
+from toolkit.solving.history import progress_table
 from toolkit.solving.result import Result
 
 MOST_UNFOLDED, MOST_STRANDED_UNFOLDED = 10, 50

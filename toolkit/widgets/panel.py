@@ -9,7 +9,6 @@ import ipywidgets as w
 import pandas as pd
 
 from toolkit import charts
-from toolkit.analysis.experiments import progress_table
 from toolkit.charts.prose import table
 from toolkit.charts.remarks import remarks
 from toolkit.engines.settings import ClsSettings, Settings
@@ -18,6 +17,7 @@ from toolkit.io.places import typed_path
 from toolkit.io.week_sources import TypedWeek
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.week import Week
+from toolkit.solving.history import progress_table
 from toolkit.solving.request import Tuning
 from toolkit.solving.result import Progress, Result
 from toolkit.solving.solve import solve

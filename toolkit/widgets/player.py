@@ -7,11 +7,11 @@ from typing import Any
 import ipywidgets as w
 from markupsafe import Markup
 
-from toolkit.analysis.replay import EVENTS, Frame, Replay
 from toolkit.charts.prose import WRAPPER, Html
 from toolkit.charts.steps import StepChart
 from toolkit.charts.theme import BLUE, RED
 from toolkit.solving.result import Result
+from toolkit.teaching.replay import EVENTS, Frame, Replay
 from toolkit.widgets.base import Canvas, Control
 
 CAPTION = Markup(

@@ -8,14 +8,14 @@ import ipywidgets as w
 import pandas as pd
 
 from toolkit import charts
-from toolkit.analysis import recordings
-from toolkit.analysis.experiments import experiment
-from toolkit.analysis.slots import KEPT, set_aside, slot_fates, with_min_load
 from toolkit.charts.prose import say
 from toolkit.charts.theme import Chart
 from toolkit.model.units import count, money, when
 from toolkit.model.week import Week
 from toolkit.solving.result import Result
+from toolkit.teaching import recordings
+from toolkit.teaching.experiments import experiment
+from toolkit.teaching.preprocessing import KEPT, set_aside, slot_fates, with_min_load
 from toolkit.widgets.base import WIDE_FIELD, Canvas, Control, in_words
 
 STALL_LIMITS = (3, 10, 30, 100, 300, 1000, 3000, 10_000, 20_000)

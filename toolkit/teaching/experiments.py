@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from toolkit.analysis.batches import Job, Tick, run_jobs
-from toolkit.analysis.recordings import rounds
 from toolkit.model.findings import expect
 from toolkit.model.week import Week
 from toolkit.solving.result import Progress, Result
 from toolkit.solving.tables import typed_table
+from toolkit.teaching.recordings import rounds
 
 ABLATIONS: dict[str, dict[str, Any]] = {
     "as in the thesis": {},
@@ -166,13 +166,3 @@ def paired_findings(runs: pd.DataFrame, reference: str) -> list[str]:
         )
         sentences.append(f"With {row['variant']}: {verdict} ({better} seeds better, {worse} worse).")
     return sentences
-
-
-def progress_table(results: Mapping[str, Result]) -> pd.DataFrame:
-    """Each named run's best cost and bound against time, held to the end of the run."""
-    rows = [
-        (name, *point)
-        for name, result in results.items()
-        for point in (*result.history, *(last._replace(seconds=result.seconds) for last in result.history[-1:]))
-    ]
-    return typed_table(rows, {"run": "str"} | dict.fromkeys(Progress._fields, "float64"))

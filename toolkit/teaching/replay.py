@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from toolkit.analysis.recordings import describe_constraint, describe_flip, trace_of
 from toolkit.engines.cls.flips import BOOKING, TRAIN
 from toolkit.engines.problem import Flags, Ints
 from toolkit.model.findings import refusal
 from toolkit.model.units import count, money, when
 from toolkit.solving.result import Result
+from toolkit.teaching.recordings import describe_constraint, describe_flip, trace_of
 
 EVENTS = ("worsening move", "new best", "feasible plan", "refinement swap", "train removal")
 

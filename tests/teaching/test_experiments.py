@@ -3,7 +3,7 @@ import pytest
 import toolkit
 from tests.support import sample
 from toolkit import lessons
-from toolkit.analysis.replay import EVENTS, Replay
+from toolkit.teaching.replay import EVENTS, Replay
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,1 @@
+"""What the lessons compute: recordings of the search, experiments on it, and what they found."""
