@@ -1,84 +1,13 @@
 """The controls in a real JupyterLab, started by `railweek lab`."""
 
-import json
-import os
 import shutil
-import subprocess
-import time
 from pathlib import Path
 
 import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.support import COMMAND
-from toolkit.io.bundled import make_workspace
-
-PATIENCE = 120_000  # milliseconds
-OFFLINE = [
-    "--LabApp.news_url=None",
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    "--LabApp.extension_manager=readonly",
-]
-IS_IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
-PICTURE = "box => box.querySelector('canvas')?.toDataURL() ?? box.querySelector('svg.marks')?.outerHTML ?? ''"
-# Each picture that JupyterLab fails to take starts another redraw. Throwing lets a test fail, and not hang.
-COUNT_FAILED_PICTURES = """
-    window.failedPictures = 0;
-    const take = HTMLCanvasElement.prototype.toDataURL;
-    HTMLCanvasElement.prototype.toDataURL = function (type) {
-        const picture = take.call(this, type);
-        if (type && picture == "data:," && ++window.failedPictures > 20) throw Error("endless redraw");
-        return picture;
-    };
-"""
-expect.set_options(timeout=PATIENCE)
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    home = tmp_path_factory.mktemp("lab")
-    make_workspace(home / "work")
-    places = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--LabApp.expose_app_in_browser=True",
-        *OFFLINE,
-    ]
-    command = [*COMMAND, "lab", str(home / "work"), "--", *options]
-    with subprocess.Popen(command, env=os.environ | dict.fromkeys(places, str(home))) as lab:
-        try:
-            while not list(home.glob("jpserver-*-open.html")):
-                assert lab.poll() is None
-                time.sleep(0.1)
-            yield json.loads(next(home.glob("jpserver-*.json")).read_text())
-        finally:
-            lab.terminate()
-
-
-@pytest.fixture(scope="module")
-def run_in_lab(browser, server):
-    context = browser.new_context(viewport={"width": 1300, "height": 5000})
-    context.set_default_timeout(PATIENCE)
-    context.add_init_script(COUNT_FAILED_PICTURES)
-
-    def run(name):
-        page = context.new_page()
-        page.goto(f"{server['url']}lab/workspaces/{name}/tree/notebooks/{name}.ipynb?token={server['token']}")
-        page.wait_for_function(IS_IDLE)
-        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-        return page
-
-    yield run
-    context.close()
-
-
-def picture(control, unlike=""):
-    """The control's chart, once it has drawn something other than `unlike`."""
-    changed = f"([box, old]) => (now => now.length > 5000 && now != old && now)(({PICTURE})(box))"
-    return control.page.wait_for_function(changed, arg=[control.element_handle(), unlike]).json_value()
+from tests.browser.support import picture, press
 
 
 def test_stepping_the_player_and_moving_a_slider(run_in_lab):
@@ -114,10 +43,6 @@ def panel(tuning_page):
     expect(panel).to_contain_text("135 bookings")
     expect(panel).not_to_contain_text("Status")
     return panel
-
-
-def press(control, name):
-    control.locator("button").get_by_text(name, exact=True).click()
 
 
 def upload(panel, path):
