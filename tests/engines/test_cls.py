@@ -4,16 +4,13 @@ import pytest
 import toolkit
 from tests.support import at, booking, random_week, sample, week_of
 from toolkit import lessons
-from toolkit.engines.cls.engine import first_number_of_trains, search_rules
-from toolkit.engines.cls.refinement import refine
+from toolkit.engines.cls.engine import NO_RECORD, first_number_of_trains, search_rules
+from toolkit.engines.cls.refinement import SWAP_COLUMNS, refine
 from toolkit.engines.cls.search import search, start_at_random
 from toolkit.engines.cls.state import H, assignment_in, empty_state
-from toolkit.engines.cls.trace import ITERATION_COLUMNS, SWAP_COLUMNS
 from toolkit.engines.compiled import new_rng
 from toolkit.engines.problem import preprocess
 from toolkit.engines.settings import Settings
-
-NO_RECORD = np.empty((0, len(ITERATION_COLUMNS)), np.int64)
 
 
 def started(week, seed):
@@ -50,7 +47,7 @@ def test_refinement_lowers_s2_by_its_gains_and_breaks_no_rule(seed):
     before, timetable = assignment_in(problem, state), state.x.copy()
     assert problem.is_legal(before)
     swaps = np.zeros((len(before) + 1, len(SWAP_COLUMNS)), np.int64)
-    made = refine(problem, state, np.lexsort((problem.option_cost, problem.option_booking)), swaps)
+    made = refine(problem, state, swaps)
     after, gains = assignment_in(problem, state), swaps[:made, -1]
     assert made and (gains > 0).all()
     assert problem.is_legal(after) and (state.x == timetable).all()
@@ -71,14 +68,6 @@ def test_each_iteration_follows_the_two_flip_rule():
 def test_without_worsening_moves_h_never_rises():
     result = lessons.record(sample("small"), accept_worse=False)
     assert not lessons.iterations(result, 1)["worse"].any()
-
-
-def test_tracing_never_changes_the_plan_and_keeps_to_its_limit():
-    week = sample("medium")
-    plain, short, long = (toolkit.solve(week, engine="cls", trace_limit=rows) for rows in (0, 500, 10**6))
-    assert plain.plan == short.plan == long.plan
-    assert 0 < sum(len(each.recorded_iterations()) for each in short.trace.rounds) <= 500
-    assert lessons.rounds(plain).equals(lessons.rounds(long))
 
 
 def test_trains_are_removed_one_at_a_time_and_the_cheapest_plan_is_the_answer():

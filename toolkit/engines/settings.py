@@ -24,7 +24,10 @@ class ClsSettings(Schema):
         default=True, description="send a booking to a slot that has a train, if it can"
     )
     trace_limit: int = Field(
-        default=0, ge=0, le=5_000_000, description="most iterations and swaps to record; rounds always are"
+        default=0,
+        ge=0,
+        le=5_000_000,
+        description="most iterations to record of each round; 0 records only the rounds",
     )
 
 

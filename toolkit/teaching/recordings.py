@@ -97,7 +97,7 @@ def swaps(result: Result) -> pd.DataFrame:
 
 
 def round_loads(result: Result, number: int) -> pd.DataFrame:
-    """The loads with which round `number` ended. It is empty if the trace had run out of room."""
+    """The loads with which round `number` ended. It is empty if the search was not recorded."""
     each = trace_of(result).rounds[number - 1]
     loads = [] if each.end_loads is None else zip(result.week.slots, each.end_loads.tolist(), strict=True)
     rows = [(slot.departure, teu, slot.min_load, slot.capacity) for slot, teu in loads if teu]

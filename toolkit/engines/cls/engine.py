@@ -1,46 +1,56 @@
 """The outer loop of CLS. Step 1, preprocessing, has already made the `Problem`."""
 
 import sys
+from copy import deepcopy
 
 import numpy as np
 
-from toolkit.engines.cls.refinement import refine
-from toolkit.engines.cls.search import Rules, remove_train, search, start_at_random
-from toolkit.engines.cls.state import BEST_H, ITERATION, STALL, H, State, assignment_in, empty_state
-from toolkit.engines.cls.trace import SWAP_COLUMNS, SoftCosts, Trace
+from toolkit.engines.cls.refinement import refine, refine_in_calls
+from toolkit.engines.cls.rerun import Rerun
+from toolkit.engines.cls.search import (
+    ITERATION_COLUMNS,
+    Rules,
+    remove_train,
+    search,
+    search_in_calls,
+    start_at_random,
+)
+from toolkit.engines.cls.state import BEST_H, ITERATION, H, State, assignment_in, empty_state
+from toolkit.engines.cls.trace import Round, SoftCosts, Trace
 from toolkit.engines.compiled import new_rng
-from toolkit.engines.control import Control, Outcome, Pacer
+from toolkit.engines.control import Control, Outcome
 from toolkit.engines.paths import free_slots, taken_in_turn
-from toolkit.engines.problem import Ints, Problem
+from toolkit.engines.problem import Problem
 from toolkit.engines.settings import Settings
 
 KERNELS = (start_at_random, search, refine, remove_train)
-ITERATIONS_IN_FIRST_CALL, REFINED_IN_FIRST_CALL = 1000, 100
+NO_RECORD = np.empty((0, len(ITERATION_COLUMNS)), np.int64)
 
 
 def solve_cls(problem: Problem, settings: Settings, control: Control) -> Outcome:
-    state, trace = empty_state(problem, new_rng(settings.seed)), Trace(problem, settings.trace_limit)
+    state = empty_state(problem, new_rng(settings.seed))
     rules, choices = search_rules(problem, settings), np.random.default_rng(settings.seed)
-    by_cost = np.lexsort((problem.option_cost, problem.option_booking))
-    best, removed, pacer = None, None, Pacer(control, ITERATIONS_IN_FIRST_CALL)
+    best, removed = None, None
 
     # 2. Each subproblem fixes the number of trains, but not their slots.
     trains, fewest = first_number_of_trains(problem), _fewest_trains(problem)
     start_at_random(problem, state, trains - int(problem.committed.sum()), settings.aim_at_trains)
+    rerun = Rerun(problem, rules, deepcopy(state), settings.trace_limit) if settings.trace_limit else None
+    trace = Trace(problem, rerun)
     while True:
-        current = trace.begin_round(trains, removed, state.x, assignment_in(problem, state))
+        current, refined = Round(trains, removed), 0
         # 3. The two-flip search, with 6, S*.
-        _search_subproblem(problem, state, rules, pacer, trace)
+        _search_subproblem(problem, state, rules, control, current)
         if current.outcome == "solved":
             unrefined = _dissatisfaction(problem, state)
             # 4. Refined improvement.
             if settings.refine:
-                swaps = _refine(problem, state, by_cost, control)
-                current.swaps, current.swap_rows = len(swaps), trace.keep(swaps)
+                swaps, refined = refine_in_calls(problem, state, control, len(state.active))
+                current.swaps = len(swaps)
             found = assignment_in(problem, state)
             current.soft = _soft_costs(problem, state, unrefined)
             best = found if best is None else min(best, found, key=problem.score)
-        current.end_loads = None if current.start_x is None else state.load.copy()
+        trace.add(current, refined)
         control.report(None if best is None else problem.score(best), None)
         # 5. Train removal.
         removed = _train_to_remove(problem, state, settings.removal, choices)
@@ -74,28 +84,12 @@ def _fewest_trains(problem: Problem) -> int:
     return -(-int(problem.teu[problem.placeable].sum()) // max(1, int(problem.capacity.max())))
 
 
-def _search_subproblem(problem: Problem, state: State, rules: Rules, pacer: Pacer, trace: Trace) -> None:
-    tally, current = state.tally, trace.rounds[-1]
-    tally[STALL], tally[BEST_H], tally[ITERATION] = 0, tally[H], 0
-    current.first_h, ended = int(tally[H]), tally[H] == 0
-    for iterations in () if ended else pacer.calls(sys.maxsize):
-        rows, before = trace.blank_rows(len(iterations)), tally[ITERATION]
-        ended = search(problem, state, rules, len(iterations), rows)
-        if len(rows):
-            current.iteration_rows.append(trace.keep(rows[: tally[ITERATION] - before]))
-        if ended:
-            break
+def _search_subproblem(problem: Problem, state: State, rules: Rules, control: Control, current: Round) -> None:
+    tally = state.tally
+    current.first_h = int(tally[H])
+    ended = search_in_calls(problem, state, rules, control, sys.maxsize, NO_RECORD)
     current.outcome = "solved" if tally[H] == 0 else "stalled" if ended else "stopped"
     current.iterations, current.best_h = int(tally[ITERATION]), int(tally[BEST_H])
-
-
-def _refine(problem: Problem, state: State, by_cost: Ints, control: Control) -> Ints:
-    """The swaps of one pass, or of as much of it as there is time for."""
-    swaps, made = np.empty((len(state.active) + 1, len(SWAP_COLUMNS)), np.int64), 0
-    for turns in Pacer(control, REFINED_IN_FIRST_CALL).calls(len(state.active)):
-        some = state._replace(active=state.active[turns.start : turns.stop])
-        made += refine(problem, some, by_cost, swaps[made:])
-    return swaps[:made]
 
 
 def _dissatisfaction(problem: Problem, state: State) -> int:

@@ -1,10 +1,14 @@
 """Step 4 of the thesis, refined improvement: swaps that lower dissatisfaction, with the timetable fixed."""
 
+import numpy as np
+
 from toolkit.engines.cls.state import State, set_y, slot_violation
 from toolkit.engines.compiled import kernel, step
+from toolkit.engines.control import Control, Pacer
 from toolkit.engines.problem import Ints, Problem
 
-RECORDED = "booking other from_slot to_slot gain"
+SWAP_COLUMNS = ("booking", "other", "from_slot", "to_slot", "gain")
+REFINED_IN_FIRST_CALL = 100
 
 
 @step
@@ -41,14 +45,23 @@ def _swap_into(problem: Problem, state: State, booking: int, wanted: int, row: I
 
 
 @kernel
-def refine(problem: Problem, state: State, by_cost: Ints, record: Ints) -> int:
-    """One pass, with at most one swap for each booking. `by_cost` has each one's options, best first."""
+def refine(problem: Problem, state: State, record: Ints) -> int:
+    """One pass, with at most one swap for each booking."""
     swaps = 0
     for booking in state.active:
         for at in range(problem.option_start[booking], problem.option_start[booking + 1]):
-            wanted = by_cost[at]
+            wanted = state.by_cost[at]
             is_other_train = wanted != state.y[booking] and state.x[problem.option_slot[wanted]]
             if is_other_train and _swap_into(problem, state, booking, wanted, record[swaps]):
                 swaps += 1
                 break
     return swaps
+
+
+def refine_in_calls(problem: Problem, state: State, control: Control, bookings: int) -> tuple[Ints, int]:
+    """The swaps of a pass over the first `bookings`, and how many of those had their turn in time."""
+    swaps, made, refined = np.empty((bookings + 1, len(SWAP_COLUMNS)), np.int64), 0, 0
+    for turns in Pacer(control, REFINED_IN_FIRST_CALL).calls(bookings):
+        some = state._replace(active=state.active[turns.start : turns.stop])
+        made, refined = made + refine(problem, some, swaps[made:]), turns.stop
+    return swaps[:made].copy(), refined

@@ -5,9 +5,12 @@ from typing import NamedTuple
 from toolkit.engines.cls.flips import Flip, flip_from_anywhere, flip_from_constraint, make, other_option, undo
 from toolkit.engines.cls.state import BEST_H, ITERATION, SOFT, STALL, VIOLATED, H, State, set_y, toggle_x
 from toolkit.engines.compiled import below, kernel, step, uniform
+from toolkit.engines.control import Control, Pacer
 from toolkit.engines.problem import Ints, Problem
 
-RECORDED = "constraint kind1 source1 target1 h1 kind2 source2 target2 h2 winner h best_h stall"
+_FLIPS = ("kind1", "source1", "target1", "h1", "kind2", "source2", "target2", "h2")
+ITERATION_COLUMNS = ("constraint", *_FLIPS, "winner", "h", "best_h", "stall")
+ITERATIONS_IN_FIRST_CALL = 1000
 
 
 class Rules(NamedTuple):
@@ -69,6 +72,18 @@ def _write(
     row[1], row[2], row[3] = first
     row[5], row[6], row[7] = second
     row[10], row[11], row[12] = tally[H], tally[BEST_H], tally[STALL]
+
+
+def search_in_calls(
+    problem: Problem, state: State, rules: Rules, control: Control, iterations: int, record: Ints
+) -> bool:
+    """Searches a new subproblem for up to `iterations`. True if it ended, solved or stalled, in time."""
+    tally = state.tally
+    tally[STALL], tally[BEST_H], tally[ITERATION] = 0, tally[H], 0
+    calls = Pacer(control, ITERATIONS_IN_FIRST_CALL).calls(iterations)
+    return tally[H] == 0 or any(
+        search(problem, state, rules, len(call), record[call.start :]) for call in calls
+    )
 
 
 @kernel

@@ -33,6 +33,7 @@ class State(NamedTuple):
     violation: Ints
     limit_use: Ints
     active: Ints  # the bookings that have a slot
+    by_cost: Ints  # each booking's options, the least dissatisfying first
     tally: Ints
     rng: Rng
 
@@ -59,6 +60,7 @@ def empty_state(problem: Problem, rng: Rng) -> State:
         violation=np.zeros(constraints, np.int64),
         limit_use=problem.trains_in_limits(problem.committed),
         active=np.flatnonzero(problem.placeable),
+        by_cost=np.lexsort((problem.option_cost, problem.option_booking)),
         tally=np.zeros(7, np.int64),
         rng=rng,
     )

@@ -1,16 +1,16 @@
 """A recording of the search that solves: its rounds, its iterations and its refinement swaps."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from toolkit.engines.cls import refinement, search
+from toolkit.engines.cls.refinement import SWAP_COLUMNS
+from toolkit.engines.cls.rerun import Details, Rerun, Script
+from toolkit.engines.cls.search import ITERATION_COLUMNS
 from toolkit.engines.problem import Flags, Ints, Problem
-
-ITERATION_COLUMNS = search.RECORDED.split()
-SWAP_COLUMNS = refinement.RECORDED.split()
-PICTURE_BYTES_PER_ROW = 100  # a round's starting point counts against the limit as this many bytes to a row
 
 
 class SoftCosts(NamedTuple):
@@ -22,7 +22,7 @@ class SoftCosts(NamedTuple):
 
 @dataclass
 class Round:
-    """One subproblem."""
+    """One subproblem. If the search was not recorded, its start and end are None and it has no rows."""
 
     trains: int  # allowed, counting any that end up empty
     removed_slot: int | None
@@ -32,37 +32,50 @@ class Round:
     best_h: int = 0
     soft: SoftCosts | None = None  # if it was solved
     swaps: int = 0
-    # The rest is kept only while the trace has room.
-    start_x: Flags | None = None
-    start_assignment: Ints | None = None
-    end_loads: Ints | None = None
-    iteration_rows: list[Ints] = field(default_factory=list)
-    swap_rows: Ints = field(default_factory=lambda: np.zeros((0, len(SWAP_COLUMNS)), np.int64))
+    details: Callable[[], Details] | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def start_x(self) -> Flags | None:
+        return self.details().start_x if self.details else None
+
+    @property
+    def start_assignment(self) -> Ints | None:
+        return self.details().start_assignment if self.details else None
+
+    @property
+    def end_x(self) -> Flags | None:
+        """The slots that had a train at the end, even an empty one."""
+        return self.details().end_x if self.details else None
+
+    @property
+    def end_loads(self) -> Ints | None:
+        return self.details().end_loads if self.details else None
+
+    @property
+    def swap_rows(self) -> Ints:
+        if self.details and self.swaps:
+            return self.details().swap_rows
+        return np.zeros((0, len(SWAP_COLUMNS)), np.int64)
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether it ran more iterations than `trace_limit`, so that only the first of them are given."""
+        return len(self.recorded_iterations()) < self.iterations
 
     def recorded_iterations(self) -> np.ndarray:
         """One record for each, with fields named as in ITERATION_COLUMNS."""
-        rows = np.concatenate([np.zeros((0, len(ITERATION_COLUMNS)), np.int64), *self.iteration_rows])
-        return rows.view([(name, np.int64) for name in ITERATION_COLUMNS]).ravel()
+        rows = self.details().iteration_rows if self.details else np.zeros(0, np.int64)
+        return rows.ravel().view([(name, np.int64) for name in ITERATION_COLUMNS])
 
 
 @dataclass
 class Trace:
     problem: Problem
-    room: int  # rows that may still be recorded
+    rerun: Rerun | None  # None if only the rounds are recorded
     rounds: list[Round] = field(default_factory=list)
 
-    def begin_round(self, trains: int, removed_slot: int | None, x: Flags, assignment: Ints) -> Round:
-        self.rounds.append(current := Round(trains, removed_slot))
-        if self.room > 0:
-            current.start_x, current.start_assignment = x.copy(), assignment
-            self.room -= (9 * x.nbytes + assignment.nbytes) // PICTURE_BYTES_PER_ROW
-        return current
-
-    def blank_rows(self, wanted: int) -> Ints:
-        return np.empty((max(0, min(wanted, self.room)), len(ITERATION_COLUMNS)), np.int64)
-
-    def keep(self, rows: Ints) -> Ints:
-        """As many of the rows as there is room for."""
-        kept = rows[: max(0, self.room)].copy()
-        self.room -= len(kept)
-        return kept
+    def add(self, ended: Round, refined: int) -> None:
+        if self.rerun:
+            self.rerun.scripts.append(Script(ended.removed_slot, ended.iterations, refined))
+            ended.details = partial(self.rerun.details, len(self.rounds))
+        self.rounds.append(ended)
