@@ -45,3 +45,9 @@ def test_every_frame_shows_loads_that_add_up_to_its_h(replay):
 )
 def test_jumps_land_on_their_events(replay, event, words):
     assert words in replay.frame(replay.next_event(event, 0)).sentence
+
+
+def test_cargo_that_every_run_strands_does_not_keep_them_from_the_target():
+    study = toolkit.experiment(sample("quiet"), seeds=3, engine="cls")
+    assert study.runs["stranded_teu"].min() > 0
+    assert study.time_to_target(study.runs["total_cost"].median())["reached"].sum() == 2

@@ -63,12 +63,13 @@ class Experiment:
         )
 
     def time_to_target(self, total_cost: float) -> pd.DataFrame:
-        """When each run first held a plan that costs at most this and strands nothing.
+        """When each run first held a plan that costs at most this, and strands the least of any run of its week.
 
         A run that never did keeps its row, with `reached` false and the effort that it spent.
         Iterations are counted for cls alone.
         """
-        rows = [(*key, *_effort_to(each, total_cost)) for key, each in self.outcomes.items()]
+        least = self.runs.groupby("week")["stranded_teu"].min().fillna(0)
+        rows = [(*key, *_effort_to(each, total_cost, least[key[0]])) for key, each in self.outcomes.items()]
         return typed_table(rows, KEYS | {"reached": "bool", "seconds": "float64", "iterations": "float64"})
 
     def within_iterations(self, budget: int) -> pd.DataFrame:
@@ -113,12 +114,12 @@ def _best_round(result: Result, iterations: int) -> dict[Any, Any]:
     return {} if solved.empty else solved.iloc[solved["total_cost"].argmin()].to_dict()
 
 
-def _effort_to(outcome: Result | Exception, target: float) -> tuple[bool, float, float]:
+def _effort_to(outcome: Result | Exception, target: float, stranded_teu: int) -> tuple[bool, float, float]:
     if isinstance(outcome, Exception):
         return False, np.nan, np.nan
 
     def is_there(point: Progress) -> bool:
-        return point.total_cost is not None and point.total_cost <= target and not point.stranded_teu
+        return point.total_cost is not None and point.total_cost <= target and point.stranded_teu == stranded_teu
 
     hit, iterations = next(filter(is_there, outcome.history), None), np.nan
     if outcome.trace:
