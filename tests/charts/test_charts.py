@@ -1,6 +1,9 @@
+from xml.etree import ElementTree
+
 import altair as alt
 import numpy as np
 import pandas as pd
+import pytest
 import vl_convert
 
 import toolkit
@@ -8,6 +11,7 @@ from tests.support import booking, week_of
 from toolkit import charts
 from toolkit.charts.prose import say, table
 from toolkit.charts.screen import MIME_TYPE, NOTHING_TO_SHOW
+from toolkit.charts.studies import trends
 from toolkit.charts.theme import thinned
 
 
@@ -51,3 +55,25 @@ def test_a_sweep_draws_no_cost_that_was_saved_by_stranding():
     picture = vl_convert.vegalite_to_svg(charts.sweep(swept, "Capacity").to_dict())
     assert swept["total_cost"].tolist() == [1000, 2000, 2000]
     assert "Total cost: 2000" in picture and "Capacity: 55; Total cost: 1000" not in picture
+
+
+def axis_labels(chart):
+    picture = ElementTree.fromstring(vl_convert.vegalite_to_svg(chart.to_dict()))
+    axes = [group for group in picture.iter() if "role-axis-label" in group.get("class", "")]
+    return [[label.text for label in axis if label.text] for axis in axes]
+
+
+@pytest.mark.parametrize("trains", [[4], [5, 4], [6, 5, 4], [7, 4], [12, 4]])
+def test_a_whole_number_axis_names_each_number_once(trains):
+    rounds = pd.DataFrame({"round": range(1, len(trains) + 1), "trains": trains, "s1": trains})
+    across, up = axis_labels(charts.round_trains(rounds))
+    assert across == [str(number) for number in rounds["round"]]
+    assert up == [str(number) for number in range(4, trains[0] + 1)]
+
+
+def test_nearly_equal_weeks_get_labels_that_differ():
+    shares = [0.5, 0.502]
+    weeks = pd.DataFrame(
+        {"week": ["a", "b"], "cash_per_teu": [9, 9.5], "load_factor": shares, "preferred_share": shares}
+    )
+    assert all(len(set(labels)) == len(labels) > 1 for labels in axis_labels(trends(weeks)))

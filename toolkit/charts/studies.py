@@ -219,7 +219,8 @@ def trends(weeks: pd.DataFrame, currency: str = "") -> Chart:
                     f"{field}:Q",
                     title=unit or None,
                     scale=alt.Scale(zero=False, padding=12),
-                    axis=alt.Axis(format=number, tickCount=4),
+                    # Given no number of decimals, Vega shows as many as tell its ticks apart.
+                    axis=alt.Axis(format="%" if "%" in number else ",f", tickCount=4),
                 ),
                 tooltip=[word_tip("week", "Week starting"), tip(field, title, number)],
             )

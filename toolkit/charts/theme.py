@@ -86,7 +86,14 @@ def in_units(title: str, unit: str) -> str:
 
 
 def whole_axis() -> alt.Axis:
-    return alt.Axis(format=",d", tickMinStep=1, tickCount=8)
+    """On a short range Vega sets ticks between whole numbers, despite `tickMinStep`, so those are hidden."""
+    shown = alt.expr("datum.value % 1 ? 0 : 1")
+    return alt.Axis(
+        labelExpr="datum.value % 1 ? '' : format(datum.value, ',d')",
+        tickCount=8,
+        tickOpacity=shown,
+        gridOpacity=shown,
+    )
 
 
 def on_time_axis(table: pd.DataFrame) -> pd.DataFrame:

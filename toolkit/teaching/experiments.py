@@ -63,7 +63,7 @@ class Experiment:
         )
 
     def time_to_target(self, total_cost: float) -> pd.DataFrame:
-        """When each run first held a plan that costs at most this, and strands the least of any run of its week.
+        """When each run first held a plan that costs at most this, and strands the least of any run.
 
         A run that never did keeps its row, with `reached` false and the effort that it spent.
         Iterations are counted for cls alone.
@@ -119,7 +119,9 @@ def _effort_to(outcome: Result | Exception, target: float, stranded_teu: int) ->
         return False, np.nan, np.nan
 
     def is_there(point: Progress) -> bool:
-        return point.total_cost is not None and point.total_cost <= target and point.stranded_teu == stranded_teu
+        return (
+            point.total_cost is not None and point.total_cost <= target and point.stranded_teu == stranded_teu
+        )
 
     hit, iterations = next(filter(is_there, outcome.history), None), np.nan
     if outcome.trace:
