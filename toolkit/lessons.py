@@ -15,9 +15,17 @@ from toolkit.model.units import money, when
 from toolkit.model.week import Week
 from toolkit.reporting.sections import Report
 from toolkit.solving.history import progress_table
+from toolkit.teaching import findings
 from toolkit.teaching.enumeration import choices, every_plan, plans_as_power_of_ten
 from toolkit.teaching.experiments import ABLATIONS, paired, paired_findings, run_lengths
-from toolkit.teaching.preprocessing import model_size, removal_by_min_load, set_aside, slot_fates
+from toolkit.teaching.preprocessing import (
+    lost_bookings,
+    model_size,
+    removal_by_min_load,
+    removed_slots,
+    set_aside,
+    slot_fates,
+)
 from toolkit.teaching.recordings import iterations, record, round_loads, rounds, swaps
 
 __all__ = [
@@ -28,8 +36,10 @@ __all__ = [
     "choices",
     "data_problems",
     "every_plan",
+    "findings",
     "iterations",
     "locate",
+    "lost_bookings",
     "model_size",
     "money",
     "open_week",
@@ -39,6 +49,7 @@ __all__ = [
     "progress_table",
     "record",
     "removal_by_min_load",
+    "removed_slots",
     "round_loads",
     "rounds",
     "run_lengths",

@@ -36,7 +36,8 @@ def run_lesson(notebook, **parameters):
                 if cell.cell_type == "code":
                     ran = shell.run_cell(cell.source)
                     ran.raise_error()
-                    display(ran.result)
+                    if ran.result is not None and not hasattr(ran.result, "_ipython_display_"):
+                        display(ran.result)  # a control has shown itself already
                 if "parameters" in cell.metadata.get("tags", ()):
                     assert set(parameters) <= set(shell.user_ns)
                     shell.push(parameters)

@@ -8,6 +8,7 @@ from toolkit.charts.theme import (
     BLUE,
     INK,
     ORANGE,
+    PURPLE,
     RED,
     SKY,
     Chart,
@@ -25,6 +26,7 @@ from toolkit.model.week import Week
 
 MOST_DAYS_IN_GRID = 120
 LOAD_STATES = {"within its limits": BLUE, "under the minimum": ORANGE, "over capacity": RED}
+NO_TRAIN = "no train"
 
 
 def week_grid(trains: pd.DataFrame, week: Week) -> Chart:
@@ -65,9 +67,13 @@ def week_grid(trains: pd.DataFrame, week: Week) -> Chart:
 
 
 def train_loads(trains: pd.DataFrame, week: Week, title: str = "Train loads against both limits") -> Chart:
-    table = thinned(trains[["departure", "teu", "min_load", "capacity"]], "teu")
-    table = table.assign(state=load_states(table))
-    shown = {state: colour for state, colour in LOAD_STATES.items() if state in set(table["state"])}
+    """A row whose `has_train` is false, as `round_loads` may give, is drawn as waiting cargo."""
+    table = trains[["departure", "teu", "min_load", "capacity"]]
+    table = thinned(
+        table.assign(state=np.where(trains.get("has_train", True), load_states(table), NO_TRAIN)), "teu"
+    )
+    states = LOAD_STATES | {NO_TRAIN: PURPLE}
+    shown = {state: colour for state, colour in states.items() if state in set(table["state"])}
     return titled(
         load_bars(on_time_axis(table), week, shown),
         title,
@@ -85,7 +91,10 @@ def load_states(trains: pd.DataFrame) -> np.ndarray:
 def load_bars(
     table: pd.DataFrame | alt.NamedData, week: Week, states: dict[str, str], top: float | None = None
 ) -> Chart:
-    """Bars coloured by `state`, under lines for the service's limits and ticks for any train's own."""
+    """Bars coloured by `state`, under lines for the service's limits and ticks for any train's own.
+
+    Only a train is a bar. Cargo whose state is NO_TRAIN is a ring.
+    """
     train, ends = week.service.train, (pd.Timestamp(week.start), pd.Timestamp(week.slots[-1].departure))
     base = alt.Chart(table).encode(time_axis("left", *ends), alt.X2("right"))
     scale = alt.Scale(domain=[0, top], clamp=True) if top else alt.Scale()
@@ -95,10 +104,13 @@ def load_bars(
         tip("min_load", "Minimum"),
         tip("capacity", "Capacity"),
     ]
-    bars = base.mark_rect().encode(
-        alt.Y("teu:Q", title="Load (TEU)", scale=scale), alt.Y2(datum=0), colours("state", states), tooltip=tips
-    )
-    layers = [bars]
+    load, colour = alt.Y("teu:Q", title="Load (TEU)", scale=scale), colours("state", states)
+    bars = base.transform_filter(alt.datum.state != NO_TRAIN).mark_rect()
+    layers = [bars.encode(load, alt.Y2(datum=0), colour, tooltip=tips)]
+    if NO_TRAIN in states:
+        waiting = alt.Chart(table).transform_filter(alt.datum.state == NO_TRAIN)
+        rings = waiting.mark_point(size=70, strokeWidth=2.5, opacity=1)
+        layers.append(rings.encode(time_axis("time", *ends), load, colour, tooltip=tips[:2]))
     for limit, usual, dash in (("capacity", train.capacity, [1, 0]), ("min_load", train.min_load, [5, 4])):
         line = alt.Chart(pd.DataFrame({"teu": [usual]})).mark_rule(color=INK, strokeDash=dash).encode(y="teu:Q")
         layers.append(line)

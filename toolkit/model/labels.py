@@ -10,6 +10,7 @@ LABELS = {
     "booked_teu": "TEU booked",
     "free_teu": "TEU free",
     "possible_teu": "TEU that could use it",
+    "most_teu": "Most TEU that could use one",
     "min_load": "Minimum load",
     "cash_per_teu": "Cash per TEU",
     "preferred_share": "In preferred window",

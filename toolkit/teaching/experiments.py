@@ -27,6 +27,7 @@ ABLATIONS: dict[str, dict[str, Any]] = {
 KEYS = {"week": "str", "variant": "str", "seed": "int64"}
 FIGURES = {"status": "str", "total_cost": "float64", "stranded_teu": "Int64", "trains": "Int64"}
 FIGURES |= {"dissatisfaction": "float64", "load_factor": "float64", "seconds": "float64", "error": "str"}
+FIGURES |= {"iterations": "Int64"}  # of cls alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Experiment:
         """A row for each run, the failed ones too."""
         rows = [
             dict(zip(KEYS, key, strict=True))
-            | (each.summary if isinstance(each, Result) else {"status": "failed", "error": repr(each)})
+            | (_figures(each) if isinstance(each, Result) else {"status": "failed", "error": repr(each)})
             for key, each in self.outcomes.items()
         ]
         return typed_table(rows, KEYS | FIGURES)
@@ -76,7 +77,7 @@ class Experiment:
         """Each cls run's best plan after the same number of iterations. The cost is missing if it had none."""
         rows = []
         for key, each in self.outcomes.items():
-            best = _best_round(each, budget) if isinstance(each, Result) else {}
+            best = _best_round(each, budget) if isinstance(each, Result) and each.verdict else {}
             rows.append((*key, best.get("total_cost"), best.get("s1"), best.get("s2")))
         return typed_table(
             rows, KEYS | {"total_cost": "float64", "trains": "Int64", "dissatisfaction": "float64"}
@@ -106,6 +107,11 @@ def experiment(
         for seed in numbers
     }
     return Experiment(dict(zip(jobs, run_jobs(list(jobs.values()), executor, progress), strict=True)))
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    iterations = sum(each.iterations for each in result.trace.rounds) if result.trace else None
+    return result.summary | {"iterations": iterations}
 
 
 def _best_round(result: Result, iterations: int) -> dict[Any, Any]:

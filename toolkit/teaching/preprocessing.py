@@ -1,5 +1,6 @@
 """What preprocessing did to a week."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from toolkit.engines.problem import preprocess
 from toolkit.model.week import Week
+from toolkit.solving.tables import typed_table
 
 KEPT = "kept"
 
@@ -44,6 +46,44 @@ def set_aside(week: Week) -> list[str]:
     """The bookings that preprocessing leaves with no slot."""
     problem = preprocess(week).problem
     return [week.bookings[index].id for index in np.flatnonzero(~problem.placeable)]
+
+
+def removed_slots(week: Week) -> pd.DataFrame:
+    """A row for each stretch of slots that go for one reason."""
+    fates = slot_fates(week)
+    fates["why"] = fates["fate"].where(fates["closure"] == "", "closed: " + fates["closure"])
+    stretch = (fates["why"] != fates["why"].shift()).cumsum()
+    stretches = (
+        fates[fates["fate"] != KEPT]
+        .groupby(stretch)
+        .agg(
+            first=("departure", "first"),
+            last=("departure", "last"),
+            slots=("departure", "size"),
+            why=("why", "first"),
+            most_teu=("possible_teu", "max"),
+        )
+    )
+    return stretches.reset_index(drop=True)
+
+
+def lost_bookings(week: Week) -> pd.DataFrame:
+    """A row for each booking that is left with no slot, with what became of the slots that it accepts."""
+    done, rows = preprocess(week), []
+    for index in np.flatnonzero(~done.problem.placeable):
+        booking = week.bookings[index]
+        fates = Counter(
+            "too small a train" if booking.teu > week.slots[slot].capacity else str(done.removed[slot])
+            for slot in week.wishes(booking)
+            if not week.slots[slot].closure
+        )
+        if closed := len(week.wishes(booking)) - fates.total():
+            fates["closed"] = closed
+        why = (
+            ", ".join(f"{fate} ({slots})" for fate, slots in fates.most_common()) or "it accepts none this week"
+        )
+        rows.append((booking.id, booking.teu, why, "stranded" if week.road_price(booking) is None else "road"))
+    return typed_table(rows, {"booking": "str", "teu": "int64", "its_slots": "str", "ends_up": "str"})
 
 
 def with_min_load(week: Week, min_load: int) -> Week:

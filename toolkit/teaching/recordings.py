@@ -16,11 +16,21 @@ if TYPE_CHECKING:
     from toolkit.engines.cls.trace import Trace
 
 RECORDED_ROWS = 400_000
+NOTHING_TO_SEARCH = (
+    "The committed trains alone break a limit, so no plan is legal and CLS has nothing to search."
+)
 ROUND_COLUMNS = {"round": "int64", "trains": "int64", "removed": TIME, "outcome": "str", "iterations": "int64"}
 ROUND_COLUMNS |= {"first_h": "int64", "best_h": "int64", "s1": "Int64", "s2_before": "float64", "s2": "float64"}
 ROUND_COLUMNS |= {"s3": "float64", "total_cost": "float64", "swaps": "int64"}
 SWAP_COLUMNS = {"round": "int64", "swap": "int64", "booking": "str", "other": "str", "from": TIME, "to": TIME}
 SWAP_COLUMNS |= {"gain": "float64", "s2": "float64"}
+LOAD_COLUMNS = {
+    "departure": TIME,
+    "teu": "int64",
+    "min_load": "int64",
+    "capacity": "int64",
+    "has_train": "bool",
+}
 
 
 def record(week: Week, **settings: Any) -> Result:
@@ -29,6 +39,8 @@ def record(week: Week, **settings: Any) -> Result:
 
 
 def trace_of(result: Result) -> "Trace":
+    if result.trace is None and result.settings.engine == "cls" and result.verdict is None:
+        raise refusal(result.week.title, NOTHING_TO_SEARCH, "toolkit.contradictions(week) names the limit.")
     if result.trace is None:
         raise refusal("result", "It holds no trace.", 'Solve with engine="cls".')
     return result.trace
@@ -97,11 +109,15 @@ def swaps(result: Result) -> pd.DataFrame:
 
 
 def round_loads(result: Result, number: int) -> pd.DataFrame:
-    """The loads with which round `number` ended. It is empty if the search was not recorded."""
-    each = trace_of(result).rounds[number - 1]
-    loads = [] if each.end_loads is None else zip(result.week.slots, each.end_loads.tolist(), strict=True)
-    rows = [(slot.departure, teu, slot.min_load, slot.capacity) for slot, teu in loads if teu]
-    return typed_table(rows, {"departure": TIME, "teu": "int64", "min_load": "int64", "capacity": "int64"})
+    """The slots that held cargo as round `number` ended. If it stalled, some may have no train.
+
+    It is empty if the search was not recorded.
+    """
+    each, rows = trace_of(result).rounds[number - 1], []
+    if each.end_loads is not None and each.end_x is not None:
+        slots = zip(result.week.slots, each.end_loads.tolist(), each.end_x.tolist(), strict=True)
+        rows = [(slot.departure, teu, slot.min_load, slot.capacity, x) for slot, teu, x in slots if teu]
+    return typed_table(rows, LOAD_COLUMNS)
 
 
 def describe_constraint(result: Result, constraint: int) -> str:

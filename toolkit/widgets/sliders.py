@@ -13,9 +13,10 @@ from toolkit.charts.theme import Chart
 from toolkit.model.units import count, money, when
 from toolkit.model.week import Week
 from toolkit.solving.result import Result
-from toolkit.teaching import recordings
+from toolkit.teaching import findings, recordings
 from toolkit.teaching.experiments import experiment
-from toolkit.teaching.preprocessing import KEPT, set_aside, slot_fates, with_min_load
+from toolkit.teaching.findings.removal import round_ending
+from toolkit.teaching.preprocessing import slot_fates, with_min_load
 from toolkit.widgets.base import WIDE_FIELD, Canvas, Control, in_words
 
 STALL_LIMITS = (3, 10, 30, 100, 300, 1000, 3000, 10_000, 20_000)
@@ -58,12 +59,8 @@ def min_load_slider(week: Week) -> Slider:
 
     def view(min_load: int) -> tuple[str, Chart]:
         changed = with_min_load(week, min_load)
-        fates = slot_fates(changed)
-        removed, lost = int((fates["fate"] != KEPT).sum()), count(len(set_aside(changed)), "booking")
-        return (
-            f"At {min_load} TEU, {removed} of {len(fates)} slots go, which leaves {lost} with no slot.",
-            charts.slot_fates(fates),
-        )
+        sentence = f"{findings.slots_lost(changed, week)} {findings.bookings_lost(changed)}"
+        return sentence, charts.slot_fates(slot_fates(changed))
 
     train = week.service.train
     loads = sorted({*range(0, train.capacity, train.capacity // 100 + 1), train.min_load, train.capacity})
@@ -79,10 +76,7 @@ def stall_limit_slider(week: Week, seeds: int = 10) -> Slider:
     )
 
     def view(limit: int) -> tuple[str, Chart]:
-        runs = runs_at(limit)
-        found = runs.dropna(subset="total_cost")
-        sentence = f"With Z = {limit:,}, {len(found)} of {seeds} seeds find a legal plan"
-        sentence += f", with a median of {found['trains'].median():g} trains." if len(found) else "."
+        sentence = findings.luck(runs_at(limit))
         so_far = pd.concat([runs_at(each) for each in STALL_LIMITS if each <= limit], ignore_index=True)
         return sentence, charts.spread(so_far, "What patience buys", week.service.currency)
 
@@ -110,17 +104,11 @@ def swap_slider(result: Result, round_number: int) -> Slider:
 
 def round_slider(result: Result) -> Slider:
     """The timetable as it thins, round by round."""
-    rounds, week = recordings.rounds(result).set_index("round"), result.week
 
     def view(number: int) -> tuple[str, Chart]:
-        row = rounds.loc[number].to_dict()
-        outcome = f"stalled with a violation of at least {row['best_h']} TEU, so these loads are not legal"
-        if row["outcome"] == "solved":
-            outcome = f"used {row['s1']}, at a total of {money(row['total_cost'], week.service.currency)}"
-        loads = recordings.round_loads(result, number)
-        sentence = f"Round {number} was allowed {count(row['trains'], 'train')} and {outcome}."
-        if loads.empty:
-            sentence += " Its loads were not recorded: raise trace_limit to see them."
-        return sentence, charts.train_loads(loads, week, f"Loads at the end of round {number}")
+        sentence, loads = round_ending(result, number), recordings.round_loads(result, number)
+        if not result.settings.trace_limit:
+            sentence += " To see its loads, solve with lessons.record."
+        return sentence, charts.train_loads(loads, result.week, f"Loads at the end of round {number}")
 
-    return Slider("Round", rounds.index.tolist(), 1, view)
+    return Slider("Round", recordings.rounds(result)["round"].tolist(), 1, view)
