@@ -7,6 +7,7 @@ from IPython.display import display
 from toolkit.analysis.planners_files import PlannersFiles
 from toolkit.analysis.problems import data_problems
 from toolkit.analysis.starter_scenarios import scenarios_for
+from toolkit.charts.bound_lesson import BoundLesson
 from toolkit.charts.prose import answer, say, table
 from toolkit.charts.remarks import remarks
 from toolkit.io.places import locate
@@ -30,6 +31,7 @@ from toolkit.teaching.recordings import iterations, record, round_loads, rounds,
 
 __all__ = [
     "ABLATIONS",
+    "BoundLesson",
     "PlannersFiles",
     "Report",
     "answer",

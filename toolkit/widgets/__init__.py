@@ -2,11 +2,13 @@
 
 from toolkit.widgets.panel import TuningPanel
 from toolkit.widgets.player import Player
+from toolkit.widgets.prices import PriceBoard
 from toolkit.widgets.sliders import min_load_slider, round_slider, stall_limit_slider, swap_slider
 from toolkit.widgets.whatif import ScenarioPanel
 
 __all__ = [
     "Player",
+    "PriceBoard",
     "ScenarioPanel",
     "TuningPanel",
     "min_load_slider",
