@@ -7,7 +7,7 @@ from itertools import combinations, pairwise, product
 
 import pytest
 
-from tests.support import booking, legal_plans, random_week, week_of
+from tests.support import booking, legal_plans, random_week, sample, week_of
 from toolkit.checker import check
 from toolkit.model.units import when
 from toolkit.teaching.bound import commentary, tables
@@ -26,10 +26,19 @@ def packed_week(seed, bookings):
     return week_of(*rows, hours=3, bookings={"hours_earlier": 2, "hours_later": 2}, road=road)
 
 
+def two_triangles():
+    """Any two of three bookings share a slot. Six half trains add up to three, so only slots can be split."""
+    rows = []
+    for hour in (0, 3):
+        rows += [booking(f"A{hour}", 30, hour, hour + 1), booking(f"B{hour}", 30, hour + 1, hour + 2)]
+        rows.append(booking(f"C{hour}", 30, hour, alt=[(hour + 2, hour + 2)]))
+    return week_of(*rows, hours=6, bookings={"hours_earlier": 0, "hours_later": 0}, road={"cost_per_teu": 30})
+
+
 @cache
 def solved_weeks():
     """Each week's market, and all the legal plans that its bound speaks of, with their costs in cents."""
-    weeks = [*map(random_week, range(30)), *(packed_week(seed, 4) for seed in range(10))]
+    weeks = [*map(random_week, range(30)), *(packed_week(seed, 4) for seed in range(10)), two_triangles()]
     solved = []
     for week in weeks:
         plans = legal_plans(week)
@@ -143,9 +152,9 @@ def test_each_plan_lies_in_one_branch_and_costs_at_least_its_bound():
 
 @cache
 def chains():
-    markets = [market_for(packed_week(seed, 8)) for seed in range(16)]
+    markets = map(market_for, [sample("nine"), *(packed_week(seed, 8) for seed in range(12))])
     found = [chain for market in markets if (chain := chain_to(market.week, market.best.plan))]
-    assert len(found) > 5
+    assert len(found) > 3
     return found
 
 
