@@ -19,6 +19,8 @@ from toolkit.solving.history import progress_table
 from toolkit.teaching import findings
 from toolkit.teaching.enumeration import choices, every_plan, plans_as_power_of_ten
 from toolkit.teaching.experiments import ABLATIONS, paired, paired_findings, run_lengths
+from toolkit.teaching.plain.races import Races
+from toolkit.teaching.plain.week import PlainWeek
 from toolkit.teaching.preprocessing import (
     lost_bookings,
     model_size,
@@ -32,7 +34,9 @@ from toolkit.teaching.recordings import iterations, record, round_loads, rounds,
 __all__ = [
     "ABLATIONS",
     "BoundLesson",
+    "PlainWeek",
     "PlannersFiles",
+    "Races",
     "Report",
     "answer",
     "choices",

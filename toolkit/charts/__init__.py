@@ -1,5 +1,6 @@
 """A table in, an Altair chart out. Importing this turns on the shared theme and the offline renderer."""
 
+from toolkit.charts.plain_plans import plain_plan
 from toolkit.charts.plan import hours_moved, train_loads, week_grid
 from toolkit.charts.search import (
     gains_by_round,
@@ -18,6 +19,7 @@ __all__ = [
     "gains_by_round",
     "hours_moved",
     "iterations_by_round",
+    "plain_plan",
     "progress",
     "removal_by_min_load",
     "round_costs",

@@ -130,7 +130,16 @@ class Replay:
             found["train removal"].append(np.full(int(number > 0), start))
         return {event: np.concatenate(steps) for event, steps in found.items()}
 
+    def point(self, step: int) -> tuple[Flags, Ints, int]:
+        """The trains, each booking's slot, and the h that the engine recorded."""
+        number, iteration, swaps = self._locate(step)
+        return *self._plan(number, iteration, swaps), int(self._h(number)[iteration])
+
     def _state(self, number: int, iterations: int, swaps: int) -> tuple[Flags, Ints]:
+        x, assignment = self._plan(number, iterations, swaps)
+        return x, self._problem.loads(assignment)
+
+    def _plan(self, number: int, iterations: int, swaps: int) -> tuple[Flags, Ints]:
         each, rows, problem = self._rounds[number], self._rows[number][:iterations], self._problem
         assert each.start_x is not None and each.start_assignment is not None
         kind, source, target = (
@@ -145,7 +154,7 @@ class Replay:
         assignment[moved] = problem.option_slot[latest_first[at]]
         for booking, other, here, there, _ in each.swap_rows[:swaps]:
             assignment[booking], assignment[other] = there, here
-        return each.start_x ^ (toggles % 2 == 1), problem.loads(assignment)
+        return each.start_x ^ (toggles % 2 == 1), assignment
 
     def _slots(self, x: Flags, loads: Ints, chosen: int | None, touched: list[int]) -> pd.DataFrame:
         problem, slots = self._problem, np.arange(len(x))
