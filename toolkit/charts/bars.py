@@ -1,9 +1,11 @@
 """Bars made of bookings laid end to end, each with its name where that fits."""
 
+from collections.abc import Mapping
+
 import altair as alt
 import pandas as pd
 
-from toolkit.charts.theme import INK, Chart
+from toolkit.charts.theme import INK, Chart, colours
 
 ROW_HEIGHT, LETTER_WIDTH = 26, 7.5  # pixels
 
@@ -30,9 +32,20 @@ def row_axis(field: str) -> alt.Y:
     return alt.Y(f"{field}:N", title=None, sort=None, axis=alt.Axis(domain=False, ticks=False, labelPadding=8))
 
 
-def named_pieces(rows: Chart, x: alt.X, colour: alt.Color, tips: list[alt.Tooltip]) -> Chart:
-    """`rows` has the y axis, and a table with a `caption` and the columns of `end_to_end`."""
+def named_pieces(
+    rows: Chart, x: alt.X, states: Mapping[str, str], tips: list[alt.Tooltip], limit: Chart
+) -> Chart:
+    """`rows` has the y axis, and a table with a `state`, a `caption` and the columns of `end_to_end`.
+
+    `limit` has an x for each row. Its line passes behind the captions, thanks to their halos.
+    """
+    colour = colours("state", states)
     pieces = rows.mark_bar(stroke="white", height=ROW_HEIGHT - 6).encode(
         x, alt.X2("right"), colour, tooltip=tips
     )
-    return pieces + rows.mark_text(color=INK, fontSize=12).encode(x="middle:Q", text="caption:N")
+    line = limit.mark_tick(color=INK, thickness=2, size=ROW_HEIGHT, opacity=1)
+    words = rows.encode(x="middle:Q", text="caption:N")
+    halo = words.mark_text(fontSize=12, strokeWidth=6, strokeJoin="round").encode(
+        alt.Stroke("state:N", scale=colour["scale"], legend=None)
+    )
+    return pieces + line + halo + words.mark_text(color=INK, fontSize=12)

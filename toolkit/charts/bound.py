@@ -25,7 +25,7 @@ from toolkit.charts.theme import (
 from toolkit.teaching.bound.tables import IDLE, MORE, NOBODY, ONCE, OPEN, RULED_OUT, SPLIT
 
 FATES = {ONCE: SKY, MORE: ORANGE, NOBODY: PURPLE, IDLE: PALE}
-MOST_TRAINS_DRAWN = 14
+MOST_TRAINS_DRAWN = 14  # unless more run, since each of those counts in the bound
 BARS_WIDTH = 500  # which leaves room for words on both sides
 CARDS_IN_A_ROW = 10
 EXACT = ",.2~f"
@@ -57,10 +57,11 @@ def _price_cards(prices: pd.DataFrame) -> Chart:
 def _loads(loads: pd.DataFrame, currency: str) -> Chart:
     key = "A booking pays its price less its dissatisfaction. Black line: the train's cost. Right: the profit."
     trains = loads[loads["is_train"]].drop_duplicates("carrier")
-    hidden = trains.sort_values(["runs", "profit"], ascending=False)["carrier"].iloc[MOST_TRAINS_DRAWN:]
+    drawn = max(MOST_TRAINS_DRAWN, trains["runs"].sum())
+    hidden = trains.sort_values(["runs", "profit"], ascending=False)["carrier"].iloc[drawn:]
     title = "The load that each slot would take"
     if len(hidden):
-        title += f": the best {MOST_TRAINS_DRAWN} of {len(trains)} slots"
+        title += f": the best {drawn} of {len(trains)} slots"
     table = end_to_end(loads[~loads["carrier"].isin(hidden)], "pays", ["carrier"])
     ends = [min([0, *table["right"]]), max([0.01, *table["right"], *table["cost"]])]
     pixels = BARS_WIDTH * table["pays"].abs() / (ends[1] - ends[0])
@@ -69,18 +70,15 @@ def _loads(loads: pd.DataFrame, currency: str) -> Chart:
     rows: Chart = alt.Chart(table).encode(row_axis("carrier"))
     x = alt.X("left:Q", title=in_units("Takings", currency), scale=alt.Scale(domain=ends, nice=False))
     tips = [word_tip("booking", "Booking"), tip("teu", "TEU"), tip("price", "Price", EXACT)]
-    chart = named_pieces(
-        rows, x.axis(tickCount=6), colours("state", FATES), [*tips, tip("pays", "Pays", EXACT)]
-    )
     once = rows.transform_filter("datum.left == 0").transform_aggregate(
         groupby=["carrier", "cost", "outcome", "runs", "is_train"]
     )
-    costs = once.transform_filter("datum.is_train").mark_tick(
-        color=INK, thickness=2, size=ROW_HEIGHT, opacity=1
-    )
-    chart += costs.encode(x="cost:Q")
+    costs = once.transform_filter("datum.is_train").encode(x="cost:Q")
+    chart = named_pieces(rows, x.axis(tickCount=6), FATES, [*tips, tip("pays", "Pays", EXACT)], costs)
     for test, weight in (("datum.runs", "bold"), ("!datum.runs", "normal")):
-        words = once.transform_filter(test).mark_text(align="left", color=INK, fontSize=12, fontWeight=weight)
+        words = once.transform_filter(test).mark_text(
+            align="left", color=INK, fontSize=12, fontWeight=weight, limit=220
+        )
         chart += words.encode(x=alt.value(BARS_WIDTH + 10), text="outcome:N")
     return titled(chart, title, key, ROW_HEIGHT * max(1, table["carrier"].nunique()), BARS_WIDTH)
 
@@ -105,8 +103,9 @@ def bound_history(history: pd.DataFrame, currency: str = "") -> Chart:
     best = alt.Chart(history[["best_plan"]].head(1)).encode(y="best_plan:Q")
     label = best.mark_text(text="the best plan", align="left", dy=-8, color=INK, fontSize=12)
     ceiling = best.mark_rule(color=INK, strokeDash=[5, 4]) + label.encode(x=alt.value(4))
-    chart = base.mark_line(color=GREY, strokeWidth=1) + dots + ceiling
-    return titled(chart, "The bound against the best plan", height=140, width=BARS_WIDTH)
+    highest = base.mark_line(color=GREEN, interpolate="step-after").encode(y="highest:Q")
+    chart = base.mark_line(color=GREY, strokeWidth=1) + highest + dots + ceiling
+    return titled(chart, "The bound against the best plan", "Green: the highest so far.", 140, BARS_WIDTH)
 
 
 def branch_bounds(branches: pd.DataFrame, currency: str = "") -> Chart:
@@ -138,7 +137,7 @@ def branch_bounds(branches: pd.DataFrame, currency: str = "") -> Chart:
 
 def proved_range(bound: float, cost: float, currency: str = "") -> Chart:
     """The costs that the bound rules out, those that nobody knows about, and those that a plan has beaten."""
-    zones = {"proved impossible": GREY, "not known": ORANGE, "dearer than the plan found": SKY}
+    zones = {"ruled out by the bound": GREY, "not known": ORANGE, "dearer than the plan found": SKY}
     margin = max(cost - bound, 0.005 * cost, 0.01)
     edges = [bound - margin, bound, cost, cost + margin]
     table = pd.DataFrame({"zone": list(zones), "left": edges[:-1], "right": edges[1:]})

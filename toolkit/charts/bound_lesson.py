@@ -28,6 +28,7 @@ class BoundLesson:
     """Each `show_` method displays one section. Money is in currency units.
 
     `week` is the week that is followed: the one given, unless a sample has to stand in for it.
+    `prices` has each booking's price at the flat tariff.
     """
 
     def __init__(self, week: Week, seed: int = 1) -> None:
@@ -36,11 +37,9 @@ class BoundLesson:
         self.week = load_week(sample(STAND_IN)) if self._obstacle else week
         self._market = market_for(self.week, seed)
         self._first = self._market.at_tariff()
-
-    @property
-    def prices(self) -> dict[str, float]:
-        """Each booking's price at the flat tariff."""
-        return {name: price / 100 for name, price in zip(self._market.names, self._first.prices, strict=True)}
+        self.prices = {
+            name: price / 100 for name, price in zip(self._market.names, self._first.prices, strict=True)
+        }
 
     def bound(self, prices: Mapping[str, float]) -> float:
         """The bound at these prices. A booking that is not named keeps the tariff's."""
@@ -69,7 +68,7 @@ class BoundLesson:
 
     def show_gap(self) -> None:
         display(say(findings.duality_gap(self._tree)))
-        if self._tree.has_gap:
+        if self._tree.has_gap and not self._tree.root.fractional.is_whole:
             mix = tables.fractional_loads(self._tree.root)
             display(table(mix, most=len(mix)))
 
@@ -100,8 +99,10 @@ class BoundLesson:
         exercises = {
             f"{question} Work it out. Then press Reset in the control, and type the price there.": reply,
             "The bound adds up the prices, so why not double them all?": findings.doubling(self._first),
-            f"A vendor promises a plan for the full week that costs {VENDORS_SAVING:.0%} less, under the same "
-            "rules, and strands no more. Could that be true?": findings.vendors_promise(result, VENDORS_SAVING),
+            f"A vendor promises a plan that costs {VENDORS_SAVING:.0%} less than the one just above, under the "
+            "same rules, and strands no more. Could that be true?": findings.vendors_promise(
+                result, VENDORS_SAVING
+            ),
         }
         for number, (question, reply) in enumerate(exercises.items(), 1):
             display(say(f"{number}. {question}"), answer(reply))

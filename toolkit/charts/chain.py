@@ -4,7 +4,7 @@ import altair as alt
 import pandas as pd
 
 from toolkit.charts.bars import ROW_HEIGHT, caption, end_to_end, named_pieces, row_axis
-from toolkit.charts.theme import INK, ORANGE, PALE, RED, SKY, Chart, colours, tip, word_tip
+from toolkit.charts.theme import ORANGE, PALE, RED, SKY, Chart, tip, word_tip
 from toolkit.teaching.bound.tables import MOVED, STAYS, TO_MOVE
 
 BARS_WIDTH = 560
@@ -23,26 +23,20 @@ def ejection_chain(stages: pd.DataFrame) -> Chart:
 
 
 def _stage(table: pd.DataFrame, longest: float, has_axis: bool) -> Chart:
-    x = alt.X("left:Q", title="Load (TEU)", scale=alt.Scale(domain=[0, longest], nice=False))
-    pieces = named_pieces(
-        alt.Chart(table).encode(row_axis("place")),
-        x.axis(
-            grid=False,
-            labels=has_axis,
-            ticks=has_axis,
-            domain=has_axis,
-            title="Load (TEU)" if has_axis else None,
-        ),
-        colours("state", {STAYS: PALE, TO_MOVE: ORANGE, MOVED: SKY}),
-        [word_tip("booking", "Booking"), tip("teu", "TEU")],
-    )
     trains = table.dropna(subset="capacity").drop_duplicates("place", keep="last")
     excess = (trains["right"] - trains["capacity"]).astype(int)
     trains = trains.assign(warning=[f"{teu} TEU over" if teu > 0 else "" for teu in excess])
     ends = alt.Chart(trains).encode(row_axis("place"))
-    capacity = ends.mark_tick(color=INK, thickness=2, size=ROW_HEIGHT, opacity=1).encode(x="capacity:Q")
+    axis = alt.Axis(title="Load (TEU)", grid=False) if has_axis else None
+    pieces = named_pieces(
+        alt.Chart(table).encode(row_axis("place")),
+        alt.X("left:Q", scale=alt.Scale(domain=[0, longest], nice=False), axis=axis),
+        {STAYS: PALE, TO_MOVE: ORANGE, MOVED: SKY},
+        [word_tip("booking", "Booking"), tip("teu", "TEU")],
+        ends.encode(x="capacity:Q"),
+    )
     warning = ends.mark_text(align="left", dx=6, color=RED, fontSize=12, fontWeight="bold")
-    return (pieces + capacity + warning.encode(x="right:Q", text="warning:N")).properties(
+    return (pieces + warning.encode(x="right:Q", text="warning:N")).properties(
         title=alt.Title(table["stage"].iloc[0], fontSize=13, offset=4, limit=BARS_WIDTH + 150),
         width=BARS_WIDTH,
         height=ROW_HEIGHT * table["place"].nunique(),

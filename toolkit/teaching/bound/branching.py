@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from toolkit.model.units import Cents, count
-from toolkit.teaching.bound.fractional import FractionalPlan, fractional_plan
+from toolkit.teaching.bound.fractional import NEARLY_WHOLE, FractionalPlan, fractional_plan
 from toolkit.teaching.bound.pricing import Market
 
 MOST_SPLITS = 4  # that a chart can show
-NEARLY_WHOLE = 1e-4
 
 
 @dataclass(frozen=True)

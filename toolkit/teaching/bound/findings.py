@@ -2,12 +2,14 @@
 
 import math
 
-from toolkit.model.units import Cents, count
+from toolkit.checker import check
+from toolkit.model.units import Cents, count, when
 from toolkit.solving.result import Result
 from toolkit.teaching.bound.ascent import Ascent
 from toolkit.teaching.bound.branching import Tree
 from toolkit.teaching.bound.commentary import how_often, price_change, term, went, who_is_taken
 from toolkit.teaching.bound.ejection import Chain
+from toolkit.teaching.bound.fractional import FractionalPlan
 from toolkit.teaching.bound.pricing import ROAD, STRANDED, Market, Relaxation
 from toolkit.teaching.bound.tables import exact
 
@@ -76,6 +78,11 @@ def duality_gap(tree: Tree) -> str:
             f"{reached}, which is {exact(best - ascent.highest)} short of the best plan. This week has no "
             "duality gap: a linear programme finds no cheaper fractional plan, so better prices exist."
         )
+    if fractional.is_whole:
+        return (
+            f"{reached}. A linear programme finds a plan of whole trains that costs {exact(fractional.cost)}, "
+            f"so no prices can prove more than that. {_verdict_on(market, fractional)}"
+        )
     parts = ["the duality gap"]
     if market.best.gap != 0:
         parts.append("whatever a better plan could save")
@@ -87,6 +94,18 @@ def duality_gap(tree: Tree) -> str:
         f"prove more than that. The best plan costs {exact(best)}. "
         f"The difference of {exact(best - fractional.cost)} is {', plus '.join(parts)}."
     )
+
+
+def _verdict_on(market: Market, whole: FractionalPlan) -> str:
+    departures = {when(slot.departure): slot.departure for slot in market.week.slots}
+    plan = {
+        market.names[booking]: departures.get(column.carrier.name)
+        for column, _ in whole.mix
+        for booking in column.bookings
+    }
+    if faults := check(market.week, plan).faults:
+        return f"But the checker refuses it, for a rule that this lesson leaves out. {faults[0]}"
+    return f"The checker passes it, so the engine's plan at {exact(market.best_cost)} was not the cheapest."
 
 
 def branching(tree: Tree) -> str:

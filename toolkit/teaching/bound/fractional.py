@@ -16,6 +16,7 @@ from toolkit.teaching.bound.pricing import Carrier, Market, Offer, Relaxation
 
 PENALTY = 1000.0  # times the best plan's cost, for each booking that a mix leaves out or takes twice
 NOISE = 1e-9  # a smaller share is the solver's rounding
+NEARLY_WHOLE = 1e-4
 
 
 class Column(NamedTuple):
@@ -46,6 +47,10 @@ class FractionalPlan(NamedTuple):
             if carrier.is_train:
                 shares[carrier.name] += share
         return shares
+
+    @property
+    def is_whole(self) -> bool:
+        return all(share > 1 - NEARLY_WHOLE for _, share in self.mix)
 
     @property
     def trains(self) -> float:

@@ -42,6 +42,8 @@ def _load_rows(relaxation: Relaxation, offer: Offer) -> list[tuple]:
     outcome = f"{exact(offer.profit, '+')} with {load.teu} TEU"
     if carrier.is_train and runs:
         outcome += ": committed" if carrier.must_run else ": runs"
+    if unseen := [each for each in load.bookings if relaxation.prices[each] == carrier.charges[each]]:
+        outcome += f" (0 from {', '.join(market.names[each] for each in unseen)})"  # their bars have no length
     shared = (carrier.name, carrier.is_train, runs, carrier.cost / 100, offer.profit / 100, outcome)
     rows = []
     for booking in load.bookings:
