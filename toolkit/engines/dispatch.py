@@ -95,17 +95,18 @@ def _needs_kernels(engine: Engine, options: int) -> bool:
     return engine == "cls" or (engine == "hybrid" and options > TINY)
 
 
-def prepare(engine: Engine, options: int) -> None:
+def prepare(engine: Engine, options: int, prediction: bool = False) -> None:
     if _needs_kernels(engine, options):
-        _compile(engine)
+        _compile(engine, prediction and engine == "cls")
 
 
 @cache
-def _compile(engine: Engine) -> None:
+def _compile(engine: Engine, prediction: bool) -> None:
     """Solves a toy week, which compiles the engine's kernels or loads them from disk."""
     from toolkit.engines.compiled import is_compiled
 
-    if not all(map(is_compiled, importlib.import_module(f"toolkit.engines.{engine}.engine").KERNELS)):
+    module = importlib.import_module(f"toolkit.engines.{engine}.engine")
+    if not all(map(is_compiled, module.PREDICTION_KERNELS if prediction else module.KERNELS)):
         log.warning(
             f"Compiling the {engine} engine for this machine. It happens once, and takes up to half a minute."
         )
@@ -114,7 +115,7 @@ def _compile(engine: Engine) -> None:
     bookings = tuple(Booking(str(number), 5, Window(start, start + 11 * HOUR)) for number in range(6))
     run_engine(
         preprocess(Week(service, start, bookings)).problem,
-        Settings(engine=engine, effort=0.01),
+        Settings(engine=engine, effort=0.01, prediction=prediction),
         Control(),
         None,
     )

@@ -23,6 +23,11 @@ class ClsSettings(Schema):
     aim_at_trains: bool = Field(
         default=True, description="send a booking to a slot that has a train, if it can"
     )
+    prediction: bool = Field(
+        default=False,
+        description="after the thesis: fix variables for a while at the values that their trial flips favour",
+        exclude_if=lambda is_on: not is_on,  # so that files written without it open in release 1
+    )
     trace_limit: int = Field(
         default=0,
         ge=0,

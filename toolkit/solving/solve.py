@@ -39,7 +39,7 @@ def solve(
     expect(week, Week, "solve takes a Week, such as load_week(...) returns")
     chosen = Settings.parse(settings, "settings")
     first = None if start is None else dict(rows_of(start, week))
-    prepare(chosen.engine, options=_options_up_to(week, TINY + 1))
+    prepare(chosen.engine, options=_options_up_to(week, TINY + 1), prediction=chosen.prediction)
 
     control = Control(chosen.seconds, _affordable(chosen.threads or available_cores()), stop or Event())
     history = [Progress(0.0, None, None, None)]

@@ -34,6 +34,7 @@ LABELS = {
     "soft_weight": "S* weight",
     "refine": "Refinement",
     "removal": "Train to remove",
+    "prediction": "Prediction (after the thesis)",
 }
 RUN_FIGURES = ["status", "total_cost", "trains", "road_teu", "stranded_teu", "load_factor", "gap", "seconds"]
 

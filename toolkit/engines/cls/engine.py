@@ -5,6 +5,7 @@ from copy import deepcopy
 
 import numpy as np
 
+from toolkit.engines.cls.memory import LOGGED, MADE, Memory, blank_memory
 from toolkit.engines.cls.refinement import refine, refine_in_calls
 from toolkit.engines.cls.rerun import Rerun
 from toolkit.engines.cls.search import (
@@ -13,6 +14,7 @@ from toolkit.engines.cls.search import (
     remove_train,
     search,
     search_in_calls,
+    search_with_prediction,
     start_at_random,
 )
 from toolkit.engines.cls.state import BEST_H, ITERATION, H, State, assignment_in, empty_state
@@ -24,6 +26,7 @@ from toolkit.engines.problem import Problem
 from toolkit.engines.settings import Settings
 
 KERNELS = (start_at_random, search, refine, remove_train)
+PREDICTION_KERNELS = (search_with_prediction,)
 NO_RECORD = np.empty((0, len(ITERATION_COLUMNS)), np.int64)
 
 
@@ -40,7 +43,9 @@ def solve_cls(problem: Problem, settings: Settings, control: Control) -> Outcome
     while True:
         current, refined = Round(trains, removed), 0
         # 3. The two-flip search, with 6, S*.
-        _search_subproblem(problem, state, rules, control, current)
+        # A memory lasts one round, so removing a train clears every history and fixing.
+        memory = blank_memory(problem, settings.trace_limit) if settings.prediction else None
+        _search_subproblem(problem, state, rules, memory, control, current)
         if current.outcome == "solved":
             unrefined = _dissatisfaction(problem, state)
             # 4. Refined improvement.
@@ -50,7 +55,7 @@ def solve_cls(problem: Problem, settings: Settings, control: Control) -> Outcome
             found = assignment_in(problem, state)
             current.soft = _soft_costs(problem, state, unrefined)
             best = found if best is None else min(best, found, key=problem.score)
-        trace.add(current, refined)
+        trace.add(current, refined, None if memory is None else int(memory.counts[LOGGED]))
         control.report(None if best is None else problem.score(best), None)
         # 5. Train removal.
         removed = _train_to_remove(problem, state, settings.removal, choices)
@@ -84,12 +89,15 @@ def _fewest_trains(problem: Problem) -> int:
     return -(-int(problem.teu[problem.placeable].sum()) // max(1, int(problem.capacity.max())))
 
 
-def _search_subproblem(problem: Problem, state: State, rules: Rules, control: Control, current: Round) -> None:
+def _search_subproblem(
+    problem: Problem, state: State, rules: Rules, memory: Memory | None, control: Control, current: Round
+) -> None:
     tally = state.tally
     current.first_h = int(tally[H])
-    ended = search_in_calls(problem, state, rules, control, sys.maxsize, NO_RECORD)
+    ended = search_in_calls(problem, state, rules, memory, control, sys.maxsize, NO_RECORD)
     current.outcome = "solved" if tally[H] == 0 else "stalled" if ended else "stopped"
     current.iterations, current.best_h = int(tally[ITERATION]), int(tally[BEST_H])
+    current.fixings = 0 if memory is None else int(memory.counts[MADE])
 
 
 def _dissatisfaction(problem: Problem, state: State) -> int:

@@ -1,6 +1,6 @@
 """The details of a round, got by running it again when they are asked for.
 
-The search is deterministic, so three numbers for each round are enough to repeat it. However long it ran, and
+The search is deterministic, so a few numbers for each round are enough to repeat it. However long it ran, and
 however large the week, no round's details cost another round its own.
 """
 
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolkit.engines.cls.memory import EVENT, blank_memory
 from toolkit.engines.cls.refinement import refine_in_calls
 from toolkit.engines.cls.search import ITERATION_COLUMNS, Rules, remove_train, search_in_calls
 from toolkit.engines.cls.state import State, assignment_in
@@ -17,6 +18,7 @@ from toolkit.engines.control import Control
 from toolkit.engines.problem import Flags, Ints, Problem
 
 REMEMBERED_BYTES = 128 * 2**20
+NO_LOG = np.zeros(0, EVENT), np.zeros((0, 2), np.int64)
 
 
 class Script(NamedTuple):
@@ -25,6 +27,7 @@ class Script(NamedTuple):
     removed_slot: int | None
     iterations: int
     refined: int  # bookings that had their turn
+    events: int | None  # the rows that its log of fixings needs, or None without prediction
 
 
 class Details(NamedTuple):
@@ -34,6 +37,8 @@ class Details(NamedTuple):
     swap_rows: Ints
     end_x: Flags
     end_loads: Ints
+    events: np.ndarray
+    tried: Ints
 
 
 @dataclass
@@ -63,9 +68,11 @@ class Rerun:
             remove_train(problem, state, script.removed_slot)
         start = state.x.copy(), assignment_in(problem, state)
         rows = np.empty((min(script.iterations, self.row_limit), len(ITERATION_COLUMNS)), np.int64)
-        search_in_calls(problem, state, self.rules, unhurried, script.iterations, rows)
+        memory = None if script.events is None else blank_memory(problem, len(rows), script.events)
+        search_in_calls(problem, state, self.rules, memory, unhurried, script.iterations, rows)
         swaps, _ = refine_in_calls(problem, state, unhurried, script.refined)
-        return Details(*start, rows, swaps, state.x.copy(), state.load.copy())
+        log = NO_LOG if memory is None else (memory.log[:-1], memory.tried)
+        return Details(*start, rows, swaps, state.x.copy(), state.load.copy(), *log)
 
     def _remember(self, index: int, details: Details) -> None:
         """Keeps the latest rounds that fit. On an ordinary week that is all of them."""
