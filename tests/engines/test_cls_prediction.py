@@ -274,7 +274,7 @@ def test_a_train_that_has_nowhere_to_go_stays():
     held.histories[running] = (20, 20, 0, 100, 200)
     search_with_prediction(problem, state, search_rules(problem, Settings()), held, 30, NO_RECORD)
     assert held.log[["event", "variable"]][0].tolist() == (memory.NO_SLOT, running)
-    assert state.x[running] and not held.locks[running]
+    assert state.x[running] and held.histories[running]["records"] == 0
 
 
 def test_removing_a_train_clears_everything():
