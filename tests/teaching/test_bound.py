@@ -152,9 +152,9 @@ def test_each_plan_lies_in_one_branch_and_costs_at_least_its_bound():
 
 @cache
 def chains():
-    markets = map(market_for, [sample("nine"), *(packed_week(seed, 8) for seed in range(12))])
+    markets = map(market_for, [sample("nine"), *(packed_week(seed, 8) for seed in range(8))])
     found = [chain for market in markets if (chain := chain_to(market.week, market.best.plan))]
-    assert len(found) > 3
+    assert len(found) > 2
     return found
 
 

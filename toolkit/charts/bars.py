@@ -1,6 +1,6 @@
 """Bars made of bookings laid end to end, each with its name where that fits."""
 
-from collections.abc import Mapping
+import json
 
 import altair as alt
 import pandas as pd
@@ -33,8 +33,8 @@ def row_axis(field: str) -> alt.Y:
 
 
 def named_pieces(
-    rows: Chart, x: alt.X, states: Mapping[str, str], tips: list[alt.Tooltip], limit: Chart
-) -> Chart:
+    rows: Chart, x: alt.X, states: dict[str, str], tips: list[alt.Tooltip], limit: Chart
+) -> list[Chart]:
     """`rows` has the y axis, and a table with a `state`, a `caption` and the columns of `end_to_end`.
 
     `limit` has an x for each row. Its line passes behind the captions, thanks to their halos.
@@ -45,7 +45,9 @@ def named_pieces(
     )
     line = limit.mark_tick(color=INK, thickness=2, size=ROW_HEIGHT, opacity=1)
     words = rows.encode(x="middle:Q", text="caption:N")
-    halo = words.mark_text(fontSize=12, strokeWidth=6, strokeJoin="round").encode(
-        alt.Stroke("state:N", scale=colour["scale"], legend=None)
+    # A scale for the halos would be merged with the pieces', and spoil their legend.
+    tinted = words.transform_calculate(tint=f"{json.dumps(states)}[datum.state]")
+    halo = tinted.mark_text(fontSize=12, strokeWidth=6, strokeJoin="round").encode(
+        alt.Stroke("tint:N", scale=None)
     )
-    return pieces + line + halo + words.mark_text(color=INK, fontSize=12)
+    return [pieces, line, halo, words.mark_text(color=INK, fontSize=12)]

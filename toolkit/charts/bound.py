@@ -36,6 +36,11 @@ def knapsacks(prices: pd.DataFrame, loads: pd.DataFrame, currency: str = "") -> 
     return alt.vconcat(_price_cards(prices), _loads(loads, currency), spacing=16)
 
 
+def price_board(history: pd.DataFrame, prices: pd.DataFrame, loads: pd.DataFrame, currency: str = "") -> Chart:
+    """It is drawn at each click, and Altair copies a chart whenever it is nested or added to. So it is flat."""
+    return alt.vconcat(_history(history, currency), _price_cards(prices), _loads(loads, currency), spacing=16)
+
+
 def _price_cards(prices: pd.DataFrame) -> Chart:
     width = (BARS_WIDTH + 160) // CARDS_IN_A_ROW
     table = prices.assign(
@@ -46,11 +51,16 @@ def _price_cards(prices: pd.DataFrame) -> Chart:
     )
     cards: Chart = alt.Chart(table).encode(alt.X("column:O", axis=None), alt.Y("row:O", axis=None))
     tips = [word_tip("booking", "Booking"), tip("price", "Price", EXACT), tip("times_taken", "Times taken")]
-    chart = cards.mark_rect(stroke="white", strokeWidth=3).encode(colours("state", FATES), tooltip=tips)
+    layers = [cards.mark_rect(stroke="white", strokeWidth=3).encode(colours("state", FATES), tooltip=tips)]
     for field, offset, weight in (("name", -15, "bold"), ("size", 0, "normal"), ("price_text", 15, "normal")):
-        chart += cards.mark_text(dy=offset, color=INK, fontSize=12, fontWeight=weight).encode(text=f"{field}:N")
+        line = cards.mark_text(dy=offset, color=INK, fontSize=12, fontWeight=weight)
+        layers.append(line.encode(text=f"{field}:N"))
     return titled(
-        chart, "Each booking's price", "", 56 * table["row"].nunique(), width * table["column"].nunique()
+        alt.layer(*layers),
+        "Each booking's price",
+        "",
+        56 * table["row"].nunique(),
+        width * table["column"].nunique(),
     )
 
 
@@ -74,38 +84,39 @@ def _loads(loads: pd.DataFrame, currency: str) -> Chart:
         groupby=["carrier", "cost", "outcome", "runs", "is_train"]
     )
     costs = once.transform_filter("datum.is_train").encode(x="cost:Q")
-    chart = named_pieces(rows, x.axis(tickCount=6), FATES, [*tips, tip("pays", "Pays", EXACT)], costs)
+    layers = named_pieces(rows, x.axis(tickCount=6), FATES, [*tips, tip("pays", "Pays", EXACT)], costs)
     for test, weight in (("datum.runs", "bold"), ("!datum.runs", "normal")):
         words = once.transform_filter(test).mark_text(
             align="left", color=INK, fontSize=12, fontWeight=weight, limit=220
         )
-        chart += words.encode(x=alt.value(BARS_WIDTH + 10), text="outcome:N")
-    return titled(chart, title, key, ROW_HEIGHT * max(1, table["carrier"].nunique()), BARS_WIDTH)
+        layers.append(words.encode(x=alt.XValue(BARS_WIDTH + 10), text="outcome:N"))
+    return titled(alt.layer(*layers), title, key, ROW_HEIGHT * max(1, table["carrier"].nunique()), BARS_WIDTH)
 
 
 def _in_full(amount: float) -> str:
     return f"{amount:,.2f}".removesuffix(".00")
 
 
-def bound_history(history: pd.DataFrame, currency: str = "") -> Chart:
+def _history(history: pd.DataFrame, currency: str) -> Chart:
     """The bound after each change of prices, under the best plan's cost."""
     table = thinned(history, "bound")
-    table = table.assign(by=table["by_hand"].map({True: "a price set by hand", False: "the ascent"}))
+    table = table.assign(tint=table["by_hand"].map({True: ORANGE, False: BLUE}))
     changes = alt.Scale(domain=[0, max(10, len(history) - 1)], nice=False)
     base = alt.Chart(table).encode(
         alt.X("change:Q", title="Changes of price", scale=changes, axis=whole_axis()),
         alt.Y("bound:Q", title=in_units("Bound", currency), scale=alt.Scale(zero=False, padding=14)),
     )
     dots = base.mark_circle(size=50 if len(history) < 60 else 18, opacity=1).encode(
-        colours("by", {"the ascent": BLUE, "a price set by hand": ORANGE}).legend(orient="right"),
+        alt.Fill("tint:N", scale=None),
         tooltip=[tip("change", "Change"), tip("bound", "Bound", EXACT), tip("highest", "Highest", EXACT)],
     )
     best = alt.Chart(history[["best_plan"]].head(1)).encode(y="best_plan:Q")
     label = best.mark_text(text="the best plan", align="left", dy=-8, color=INK, fontSize=12)
-    ceiling = best.mark_rule(color=INK, strokeDash=[5, 4]) + label.encode(x=alt.value(4))
+    ceiling = best.mark_rule(color=INK, strokeDash=[5, 4]), label.encode(x=alt.XValue(4))
     highest = base.mark_line(color=GREEN, interpolate="step-after").encode(y="highest:Q")
-    chart = base.mark_line(color=GREY, strokeWidth=1) + highest + dots + ceiling
-    return titled(chart, "The bound against the best plan", "Green: the highest so far.", 140, BARS_WIDTH)
+    chart = alt.layer(base.mark_line(color=GREY, strokeWidth=1), highest, dots, *ceiling)
+    key = "Blue: a step of the ascent. Orange: a price set by hand. Green: the highest so far."
+    return titled(chart, "The bound against the best plan", key, 140, BARS_WIDTH)
 
 
 def branch_bounds(branches: pd.DataFrame, currency: str = "") -> Chart:
@@ -124,11 +135,11 @@ def branch_bounds(branches: pd.DataFrame, currency: str = "") -> Chart:
         x, alt.X2("shown"), colours("state", {SPLIT: GREY, OPEN: ORANGE, RULED_OUT: GREEN})
     )
     words = rows.mark_text(align="left", color=INK, fontSize=12)
-    chart += words.encode(x=alt.value(width + 10), text="bound_text:N")
+    chart += words.encode(x=alt.XValue(width + 10), text="bound_text:N")
     for depth in sorted(set(table["depth"])):
         indented = words.transform_filter(f"datum.depth == {depth}")
         chart += indented.encode(
-            x=alt.value(16 * depth - 16 * int(table["depth"].max()) - 190), text="decision:N"
+            x=alt.XValue(16 * depth - 16 * int(table["depth"].max()) - 190), text="decision:N"
         )
     chart += alt.Chart(table.head(1)).mark_rule(color=INK, strokeDash=[5, 4]).encode(x="best_plan:Q")
     key = "Dashed: the best plan's cost. The axis does not start at zero."
@@ -150,10 +161,10 @@ def proved_range(bound: float, cost: float, currency: str = "") -> Chart:
     chart = (
         alt.Chart(table)
         .mark_rect()
-        .encode(x, alt.X2("right"), colours("zone", zones), y=alt.value(22), y2=alt.value(56))
+        .encode(x, alt.X2("right"), colours("zone", zones), y=alt.YValue(22), y2=alt.Y2Value(56))
     )
     for name, amount, align, offset in (("bound", bound, "right", -5), ("plan", cost, "left", 5)):
         at: Chart = alt.Chart(pd.DataFrame({"left": [amount]})).encode(x="left:Q")
         words = at.mark_text(text=f"{name} {_in_full(amount)}", align=align, dx=offset, color=INK, fontSize=13)
-        chart += at.mark_rule(color=INK, strokeWidth=2) + words.encode(y=alt.value(10))
+        chart += at.mark_rule(color=INK, strokeWidth=2) + words.encode(y=alt.YValue(10))
     return titled(chart, "Where the cheapest plan lies", height=56)

@@ -97,7 +97,7 @@ class BoundLesson:
         """The last is about `result`."""
         question, reply = findings.price_exercise(self._first)
         exercises = {
-            f"{question} Work it out. Then press Reset in the control, and type the price there.": reply,
+            f"{question} Work it out. Then press Reset in the control, and set that price.": reply,
             "The bound adds up the prices, so why not double them all?": findings.doubling(self._first),
             f"A vendor promises a plan that costs {VENDORS_SAVING:.0%} less than the one just above, under the "
             "same rules, and strands no more. Could that be true?": findings.vendors_promise(

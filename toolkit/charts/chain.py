@@ -36,7 +36,7 @@ def _stage(table: pd.DataFrame, longest: float, has_axis: bool) -> Chart:
         ends.encode(x="capacity:Q"),
     )
     warning = ends.mark_text(align="left", dx=6, color=RED, fontSize=12, fontWeight="bold")
-    return (pieces + warning.encode(x="right:Q", text="warning:N")).properties(
+    return alt.layer(*pieces, warning.encode(x="right:Q", text="warning:N")).properties(
         title=alt.Title(table["stage"].iloc[0], fontSize=13, offset=4, limit=BARS_WIDTH + 150),
         width=BARS_WIDTH,
         height=ROW_HEIGHT * table["place"].nunique(),

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import altair as alt
 import ipywidgets as w
 from markupsafe import Markup
 
-from toolkit.charts.bound import bound_history, knapsacks
+from toolkit.charts.bound import price_board
 from toolkit.charts.prose import WRAPPER, Html
 from toolkit.charts.theme import Chart
 from toolkit.model.week import Week
@@ -93,6 +92,4 @@ def _caption(ascent: Ascent, news: str) -> Html:
 
 def _chart(ascent: Ascent) -> Chart:
     now, currency = ascent.now, ascent.market.week.service.currency
-    history = bound_history(tables.history(ascent), currency)
-    loads = knapsacks(tables.prices(now), tables.knapsacks(now), currency)
-    return alt.vconcat(history, loads, spacing=16).resolve_scale(color="independent")
+    return price_board(tables.history(ascent), tables.prices(now), tables.knapsacks(now), currency)

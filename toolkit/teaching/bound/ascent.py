@@ -1,11 +1,13 @@
 """Subgradient ascent, with Polyak's step, and prices that are moved by hand."""
 
+import math
 from typing import NamedTuple
 
 from toolkit.model.units import Cents
 from toolkit.teaching.bound.pricing import Market, Relaxation
 
 PATIENCE = 5  # steps with no higher bound, after which the steps are halved
+LEAST_BOLDNESS = 0.001
 
 
 class Change(NamedTuple):
@@ -34,9 +36,9 @@ class Ascent:
         self._start_boldly()
 
     def climb(self, steps: int) -> int:
-        """Returns how many steps it took before no price would move."""
+        """Returns how many steps it took before it came to an end."""
         for taken in range(steps):
-            if (prices := self._next_prices()) == self.now.prices:
+            if self._boldness < LEAST_BOLDNESS or (prices := self._next_prices()) == self.now.prices:
                 return taken
             self.history.append(Change(self.market.at(prices)))
             self._adapt()
@@ -49,7 +51,7 @@ class Ascent:
         norm = sum(teu * slope**2 for teu, slope in zip(market.teu, subgradient, strict=True))
         ticks_per_teu = self._boldness * (market.best_cost - now.bound) / max(1, norm) / market.tick
         return tuple(
-            price + round(ticks_per_teu * teu * slope) * market.tick
+            price + math.ceil(ticks_per_teu * teu) * slope * market.tick
             for price, teu, slope in zip(now.prices, market.teu, subgradient, strict=True)
         )
 

@@ -79,4 +79,4 @@ def why_it_stopped(ascent: Ascent) -> str:
         return "The bound has met the best plan, so the ascent is over."
     if set(ascent.now.times_taken) == {1}:
         return "Every booking is taken exactly once, so no prices give a higher bound."
-    return "The steps have become too small to move a price."
+    return "The steps have become tiny and the bound has stalled, so the ascent is over."
