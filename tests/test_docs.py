@@ -72,5 +72,15 @@ def test_links_lead_somewhere():
 @pytest.mark.parametrize("path", sorted(CHECKOUT.glob("notebooks/*.ipynb")), ids=lambda path: path.name)
 def test_notebooks_have_parameters_and_no_outputs(path):
     cells = nbformat.read(path, 4).cells
-    assert sum("parameters" in cell.metadata.get("tags", ()) for cell in cells) == 1
+    has_code = any(cell.cell_type == "code" for cell in cells)
+    assert sum("parameters" in cell.metadata.get("tags", ()) for cell in cells) == has_code
     assert not any(cell.get("outputs") for cell in cells)
+
+
+def test_the_contents_page_lists_every_lesson_and_links_between_lessons_lead_somewhere():
+    links = {
+        path.name: set(re.findall(r"\]\(([\w-]+\.ipynb)\)", path.read_text(encoding="utf-8")))
+        for path in CHECKOUT.glob("notebooks/*.ipynb")
+    }
+    assert links["contents.ipynb"] == {name for name in links if name[0].isdigit()}
+    assert set().union(*links.values()) <= set(links)

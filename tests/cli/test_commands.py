@@ -1,11 +1,12 @@
 import json
+import shutil
 
 import nbformat
 import pytest
 
 import toolkit
 from tests.support import SERVICE_TOML, read_csv, write_week
-from toolkit.reporting import notebooks
+from toolkit.reporting import course
 
 SIX = toolkit.sample("six")
 HEADER = "booking,teu,preferred_from,preferred_to\n"
@@ -146,10 +147,14 @@ def test_a_notebook_that_exits_early_is_no_success(railweek, tmp_path):
 
 
 def test_the_course_shows_still_charts_where_controls_would_be(railweek, tmp_path, monkeypatch):
-    lesson = notebooks.bundled("notebooks") / "01-preprocessing.ipynb"
-    (tmp_path / lesson.name).write_bytes(lesson.read_bytes())
-    monkeypatch.setattr(notebooks, "bundled", lambda _: tmp_path)
+    for name in ("contents.ipynb", "04-train-removal.ipynb"):
+        shutil.copy(course.bundled("notebooks") / name, tmp_path)
+    with_a_link = nbformat.read(tmp_path / name, 4)
+    with_a_link.cells.append(nbformat.v4.new_markdown_cell("[Back](contents.ipynb)"))
+    nbformat.write(with_a_link, tmp_path / name)
+    monkeypatch.setattr(course, "bundled", lambda _: tmp_path)
     assert railweek("course", "--out", tmp_path / "course")[0] == 0
-    assert 'href="01-preprocessing.html"' in (tmp_path / "course/index.html").read_text(encoding="utf-8")
-    page = (tmp_path / "course/01-preprocessing.html").read_text(encoding="utf-8").split("<main>")[1]
-    assert page.count('class="chart-spec"') == 3 and "jupyter.widget" not in page
+    assert 'href="04-train-removal.html"' in (tmp_path / "course/index.html").read_text(encoding="utf-8")
+    page = (tmp_path / "course/04-train-removal.html").read_text(encoding="utf-8").split("<main>")[1]
+    assert page.count('class="chart-spec"') == 4 and "jupyter.widget" not in page
+    assert 'href="index.html">Back<' in page and 'href="07-engines.html"' in page

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import nbformat
+from altair.utils.schemapi import debug_mode
 from IPython.core.interactiveshell import InteractiveShell
 from IPython.display import display
 from IPython.utils.capture import capture_output
@@ -31,7 +32,7 @@ def run_lesson(notebook, **parameters):
     path = notebook if isinstance(notebook, Path) else next(bundled("notebooks").glob(f"{notebook}-*"))
     shell = InteractiveShell.instance()
     try:
-        with capture_output() as captured:
+        with capture_output() as captured, debug_mode(False):  # a chart is still validated once, as it is shown
             for cell in nbformat.read(path, 4).cells:
                 if cell.cell_type == "code":
                     ran = shell.run_cell(cell.source)

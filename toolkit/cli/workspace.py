@@ -63,7 +63,7 @@ def run(arguments: Namespace, console: Console) -> int:
 
 
 def course(arguments: Namespace, console: Console) -> int:
-    from toolkit.reporting.notebooks import export_course
+    from toolkit.reporting.course import export_course
 
     console.say(f"Course: {export_course(arguments.out, console.say)}")
     return DONE

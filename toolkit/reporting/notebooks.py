@@ -5,20 +5,19 @@ import logging
 import os
 import re
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from markupsafe import Markup
 
 from toolkit.io.bundled import bundled
 from toolkit.io.files import require_writable, write_files
 from toolkit.io.places import NOTEBOOK_FOLDER
 from toolkit.model.findings import refusal, suggest
-from toolkit.reporting.pages import heading, notebook_page, page
+from toolkit.reporting.pages import notebook_page
 
 
 class NotebookError(RuntimeError):
@@ -126,21 +125,3 @@ def run_notebook(path: Path, parameters: Mapping[str, Any], out: Path) -> Path:
     html = notebook_page(done, title_of(done, path.stem), show_code=True)
     write_files(out, {path.name: nbformat.writes(done).encode(), f"{path.stem}.html": html})
     return out / f"{path.stem}.html"
-
-
-def export_course(out: Path, announce: Callable[[str], None]) -> Path:
-    """Runs every numbered notebook, and writes them as offline pages under an index."""
-    require_writable(out)
-    files, links = {}, Markup()
-    for path in sorted(bundled("notebooks").glob("[0-9]*.ipynb")):
-        announce(f"Running {path.name}")
-        done = execute(path, {}, Path.cwd())
-        title = title_of(done, path.stem)
-        html = notebook_page(done, title, True, Markup('<a href="index.html">All lessons</a>'))
-        files[f"{path.stem}.html"] = re.sub(rb'(href="[\w-]+)\.ipynb"', rb'\1.html"', html)
-        links += Markup('<li><a href="{}.html">{}</a></li>').format(path.stem, title)
-    index = page(
-        "The Railweek course", heading("The Railweek course", 1), Markup('<ol start="0">{}</ol>').format(links)
-    )
-    write_files(out, files | {"index.html": index})
-    return out / "index.html"

@@ -12,6 +12,7 @@ import pandas as pd
 
 from toolkit.analysis.batches import Job, Tick, run_jobs
 from toolkit.model.findings import expect
+from toolkit.model.units import count
 from toolkit.model.week import Week
 from toolkit.solving.result import Progress, Result
 from toolkit.solving.tables import typed_table
@@ -24,6 +25,7 @@ ABLATIONS: dict[str, dict[str, Any]] = {
     "blind choice of slot": {"aim_at_trains": False},
     "S* on": {"soft_weight": 1.0},
 }
+SIGNIFICANCE = 0.05
 KEYS = {"week": "str", "variant": "str", "seed": "int64"}
 FIGURES = {"status": "str", "total_cost": "float64", "stranded_teu": "Int64", "trains": "Int64"}
 FIGURES |= {"dissatisfaction": "float64", "load_factor": "float64", "seconds": "float64", "error": "str"}
@@ -165,13 +167,25 @@ def paired(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
 
 def paired_findings(runs: pd.DataFrame, reference: str) -> list[str]:
     """A sentence on each variant. It claims a difference only if a two-sided sign test passes at 5%."""
-    sentences = []
-    for row in paired(runs, reference).query("variant != @reference").to_dict("records"):
+    return [f"With {variant}: {verdict}." for variant, verdict in paired_verdicts(runs, reference).items()]
+
+
+def paired_verdicts(runs: pd.DataFrame, reference: str) -> dict[str, str]:
+    """For each variant but `reference`, a phrase such as "clearly better (9 seeds better, 1 worse)"."""
+    table = paired(runs, reference).set_index("variant")
+    verdicts = {}
+    for variant, row in table.drop(reference).to_dict("index").items():
         better, worse = row["seeds_better"], row["seeds_worse"]
-        as_lopsided = sum(math.comb(better + worse, wins) for wins in range(min(better, worse) + 1))
-        chance = 2 * as_lopsided / 2 ** (better + worse)
-        verdict = (
-            "no clear difference" if chance > 0.05 else "clearly better" if better > worse else "clearly worse"
-        )
-        sentences.append(f"With {row['variant']}: {verdict} ({better} seeds better, {worse} worse).")
-    return sentences
+        if better or worse:
+            verdict = f"{_sign_test(better, worse)} ({count(better, 'seed')} better, {worse} worse)"
+        else:
+            verdict = "the same cost on every seed" if row["runs_with_a_plan"] else "no plan, either way"
+        verdicts[str(variant)] = verdict
+    return verdicts
+
+
+def _sign_test(better: int, worse: int) -> str:
+    as_lopsided = sum(math.comb(better + worse, wins) for wins in range(min(better, worse) + 1))
+    if 2 * as_lopsided / 2 ** (better + worse) > SIGNIFICANCE:
+        return "no clear difference"
+    return "clearly better" if better > worse else "clearly worse"

@@ -90,7 +90,14 @@ def with_min_load(week: Week, min_load: int) -> Week:
     return week.with_service({"train": {"min_load": min_load}}, "minimum load")
 
 
-def removal_by_min_load(week: Week, min_loads: Iterable[int]) -> pd.DataFrame:
-    weeks = {load: with_min_load(week, load) for load in min_loads}
+def min_loads_to_try(week: Week) -> list[int]:
+    """At most about a hundred, from 0 to a train's capacity, with the week's own among them."""
+    train = week.service.train
+    return sorted({*range(0, train.capacity, train.capacity // 100 + 1), train.min_load, train.capacity})
+
+
+def removal_by_min_load(week: Week, min_loads: Iterable[int] | None = None) -> pd.DataFrame:
+    loads = min_loads_to_try(week) if min_loads is None else min_loads
+    weeks = {load: with_min_load(week, load) for load in loads}
     rows = [(load, len(preprocess(each).removed), len(set_aside(each))) for load, each in weeks.items()]
     return pd.DataFrame(rows, columns=["min_load", "slots_removed", "bookings_set_aside"])

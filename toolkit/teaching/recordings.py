@@ -38,6 +38,11 @@ def record(week: Week, **settings: Any) -> Result:
     return solve(week, **{"engine": "cls", "trace_limit": RECORDED_ROWS, **settings})
 
 
+def solved_again(result: Result, **changes: Any) -> Result:
+    """The same run with other settings, unrecorded."""
+    return solve(result.week, **result.settings.model_dump() | {"trace_limit": 0} | changes)
+
+
 def trace_of(result: Result) -> "Trace":
     if result.trace is None and result.settings.engine == "cls" and result.verdict is None:
         raise refusal(result.week.title, NOTHING_TO_SEARCH, "toolkit.contradictions(week) names the limit.")

@@ -16,7 +16,7 @@ from toolkit.solving.result import Result
 from toolkit.teaching import findings, recordings
 from toolkit.teaching.experiments import experiment
 from toolkit.teaching.findings.removal import round_ending
-from toolkit.teaching.preprocessing import slot_fates, with_min_load
+from toolkit.teaching.preprocessing import min_loads_to_try, slot_fates, with_min_load
 from toolkit.widgets.base import WIDE_FIELD, Canvas, Control, in_words
 
 STALL_LIMITS = (3, 10, 30, 100, 300, 1000, 3000, 10_000, 20_000)
@@ -62,9 +62,7 @@ def min_load_slider(week: Week) -> Slider:
         sentence = f"{findings.slots_lost(changed, week)} {findings.bookings_lost(changed)}"
         return sentence, charts.slot_fates(slot_fates(changed))
 
-    train = week.service.train
-    loads = sorted({*range(0, train.capacity, train.capacity // 100 + 1), train.min_load, train.capacity})
-    return Slider("Minimum load (TEU)", loads, train.min_load, view)
+    return Slider("Minimum load (TEU)", min_loads_to_try(week), week.service.train.min_load, view)
 
 
 def stall_limit_slider(week: Week, seeds: int = 10) -> Slider:

@@ -20,10 +20,10 @@ def packing(result: Result) -> str:
         return "No cargo goes by rail in this plan, so there is nothing to pack."
     middling = int(np.median([booking.teu for booking in result.week.bookings]).round())
     full = int((trains["capacity"] - trains["teu"] < middling).sum())
-    moral = "So this week is a packing puzzle." if 2 * full > len(trains) else "So this week has room to spare."
     return (
         f"The trains leave {result.summary['load_factor']:.0%} full. A booking of middling size, "
-        f"{middling} TEU, would not fit on {full} of the {count(len(trains), 'train')}. {moral}"
+        f"{middling} TEU, would not fit on {full} of the {count(len(trains), 'train')}. "
+        "The more trains are that full, the more the week is a packing puzzle."
     )
 
 
@@ -93,7 +93,7 @@ def steps_in_cost(cls: Result) -> str:
         return f"{rule} In this run its first plan is its best, so the line never falls."
     kinds = {"one train": saved == 1, "more than one train": saved > 1, "no train, only other costs": saved < 1}
     parts = [f"{chosen.sum()} saved {what}" for what, chosen in kinds.items() if chosen.any()]
-    return f"{rule} Of this run's {count(len(saved), 'step')}, {listed(parts)}."
+    return f"{rule} This run has {count(len(saved), 'step')}: {listed(parts)}."
 
 
 def agreement(results: Mapping[str, Result]) -> str:

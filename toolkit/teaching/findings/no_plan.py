@@ -11,7 +11,7 @@ from toolkit.model.units import count
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
 from toolkit.teaching.findings.wording import plan_in_brief
-from toolkit.teaching.recordings import NOTHING_TO_SEARCH, rounds
+from toolkit.teaching.recordings import NOTHING_TO_SEARCH, rounds, solved_again
 
 MOST_LISTED, OTHER_SEEDS, HYBRID_EFFORT = 20_000, 5, 0.1
 
@@ -27,8 +27,8 @@ def outcome(result: Result) -> str:
     return (
         f"With seed {seed}, CLS finds no legal plan in {count(len(table), 'round')}. It comes closest in round "
         f"{closest['round']}, with {count(closest['trains'], 'train')} and h = {closest['best_h']:,}. "
-        "It knows no road and strands nothing by choice: every booking that has a slot must ride, "
-        f"on a train within its limits. {_whether_one_exists(result, result.trace.problem)}"
+        "CLS never chooses the road or leaves cargo behind. It wants a plan in which every booking that has a "
+        f"slot rides on a train within its limits. {_whether_one_exists(result, result.trace.problem)}"
     )
 
 
@@ -39,12 +39,12 @@ def _whether_one_exists(result: Result, problem: Problem) -> str:
         placings = (assignment_taking(problem, np.array(options, np.int64)) for options in product(*choices))
         if not any(map(problem.is_legal, placings)):
             return (
-                f"That is impossible here. Of the {count(ways, 'way')} to place them, none is legal, "
-                "so no seed and no patience would help."
+                f"There is no such plan: trying every placing of these bookings ({ways:,} in all) finds none "
+                "that is legal. So no seed and no patience would help."
             )
     week, settings = result.week, result.settings
     for seed in range(settings.seed + 1, settings.seed + 1 + OTHER_SEEDS):
-        if solve(week, **settings.model_dump() | {"seed": seed, "trace_limit": 0}).verdict:
+        if solved_again(result, seed=seed).verdict:
             return f"Such a plan exists, for seed {seed} finds one. This run was unlucky."
     all_by_rail = replace(week, booked=tuple(replace(booking, must_go=True) for booking in week.booked))
     stranded = solve(all_by_rail, effort=HYBRID_EFFORT).stranded_teu or 0

@@ -32,13 +32,9 @@ def bookings_lost(week: Week) -> str:
 
 
 def shrinkage(week: Week) -> str:
-    left = model_size(week).groupby("kind")[["before", "after"]].sum()
-    share = left["after"] / left["before"]
-    return (
-        f"It keeps {left.at['variables', 'after']:,} of the variables ({share['variables']:.0%}) and "
-        f"{left.at['constraints', 'after']:,} of the constraints ({share['constraints']:.0%}). "
-        "What it keeps is left to the search."
-    )
+    sizes = model_size(week).groupby("kind", sort=False)[["before", "after"]].sum()
+    kept = [f"{after:,} of the {kind} ({after / before:.0%})" for kind, before, after in sizes.itertuples()]
+    return f"It keeps {' and '.join(kept)}. What it keeps is left to the search."
 
 
 def first_losses(removals: pd.DataFrame) -> str:

@@ -4,9 +4,8 @@ import pandas as pd
 
 from toolkit.model.units import count, money
 from toolkit.solving.result import Result
-from toolkit.solving.solve import solve
 from toolkit.teaching.findings.wording import listed, more_or_less, named_rounds
-from toolkit.teaching.recordings import round_loads, rounds, trace_of
+from toolkit.teaching.recordings import round_loads, rounds, solved_again, trace_of
 
 
 def round_ending(result: Result, number: int) -> str:
@@ -113,14 +112,16 @@ def break_even(result: Result) -> str:
 
 
 def random_removal(result: Result) -> str:
-    randomly = solve(result.week, **result.settings.model_dump() | {"removal": "random", "trace_limit": 0})
+    randomly = solved_again(result, removal="random")
     lightest, random = (rounds(each).iloc[1:] for each in (result, randomly))
     expected = "A random train carries at least as much as the lightest, so expect more to mend."
     if lightest.empty or random.empty:
         return f"{expected} This run removes no train, so it cannot show that."
+    bears = "bears" if random["first_h"].mean() > lightest["first_h"].mean() else "does not bear"
     return (
-        f"{expected} With seed {result.settings.seed}, the rounds after the first start at {_effort(lightest)} "
-        f"when the lightest train goes. When a random one goes, they start at {_effort(random)}."
+        f"{expected} Seed {result.settings.seed} {bears} that out. The rounds after the first start at "
+        f"{_effort(lightest)} when the lightest train goes. When a random one goes, they start at "
+        f"{_effort(random)}."
     )
 
 

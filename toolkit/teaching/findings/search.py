@@ -31,9 +31,10 @@ def descent(result: Result, number: int) -> str:
 
 
 def hardest_round(result: Result) -> tuple[int, str]:
-    """The round that best shows the search struggling, and why it was chosen."""
+    """The round that best shows the search struggling, and an account of it."""
     hardest = rounds(result).sort_values(["best_h", "iterations"], ascending=[True, False]).iloc[0]
-    why = "The search solved no subproblem. This one came closest."
+    number, why = int(hardest["round"]), "The search solved no subproblem. Round {} came closest."
     if hardest["outcome"] == "solved":
-        why = "Of the subproblems that were solved, this one took longest."
-    return int(hardest["round"]), why
+        why = "Of the subproblems that were solved, that of round {} took longest."
+    account = "That is the one above." if number == 1 else descent(result, number)
+    return number, f"{why.format(number)} {account}"

@@ -4,7 +4,7 @@ import pandas as pd
 
 from toolkit.model.units import count, money
 from toolkit.solving.result import Result
-from toolkit.teaching.experiments import Experiment, paired_findings
+from toolkit.teaching.experiments import Experiment, paired_verdicts
 from toolkit.teaching.findings.wording import more_or_less, plan_in_brief, span
 
 
@@ -28,7 +28,8 @@ def contest(study: Experiment, reference: str, variant: str) -> str:
     if runs["total_cost"].isna().all():
         return f"On this week no seed finds a plan with {reference} or with {variant}, so it cannot tell."
     accounts = [f"With {name}, {_typical(runs[runs['variant'] == name])}." for name in (reference, variant)]
-    return " ".join([*accounts, "Seed by seed, on total cost:", *paired_findings(runs, reference)])
+    verdict = paired_verdicts(runs, reference)[variant]
+    return " ".join([*accounts, f"The second against the first, seed by seed on total cost: {verdict}."])
 
 
 def reaching(times: pd.DataFrame) -> str:
