@@ -17,7 +17,7 @@ QUICKER = {
     "05-tuning": TINY,
     "06-experiments": TINY | {"seeds": 2},
     "07-engines": TINY,
-    "09-what-if": {"effort": 0.001},
+    "09-what-if": TINY | {"scenarios_file": "scenarios.toml"},
     "report": TINY,
 }
 
@@ -32,6 +32,7 @@ def brief_searches(monkeypatch, tmp_path):
 
     monkeypatch.setattr(engine, "solve_hybrid", briefly)
     monkeypatch.chdir(tmp_path)
+    Path("scenarios.toml").write_text('[[scenario]]\nname = "Lighter trains"\ntrain.min_load = 30\n')
 
 
 @pytest.mark.parametrize("path", COPIES, ids=lambda path: f"{path.parent.name}/{path.stem}")

@@ -40,7 +40,8 @@ def record(week: Week, **settings: Any) -> Result:
 
 def solved_again(result: Result, **changes: Any) -> Result:
     """The same run with other settings, unrecorded."""
-    return solve(result.week, **result.settings.model_dump() | {"trace_limit": 0} | changes)
+    settings: dict[str, Any] = result.settings.model_dump() | {"trace_limit": 0} | changes
+    return solve(result.week, **settings)
 
 
 def trace_of(result: Result) -> "Trace":
