@@ -1,5 +1,6 @@
 """The controls in a real JupyterLab, started by `railweek lab`."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -10,9 +11,13 @@ from playwright.sync_api import expect
 from tests.browser.support import picture, press
 
 
-def test_stepping_the_player_and_moving_a_slider(run_in_lab):
-    page = run_in_lab("02-search-trace")
-    player = page.locator(".widget-vbox", has_text="Jump to the next").first
+@pytest.fixture(scope="module")
+def trace_page(run_in_lab):
+    return run_in_lab("02-search-trace")
+
+
+def test_stepping_the_player_and_moving_a_slider(trace_page):
+    player = trace_page.locator(".widget-vbox", has_text="Jump to the next").first
     opening = picture(player)
     player.get_by_role("button", name="Forward").click()
     expect(player).to_contain_text("Flip 2:")
@@ -21,11 +26,28 @@ def test_stepping_the_player_and_moving_a_slider(run_in_lab):
     expect(player).to_contain_text("▲ worse")
     assert picture(player, unlike=stepped) != opening
 
-    slider = page.locator(".widget-vbox", has_text="Stall limit Z").first
+    slider = trace_page.locator(".widget-vbox", has_text="Stall limit Z").first
     before = picture(slider)
     slider.locator(".noUi-handle").press("ArrowLeft")
     expect(slider).to_contain_text("With Z = 100,")
     assert picture(slider, unlike=before)
+
+
+def test_predicting_a_move(trace_page):
+    players = trace_page.locator(".widget-vbox", has_text="Jump to the next")
+    expect(players.nth(1)).to_be_attached()
+    player = players.last
+    player.get_by_label("Predict the move").check()
+    expect(player).to_contain_text("Which flip did it take?")
+    expect(player).not_to_contain_text("✔ taken")
+    asked = picture(player)
+    player.get_by_role("button", name="Flip 2").dblclick()
+    expect(player).to_contain_text("You said flip 2.")
+    expect(player).to_contain_text("✔ taken")
+    assert picture(player, unlike=asked)
+    press(player, "Next question")
+    expect(player).to_contain_text("h1 = ?")
+    expect(player).to_contain_text(re.compile(r"Score: [01] of 1\b"))
 
 
 @pytest.fixture(scope="module")

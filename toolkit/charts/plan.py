@@ -88,23 +88,20 @@ def load_states(trains: pd.DataFrame) -> np.ndarray:
     return np.select([over, under], ["over capacity", "under the minimum"], "within its limits")
 
 
-def load_bars(
-    table: pd.DataFrame | alt.NamedData, week: Week, states: dict[str, str], top: float | None = None
-) -> Chart:
+def load_bars(table: pd.DataFrame | alt.NamedData, week: Week, states: dict[str, str]) -> Chart:
     """Bars coloured by `state`, under lines for the service's limits and ticks for any train's own.
 
     Only a train is a bar. Cargo whose state is NO_TRAIN is a ring.
     """
     train, ends = week.service.train, (pd.Timestamp(week.start), pd.Timestamp(week.slots[-1].departure))
     base = alt.Chart(table).encode(time_axis("left", *ends), alt.X2("right"))
-    scale = alt.Scale(domain=[0, top], clamp=True) if top else alt.Scale()
     tips = [
         word_tip("label", "Departure"),
         tip("teu", "TEU"),
         tip("min_load", "Minimum"),
         tip("capacity", "Capacity"),
     ]
-    load, colour = alt.Y("teu:Q", title="Load (TEU)", scale=scale), colours("state", states)
+    load, colour = alt.Y("teu:Q", title="Load (TEU)"), colours("state", states)
     bars = base.transform_filter(alt.datum.state != NO_TRAIN).mark_rect()
     layers = [bars.encode(load, alt.Y2(datum=0), colour, tooltip=tips)]
     if NO_TRAIN in states:

@@ -1,6 +1,9 @@
 """A recorded cls search as a film: any step's picture, and a sentence on what happened."""
 
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -8,205 +11,170 @@ import pandas as pd
 from toolkit.engines.cls.flips import BOOKING, TRAIN
 from toolkit.engines.problem import Flags, Ints
 from toolkit.model.findings import refusal
-from toolkit.model.units import count, money, when
 from toolkit.solving.result import Result
-from toolkit.teaching.recordings import describe_constraint, describe_flip, trace_of
+from toolkit.teaching.fixing import Fixing
+from toolkit.teaching.frames import Frame, Trial
+from toolkit.teaching.narration import Narrator
+from toolkit.teaching.recordings import describe_flip, trace_of
+from toolkit.teaching.reel import Reel
 
 EVENTS = ("worsening move", "new best", "feasible plan", "refinement swap", "train removal")
-
-
-@dataclass(frozen=True)
-class Trial:
-    flip: str
-    h: int
-    won: bool
-
-
-@dataclass(frozen=True)
-class Frame:
-    """The state after one step. `slots` has a row for each slot with a train or a load."""
-
-    round: int
-    trains: int
-    iteration: int
-    h: int
-    best_h: int
-    stall: int
-    slots: pd.DataFrame
-    sentence: str
-    constraint: str = ""
-    trials: tuple[Trial, ...] = ()
-    worse: bool = False
+FIXING, ITERATION = "fixing", "iteration"  # further events
+HOLDS_TRAIN, BARS_SLOT, BARS_BOOKING = "train held", "slot barred", "booking barred"
 
 
 class Replay:
-    """Each round is its start, then its iterations, then its swaps."""
+    """The steps of all rounds, numbered in one series."""
 
     def __init__(self, result: Result) -> None:
-        self.result, self._problem = result, trace_of(result).problem
-        self._rounds = [each for each in trace_of(result).rounds if each.start_x is not None]
-        if not self._rounds:
+        trace = trace_of(result)
+        if trace.rounds[0].start_x is None:
             raise refusal("result", "No steps were recorded.", "Solve with a trace_limit, or use record(week).")
-        self._rows = [each.recorded_iterations() for each in self._rounds]
-        lengths = [
-            1 + len(rows) + len(each.swap_rows) for each, rows in zip(self._rounds, self._rows, strict=True)
-        ]
-        self._starts = np.concatenate([[0], np.cumsum(lengths)])
-        self.is_whole = (
-            len(self._rounds) == len(trace_of(result).rounds)
-            and len(self._rows[-1]) == self._rounds[-1].iterations
-        )
-        self._events = self._find_events()
+        self.result, self._problem, self._narrator = result, trace.problem, Narrator(result)
+        self.reels = [Reel(result, number) for number in range(1, len(trace.rounds) + 1)]
+        *self.starts, self._length = accumulate(map(len, self.reels), initial=0)
+        self.is_whole = not any(reel.round.is_cut for reel in self.reels)
+        by_round = list(zip(self.starts, map(_events, self.reels), strict=True))
+        self._events = {
+            event: np.concatenate([start + steps[event] for start, steps in by_round])
+            for event in (*EVENTS, FIXING, ITERATION)
+        }
 
     def __len__(self) -> int:
-        return int(self._starts[-1])
+        return self._length
 
     def next_event(self, event: str, after: int) -> int | None:
         steps = self._events[event]
         at = np.searchsorted(steps, after, side="right")
         return int(steps[at]) if at < len(steps) else None
 
-    def h_around(self, step: int, reach: int = 40) -> pd.DataFrame:
-        """The violation over the iterations that lead up to this step."""
-        number, iteration, _ = self._locate(step)
-        h = self._h(number)
-        shown = np.arange(max(0, iteration - reach), iteration + 1)
-        worse = np.diff(h[: iteration + 1], prepend=h[0])[shown] > 0
-        return pd.DataFrame(
-            {"iteration": shown, "h": h[shown], "best_h": np.minimum.accumulate(h)[shown], "worse": worse}
-        )
+    def round_at(self, step: int) -> int:
+        return bisect_right(self.starts, step)
 
-    def frame(self, step: int) -> Frame:
-        number, iteration, swaps = self._locate(step)
-        each, h = self._rounds[number], self._h(number)
-        x, loads = self._state(number, iteration, swaps)
-        row = self._rows[number][iteration - 1] if iteration else None
-        heading = number + 1, each.trains, iteration, int(h[iteration]), int(h[: iteration + 1].min())
-        stall = 0 if row is None else int(row["stall"])
-        if swaps:
-            touched = each.swap_rows[swaps - 1, 2:4].tolist()
-            return Frame(
-                *heading,
-                stall,
-                self._slots(x, loads, None, touched),
-                self._swap_sentence(each.swap_rows[swaps - 1]),
-            )
-        if row is None:
-            touched = [] if each.removed_slot is None else [each.removed_slot]
-            return Frame(
-                *heading, 0, self._slots(x, loads, None, touched), self._opening_sentence(number, loads)
-            )
-        flips = [tuple(int(row[f"{part}{n}"]) for part in ("kind", "source", "target")) for n in (1, 2)]
-        trials = tuple(
-            Trial(describe_flip(self.result, *flips[n]), int(row[f"h{n + 1}"]), int(row["winner"]) == n + 1)
-            for n in (0, 1)
-        )
-        kind, *ends = flips[row["winner"] - 1] if row["winner"] else (0,)
-        touched = ends if kind == TRAIN else self._problem.option_slot[ends].tolist() if kind == BOOKING else []
-        fault = self._fault(int(row["constraint"]), *self._state(number, iteration - 1, 0))
-        before, after = int(h[iteration - 1]), int(h[iteration])
-        sentence = self._iteration_sentence(fault, trials, before, after, stall)
-        slots = self._slots(x, loads, int(row["constraint"]), touched)
-        return Frame(*heading, stall, slots, sentence, fault, trials, after > before)
-
-    def _locate(self, step: int) -> tuple[int, int, int]:
-        """The round, and how many of its iterations and swaps have been made."""
-        number = int(np.searchsorted(self._starts, step, side="right")) - 1
-        within = step - int(self._starts[number])
-        iteration = min(within, len(self._rows[number]))
-        return number, iteration, within - iteration
-
-    def _h(self, number: int) -> Ints:
-        return np.concatenate([[self._rounds[number].first_h], self._rows[number]["h"]])
-
-    def _find_events(self) -> dict[str, Ints]:
-        found: dict[str, list[Ints]] = {event: [] for event in EVENTS}
-        for number, (each, start) in enumerate(zip(self._rounds, self._starts, strict=False)):
-            h = self._h(number)
-            found["worsening move"].append(start + 1 + np.flatnonzero(np.diff(h) > 0))
-            found["new best"].append(start + 1 + np.flatnonzero(np.diff(np.minimum.accumulate(h)) < 0))
-            found["feasible plan"].append(start + np.flatnonzero(h == 0))
-            found["refinement swap"].append(start + len(h) + np.arange(len(each.swap_rows)))
-            found["train removal"].append(np.full(int(number > 0), start))
-        return {event: np.concatenate(steps) for event, steps in found.items()}
+    def is_iteration(self, step: int) -> bool:
+        return self.next_event(ITERATION, step - 1) == step
 
     def point(self, step: int) -> tuple[Flags, Ints, int]:
         """The trains, each booking's slot, and the h that the engine recorded."""
-        number, iteration, swaps = self._locate(step)
-        return *self._plan(number, iteration, swaps), int(self._h(number)[iteration])
+        reel, within = self._locate(step)
+        return *reel.plan(within), int(reel.h[reel.iteration_at(within)])
 
-    def _state(self, number: int, iterations: int, swaps: int) -> tuple[Flags, Ints]:
-        x, assignment = self._plan(number, iterations, swaps)
+    def h_before(self, frame: Frame, reach: int = 40) -> pd.DataFrame:
+        """The violation over the iterations that lead up to the frame."""
+        reel = self.reels[frame.round - 1]
+        shown = np.arange(max(0, frame.iteration - reach), frame.iteration + 1)
+        return pd.DataFrame(
+            {"iteration": shown, "h": reel.h[shown], "best_h": reel.best_h[shown], "worse": reel.worse[shown]}
+        )
+
+    def frame(self, step: int) -> Frame:
+        reel, within = self._locate(step)
+        if within == 0:
+            frame = self._opening(reel)
+        elif within <= len(reel.rows):
+            frame = self._iteration(reel, within)
+        else:
+            swap = reel.swaps[within - len(reel.h)]
+            frame = self._picture(reel, within, self._narrator.swap(swap), touched=swap[2:4].tolist())
+        if within < len(reel) - 1:
+            return frame
+        closing = self._narrator.closing(reel.round, is_last=reel is self.reels[-1])
+        return replace(frame, sentence=" ".join([frame.sentence, *closing]))
+
+    def question(self, step: int) -> Frame:
+        """An iteration before its move: the constraint is picked, and the two flips are drawn."""
+        reel, iteration = self._locate(step)
+        constraint, fault, trials = self._choice(reel, iteration)
+        sentence = f"The search saw that {fault}. Which flip did it take?"
+        frame = self._picture(reel, iteration - 1, sentence, chosen=constraint)
+        return replace(frame, constraint=fault, trials=trials, is_question=True)
+
+    def _locate(self, step: int) -> tuple[Reel, int]:
+        index = self.round_at(step) - 1
+        return self.reels[index], step - self.starts[index]
+
+    def _state(self, reel: Reel, step: int) -> tuple[Flags, Ints]:
+        x, assignment = reel.plan(step)
         return x, self._problem.loads(assignment)
 
-    def _plan(self, number: int, iterations: int, swaps: int) -> tuple[Flags, Ints]:
-        each, rows, problem = self._rounds[number], self._rows[number][:iterations], self._problem
-        assert each.start_x is not None and each.start_assignment is not None
-        kind, source, target = (
-            np.where(rows["winner"] == 1, rows[f"{p}1"], rows[f"{p}2"]) for p in ("kind", "source", "target")
-        )
-        kind[rows["winner"] == 0] = 0
-        toggles = np.bincount(
-            np.concatenate([source[kind == TRAIN], target[kind == TRAIN]]), minlength=len(each.start_x)
-        )
-        assignment, latest_first = each.start_assignment.copy(), target[kind == BOOKING][::-1]
-        moved, at = np.unique(problem.option_booking[latest_first], return_index=True)
-        assignment[moved] = problem.option_slot[latest_first[at]]
-        for booking, other, here, there, _ in each.swap_rows[:swaps]:
-            assignment[booking], assignment[other] = there, here
-        return each.start_x ^ (toggles % 2 == 1), assignment
+    def _opening(self, reel: Reel) -> Frame:
+        removed, (_, loads) = reel.round.removed_slot, self._state(reel, 0)
+        sentence = self._narrator.opening(reel.round, loads)
+        return self._picture(reel, 0, sentence, touched=[] if removed is None else [removed])
 
-    def _slots(self, x: Flags, loads: Ints, chosen: int | None, touched: list[int]) -> pd.DataFrame:
+    def _iteration(self, reel: Reel, iteration: int) -> Frame:
+        constraint, fault, trials = self._choice(reel, iteration)
+        before, events = iteration - 1, reel.fixings.events(iteration)
+        sentence = self._narrator.move(fault, trials, reel.h[before], reel.best_h[before], reel.h[iteration])
+        forced = [slot for event in events if event.kind == "forced" for slot in event.slots]
+        return replace(
+            self._picture(reel, iteration, sentence, chosen=constraint, touched=forced),
+            constraint=fault,
+            trials=trials,
+            worse=bool(reel.worse[iteration]),
+            predictions=tuple(event.sentence for event in events),
+        )
+
+    def _choice(self, reel: Reel, iteration: int) -> tuple[int, str, tuple[Trial, ...]]:
+        """The constraint that was picked, what was wrong with it, and the two trials."""
+        row, state, trials = reel.rows[iteration - 1], self._state(reel, iteration - 1), []
+        for number in (1, 2):
+            kind, source, target, h = (
+                int(row[f"{part}{number}"]) for part in ("kind", "source", "target", "h")
+            )
+            flip, slots = describe_flip(self.result, kind, source, target), self._ends(kind, source, target)
+            ends = self._narrator.ends(slots, *state)
+            trials.append(Trial(number, flip, ends, slots, h, won=int(row["winner"]) == number))
+        constraint = int(row["constraint"])
+        return constraint, self._narrator.fault(constraint, *state), tuple(trials)
+
+    def _ends(self, kind: int, source: int, target: int) -> tuple[int, ...]:
+        if kind == BOOKING:
+            return tuple(self._problem.option_slot[[source, target]].tolist())
+        return (source, target) if kind == TRAIN else ()
+
+    def _picture(
+        self, reel: Reel, step: int, sentence: str, chosen: int = -1, touched: Sequence[int] = ()
+    ) -> Frame:
+        iteration, (x, loads) = reel.iteration_at(step), self._state(reel, step)
+        fixed = reel.fixings.in_force(iteration) if step == iteration else []  # refinement heeds none
         problem, slots = self._problem, np.arange(len(x))
-        shown = np.flatnonzero(x | (loads > 0) | np.isin(slots, touched) | (slots == chosen))
         table = pd.DataFrame(
             {"teu": loads, "min_load": problem.min_load, "capacity": problem.capacity, "has_train": x}
-        )
-        table = table.assign(chosen=slots == chosen, touched=np.isin(slots, touched)).iloc[shown]
-        return table.assign(
-            departure=pd.to_datetime([self.result.week.slots[slot].departure for slot in shown])
+        ).assign(chosen=slots == chosen, touched=np.isin(slots, touched), fixed=_fixed_marks(fixed, len(x)))
+        shown = table[x | (loads > 0) | table["chosen"] | table["touched"] | (table["fixed"] != "")]
+        departures = pd.to_datetime([self.result.week.slots[slot].departure for slot in shown.index])
+        return Frame(
+            round=reel.number,
+            trains=reel.round.trains,
+            iteration=iteration,
+            h=int(reel.h[iteration]),
+            best_h=int(reel.best_h[iteration]),
+            stall=int(reel.rows["stall"][iteration - 1]) if iteration else 0,
+            slots=shown.assign(departure=departures),
+            sentence=sentence,
+            fixed=tuple(fixed),
         )
 
-    def _fault(self, constraint: int, x: Flags, loads: Ints) -> str:
-        if constraint >= len(x):
-            return f"{describe_constraint(self.result, constraint)} had too many trains"
-        slot, load = self.result.week.slots[constraint], int(loads[constraint])
-        if not x[constraint]:
-            return f"{when(slot.departure)} had {load} TEU and no train"
-        excess = (
-            f"{load - slot.capacity} TEU over capacity"
-            if load > slot.capacity
-            else f"{slot.min_load - load} TEU short of its minimum"
-        )
-        return f"the train of {when(slot.departure)} was {excess}"
 
-    def _iteration_sentence(
-        self, fault: str, trials: tuple[Trial, ...], before: int, after: int, stall: int
-    ) -> str:
-        choice = next((trial.flip for trial in trials if trial.won), "refuse the flip as worse")
-        if after == before:
-            effect = f"h stays at {after}"
-        elif after > before:
-            effect = f"h rises from {before} to {after}, which it accepts"
-        else:
-            effect = f"h falls from {before} to {after}" + (
-                ", a feasible plan" if not after else ", a new best" * (not stall)
-            )
-        ending = ", and after Z stalls it gives up" * (stall >= self.result.settings.stall_limit)
-        return f"The search saw that {fault}, and chose to {choice}: {effect}{ending}."
+def _events(reel: Reel) -> dict[str, Ints]:
+    return {
+        "worsening move": np.flatnonzero(reel.worse),
+        "new best": 1 + np.flatnonzero(np.diff(reel.best_h) < 0),
+        "feasible plan": np.flatnonzero(reel.h == 0),
+        "refinement swap": np.arange(len(reel.h), len(reel)),
+        "train removal": np.array([] if reel.round.removed_slot is None else [0], np.int64),
+        FIXING: reel.fixings.fixed_at,
+        ITERATION: np.arange(1, len(reel.h)),
+    }
 
-    def _opening_sentence(self, number: int, loads: Ints) -> str:
-        each = self._rounds[number]
-        if each.removed_slot is None:
-            return f"The search starts from {count(each.trains, 'train')} and an assignment made at random."
-        departure, teu = self.result.week.slots[each.removed_slot].departure, loads[each.removed_slot]
-        effect = f"its {teu} TEU now have no train" if teu else "it was empty"
-        return f"The train of {when(departure)} is taken out, leaving {each.trains}: {effect}."
 
-    def _swap_sentence(self, swap: Ints) -> str:
-        week, (booking, other, here, there, gain) = self.result.week, swap.tolist()
-        return (
-            f"Refinement swaps {week.bookings[booking].id} ({when(week.slots[here].departure)}) with "
-            f"{week.bookings[other].id} ({when(week.slots[there].departure)}), "
-            f"which lowers dissatisfaction by {money(gain / 100, week.service.currency)}."
-        )
+def _fixed_marks(fixed: Sequence[Fixing], slots: int) -> list[str]:
+    """A slot has one mark, and what is fixed of its train outranks a booking that is kept off it."""
+    marks = [""] * slots
+    for fixing in fixed:
+        if fixing.holds_train or fixing.bars_slot:
+            marks[fixing.slot] = HOLDS_TRAIN if fixing.holds_train else BARS_SLOT
+        elif not marks[fixing.slot]:
+            marks[fixing.slot] = BARS_BOOKING
+    return marks

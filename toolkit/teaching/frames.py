@@ -1,0 +1,37 @@
+"""What the player shows of one step."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from toolkit.teaching.fixing import Fixing
+
+
+@dataclass(frozen=True)
+class Trial:
+    number: int  # 1 or 2
+    flip: str
+    ends: str  # how its two slots stood before it was tried
+    slots: tuple[int, ...]  # from and to, or none if it changes nothing
+    h: int
+    won: bool
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The state after one step. `slots` has a row for each slot with a train, a load or a mark."""
+
+    round: int
+    trains: int
+    iteration: int
+    h: int
+    best_h: int
+    stall: int
+    slots: pd.DataFrame
+    sentence: str
+    constraint: str = ""
+    trials: tuple[Trial, ...] = ()
+    worse: bool = False
+    fixed: tuple[Fixing, ...] = ()  # by prediction, the oldest first
+    predictions: tuple[str, ...] = ()  # what prediction did in this step
+    is_question: bool = False  # then it is the state before the step, and the trials' results are secret
