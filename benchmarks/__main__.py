@@ -10,6 +10,7 @@ ON_WEEKS = {
     "peers": quality.against_peers,
     "gaps": quality.proved_gaps,
     "thesis": speed.thesis_search,
+    "prediction": speed.prediction,
     "default": speed.default_budget,
 }
 BY_ITSELF = {

@@ -22,6 +22,7 @@ from toolkit.engines.compiled import new_rng
 from toolkit.engines.problem import preprocess
 from toolkit.engines.settings import Settings
 from toolkit.model.week import Week
+from toolkit.teaching.experiments import paired_verdicts
 
 ITERATIONS = 500_000
 MONDAY = date(2027, 1, 4)
@@ -42,6 +43,21 @@ def thesis_search(weeks: dict[str, Week]) -> Rows:
             "Load factor": f"{runs['load_factor'].median():.0%}".replace("nan%", ""),
             "Seconds": f"{runs['seconds'].median():.2f}",
             "ns an iteration": f"{1e9 * _iteration_seconds(week):.0f}",
+        }
+
+
+def prediction(weeks: dict[str, Week]) -> Rows:
+    for name, week in weeks.items():
+        variants = {"off": {}, "on": {"prediction": True}}
+        runs = toolkit.experiment(week, variants, seeds=30, engine="cls", threads=1).runs
+        off, on = (runs[runs["variant"] == variant] for variant in variants)
+        seconds_off, seconds_on = (each["seconds"].sum() / each["iterations"].sum() for each in (off, on))
+        yield {
+            "Week": name,
+            "Seeds with a plan, off and on": f"{off['total_cost'].count()} and {on['total_cost'].count()}",
+            "Median cost, on over off": f"{on['total_cost'].median() / off['total_cost'].median():.3f}",
+            "Seed by seed": paired_verdicts(runs, "off")["on"],
+            "Time an iteration, on over off": f"{seconds_on / seconds_off:.1f}",
         }
 
 

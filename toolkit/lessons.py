@@ -19,6 +19,7 @@ from toolkit.solving.history import progress_table
 from toolkit.teaching import findings
 from toolkit.teaching.enumeration import choices, every_plan, plans_as_power_of_ten
 from toolkit.teaching.experiments import ABLATIONS, paired, paired_findings, run_lengths
+from toolkit.teaching.fixing import fixings
 from toolkit.teaching.plain.races import Races
 from toolkit.teaching.plain.week import PlainWeek
 from toolkit.teaching.preprocessing import (
@@ -43,6 +44,7 @@ __all__ = [
     "data_problems",
     "every_plan",
     "findings",
+    "fixings",
     "iterations",
     "locate",
     "lost_bookings",

@@ -1,5 +1,6 @@
 """A table in, an Altair chart out. Importing this turns on the shared theme and the offline renderer."""
 
+from toolkit.charts.fixing import fixings
 from toolkit.charts.plain_plans import plain_plan
 from toolkit.charts.plan import hours_moved, train_loads, week_grid
 from toolkit.charts.search import (
@@ -16,6 +17,7 @@ from toolkit.charts.studies import cost_differences, progress, run_lengths, spre
 
 __all__ = [
     "cost_differences",
+    "fixings",
     "gains_by_round",
     "hours_moved",
     "iterations_by_round",

@@ -15,6 +15,8 @@ from toolkit.io.places import UPLOAD_LIMIT
 from toolkit.model.findings import refusal
 from toolkit.model.units import count
 
+FIRST_PAGES = ("notebooks/contents.ipynb", "notebooks/00-start-here.ipynb")  # older workspaces lack the first
+
 
 def init(arguments: Namespace, console: Console) -> int:
     added, kept = bundled.make_workspace(arguments.folder)
@@ -28,8 +30,8 @@ def init(arguments: Namespace, console: Console) -> int:
 def lab(arguments: Namespace, console: Console) -> int:
     if not arguments.folder.is_dir():
         raise refusal(arguments.folder, "There is no such folder.", "Make a workspace with railweek init.")
-    first = "notebooks/00-start-here.ipynb"
-    opening = [f"--LabApp.default_url=/lab/tree/{first}"] if (arguments.folder / first).exists() else []
+    pages = [page for page in FIRST_PAGES if (arguments.folder / page).exists()]
+    opening = [f"--LabApp.default_url=/lab/tree/{page}" for page in pages[:1]]
     # An upload is one websocket message. The spare megabyte is for the rest of that message.
     upload_limit = MOST_FILE_BYTES + 2**20
     command = [

@@ -1,6 +1,5 @@
 """Experiments on the searches themselves, because one run of a random search proves nothing."""
 
-import math
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from toolkit.model.week import Week
 from toolkit.solving.result import Progress, Result
 from toolkit.solving.tables import typed_table
 from toolkit.teaching.recordings import rounds
+from toolkit.teaching.sign_test import Tally, tally
 
 ABLATIONS: dict[str, dict[str, Any]] = {
     "as in the thesis": {},
@@ -25,7 +25,6 @@ ABLATIONS: dict[str, dict[str, Any]] = {
     "blind choice of slot": {"aim_at_trains": False},
     "S* on": {"soft_weight": 1.0},
 }
-SIGNIFICANCE = 0.05
 KEYS = {"week": "str", "variant": "str", "seed": "int64"}
 FIGURES = {"status": "str", "total_cost": "float64", "stranded_teu": "Int64", "trains": "Int64"}
 FIGURES |= {"dissatisfaction": "float64", "load_factor": "float64", "seconds": "float64", "error": "str"}
@@ -156,9 +155,7 @@ def paired(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     rows = []
     for variant in runs["variant"].unique():
         own = runs[runs["variant"] == variant]
-        better, worse = (
-            int(test.sum()) for test in (costs[variant] < costs[reference], costs[variant] > costs[reference])
-        )
+        better, worse = tally(costs[variant], costs[reference])
         medians = (own[column].astype(float).median() for column in ("trains", "dissatisfaction", "total_cost"))
         rows.append((variant, own["total_cost"].count(), *medians, better, worse))
     columns = ["variant", "runs_with_a_plan", "median_trains", "median_dissatisfaction", "median_cost"]
@@ -177,15 +174,8 @@ def paired_verdicts(runs: pd.DataFrame, reference: str) -> dict[str, str]:
     for variant, row in table.drop(reference).to_dict("index").items():
         better, worse = row["seeds_better"], row["seeds_worse"]
         if better or worse:
-            verdict = f"{_sign_test(better, worse)} ({count(better, 'seed')} better, {worse} worse)"
+            verdict = f"{Tally(better, worse).verdict} ({count(better, 'seed')} better, {worse} worse)"
         else:
             verdict = "the same cost on every seed" if row["runs_with_a_plan"] else "no plan, either way"
         verdicts[str(variant)] = verdict
     return verdicts
-
-
-def _sign_test(better: int, worse: int) -> str:
-    as_lopsided = sum(math.comb(better + worse, wins) for wins in range(min(better, worse) + 1))
-    if 2 * as_lopsided / 2 ** (better + worse) > SIGNIFICANCE:
-        return "no clear difference"
-    return "clearly better" if better > worse else "clearly worse"

@@ -39,11 +39,10 @@ def forget(history: Any) -> None:
 
 
 @step
-def chance_of_zero(h0: float, h1: float) -> float:
-    """The logit. The search runs only while h > 0, so the two are never both 0."""
+def utilities(h0: float, h1: float) -> tuple[float, float, float]:
+    """The logit's beta2, V0 and V1. The search runs only while h > 0, so the means are never both 0."""
     beta2 = -abs(h0 - h1) / (h0 + h1)
-    v0, v1 = BIAS_TO_ZERO + beta2 * h0, beta2 * h1
-    return 1 / (1 + math.exp(v1 - v0))
+    return beta2, BIAS_TO_ZERO + beta2 * h0, beta2 * h1
 
 
 @step
@@ -53,5 +52,6 @@ def predict(history: Any) -> Prediction:
     share = max(history["wins0"], history["wins1"]) / records
     if share >= WINNING_SHARE:
         return Prediction(history["wins1"] > history["wins0"], True, share, h0, h1)
-    zero = chance_of_zero(h0, h1)
+    _, v0, v1 = utilities(h0, h1)
+    zero = 1 / (1 + math.exp(v1 - v0))
     return Prediction(zero < 0.5, False, max(zero, 1 - zero), h0, h1)

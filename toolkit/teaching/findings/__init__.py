@@ -9,6 +9,13 @@ from toolkit.teaching.findings.engines import (
     steps_in_cost,
 )
 from toolkit.teaching.findings.no_plan import outcome
+from toolkit.teaching.findings.prediction import (
+    fixings_in_brief,
+    forced_flips,
+    most_fixings,
+    prediction_helps,
+    worked_fixing,
+)
 from toolkit.teaching.findings.preprocessing import bookings_lost, first_losses, shrinkage, slots_lost
 from toolkit.teaching.findings.refinement import first_refinement, lasting_gain, refinement_over_seeds
 from toolkit.teaching.findings.removal import (
@@ -32,12 +39,16 @@ __all__ = [
     "engine_gap",
     "first_losses",
     "first_refinement",
+    "fixings_in_brief",
+    "forced_flips",
     "hardest_round",
     "lasting_gain",
     "luck",
+    "most_fixings",
     "outcome",
     "packing",
     "patience",
+    "prediction_helps",
     "random_removal",
     "reaching",
     "refinement_over_seeds",
@@ -48,4 +59,5 @@ __all__ = [
     "steps_in_cost",
     "where_it_stops",
     "work_of_removals",
+    "worked_fixing",
 ]
