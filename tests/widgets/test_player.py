@@ -62,6 +62,13 @@ def test_the_drawn_axis_holds_the_highest_bar_and_stays_still():
     assert len(tops) == 1 and tops.pop() >= max(peaks) > max(120, min(peaks))
 
 
+def test_the_part_of_h_that_no_bar_shows_is_named():
+    assert "from limits" not in text(player_of("small").caption)
+    crowded = text(player_of("sample").caption)
+    h, hidden = map(int, re.search(r"h = (\d+) \((\d+) from limits", crowded).groups())
+    assert hidden < h and hidden % 68 == 0  # each train over a limit counts as a full one
+
+
 def test_a_question_shows_the_state_before_the_move_and_keeps_the_answer_secret():
     player = player_of("tiny")
     opening = spec(player)["datasets"]

@@ -35,3 +35,10 @@ class Frame:
     fixed: tuple[Fixing, ...] = ()  # by prediction, the oldest first
     predictions: tuple[str, ...] = ()  # what prediction did in this step
     is_question: bool = False  # then it is the state before the step, and the trials' results are secret
+
+    @property
+    def h_from_limits(self) -> int:
+        """The part of h that no bar shows: it is from trains over a limit on departures."""
+        teu, most, least = (self.slots[column] for column in ("teu", "capacity", "min_load"))
+        misload = (teu - most).clip(lower=0) + (least - teu).clip(lower=0).where(teu > 0, 0)
+        return self.h - int(misload.where(self.slots["has_train"], teu).sum())

@@ -51,8 +51,8 @@ class Player(Control):
         self.slider.layout.width, self.slider.style.description_width = "350px", "initial"
         self.play = w.Play(0, min=0, max=last, interval=900, show_repeat=False)
         w.link((self.play, "value"), (self.slider, "value"))
-        self.back = _button("Back", 80, lambda: self.go_to(self.slider.value - 1))
-        self.forward = _button("Forward", 80, lambda: self.go_to(self.slider.value + 1))
+        self.back = _button("Back", lambda: self.go_to(self.slider.value - 1))
+        self.forward = _button("Forward", lambda: self.go_to(self.slider.value + 1))
         rounds = {
             f"{reel.number}: {count(reel.round.trains, 'train')}, {reel.round.outcome}": reel.number
             for reel in self.replay.reels
@@ -63,18 +63,18 @@ class Player(Control):
 
     def _jumping_row(self) -> w.Widget:
         events = (*EVENTS, FIXING) if self._settings.prediction else EVENTS
-        self.jumps = {event: _button(event, 125, partial(self._jump, event)) for event in events}
-        return w.HBox([w.Label("Jump to the next"), *self.jumps.values()])
+        self.jumps = {event: _button(event, partial(self._jump, event)) for event in events}
+        return w.HBox([w.Label("Jump to the next"), *self.jumps.values()], layout={"flex_flow": "row wrap"})
 
     def _guessing_row(self) -> w.Widget:
         self.predict = w.Checkbox(description="Predict the move", indent=False, layout={"width": "150px"})
         names = {1: "Flip 1", 2: "Flip 2"} | ({} if self._settings.accept_worse else {NEITHER: "Neither"})
         self.guesses = {
-            number: _button(name, 90, partial(self._guess, number), button_style="primary")
+            number: _button(name, partial(self._guess, number), button_style="primary")
             for number, name in names.items()
         }
-        self.next_question = _button("Next question", 125, self._ask)
-        self.reset = _button("Reset score", 125, self._reset)
+        self.next_question = _button("Next question", self._ask)
+        self.reset = _button("Reset score", self._reset)
         self._quiz_buttons = w.HBox([*self.guesses.values(), self.next_question, self.reset])
         return w.HBox([self.predict, self._quiz_buttons])
 
@@ -127,7 +127,7 @@ class Player(Control):
         self._quiz_buttons.layout.visibility = "visible" if is_quiz else "hidden"
 
 
-def _button(name: str, pixels: int, action: Callable[[], None], **looks: Any) -> w.Button:
-    button = w.Button(description=name, layout={"width": f"{pixels}px"}, **looks)
+def _button(name: str, action: Callable[[], None], **looks: Any) -> w.Button:
+    button = w.Button(description=name, layout={"width": "auto", "flex": "0 0 auto"}, **looks)
     button.on_click(lambda _: action())
     return button
