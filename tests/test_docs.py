@@ -75,6 +75,7 @@ def test_notebooks_have_parameters_and_no_outputs(path):
     has_code = any(cell.cell_type == "code" for cell in cells)
     assert sum("parameters" in cell.metadata.get("tags", ()) for cell in cells) == has_code
     assert not any(cell.get("outputs") for cell in cells)
+    assert not any("$$" in cell.source for cell in cells)  # an exported page cannot typeset it
 
 
 def test_the_contents_page_lists_every_lesson_and_links_between_lessons_lead_somewhere():

@@ -50,7 +50,7 @@ def test_with_no_plan_either_way_it_compares_the_lowest_violations():
 def test_a_week_with_nothing_to_fix_says_so_and_borrows_a_sample():
     week = week_of(booking("A", 50, 1), hours=6)
     recording, number, account = findings.most_fixings(lessons.record(week, prediction=True))
-    assert 'uses the sample "small"' in account and len(lessons.fixings(recording, number))
+    assert 'use the sample "small"' in account and len(lessons.fixings(recording, number))
     study = toolkit.experiment(week, VARIANTS, seeds=2, engine="cls")
     assert "fixes nothing on any seed" in findings.prediction_helps(study)
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+import pandas as pd
 import pytest
 
 import toolkit
@@ -90,3 +91,22 @@ def test_no_round_draws_more_trains_than_it_was_allowed():
         assert sum(row["teu"] for row in rows) == sum(each.teu for each in result.week.bookings)
         waited += len(waiting)
     assert waited
+
+
+def test_too_few_departures_are_named_as_the_cause_of_no_plan():
+    week = sample("tiny").with_service({"limits": [{"trains": 1, "hours": 5}]})
+    result = lessons.record(week, stall_limit=10)
+    assert "allow it 3 trains, with room for at most 204 of these 250 TEU" in findings.outcome(result)
+    assert "already too few" in findings.where_it_stops(result)
+
+
+def test_each_variant_gets_its_own_median_run_length():
+    times = pd.DataFrame(
+        {"variant": [*"aaabbc"], "reached": [True, True, False, True, True, False], "iterations": range(1, 7)}
+    )
+    sentence = findings.reaching(times.assign(iterations=10 * times["iterations"]))
+    assert numbers(sentence) == [2, 3, 15, 2, 2, 45, 0, 1]
+
+
+def test_a_table_rounds_a_gap_up_as_the_guarantee_does():
+    assert "3.16%" in str(lessons.table(pd.DataFrame({"gap": [0.03151]})))

@@ -8,7 +8,7 @@ from jinja2 import Template
 from markupsafe import Markup
 
 from toolkit.model.labels import SHARES, label
-from toolkit.model.units import money, when
+from toolkit.model.units import money, percent_at_most, when
 
 # The first two classes keep JupyterLab from typesetting dollar signs in users' text as mathematics.
 WRAPPER = Markup('<div class="tex2jax_ignore mathjax_ignore railweek">{}</div>')
@@ -95,7 +95,7 @@ def _table_html(frame: pd.DataFrame) -> Markup:
 
 def _formatter(name: str, column: pd.Series) -> Callable[[Any], Any]:
     if name in SHARES:
-        return "{:.2%}".format if name == "gap" else "{:.1%}".format
+        return percent_at_most if name == "gap" else "{:.1%}".format
     if name == "difference":
         return lambda amount: f"+{money(amount)}" if amount > 0 else money(amount)
     formatters: dict[str, Callable[[Any], Any]] = {

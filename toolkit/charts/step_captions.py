@@ -11,7 +11,11 @@ from toolkit.teaching.quiz import Quiz
 MOST_FIXINGS_LISTED = 8
 TEMPLATES = Environment(autoescape=True)
 TEMPLATES.filters["figure"] = "{:,}".format
-TEMPLATES.globals |= {"green": GREEN, "red": RED, "badge": "color:white;padding:1px 8px;border-radius:3px"}
+TEMPLATES.globals |= {
+    "green": GREEN,
+    "red": RED,
+    "badge": "color:white;padding:1px 8px;border-radius:3px;white-space:nowrap",
+}
 
 # Its least height is fixed, so that the chart below stays still.
 CAPTION = TEMPLATES.from_string(

@@ -13,9 +13,9 @@ from toolkit.charts.theme import GREEN, GREY, INK, WIDTH, Chart, titled, word_ti
 from toolkit.teaching.frames import Frame
 from toolkit.teaching.replay import BARS_BOOKING, BARS_SLOT, HOLDS_TRAIN, Replay
 
-MARKS_KEY = "▼ the constraint chosen   1 and 2: the flips, green if taken   ◆ slots changed otherwise"
+MARKS_KEY = "▼ the constraint chosen. 1 and 2: the flips, green if taken. ◆ slots changed otherwise."
 FIXED_SYMBOLS = {HOLDS_TRAIN: "■", BARS_SLOT: "✕", BARS_BOOKING: "–"}
-FIXED_KEY = "Fixed by prediction:   " + "   ".join(f"{sign} {name}" for name, sign in FIXED_SYMBOLS.items())
+FIXED_KEY = "Fixed by prediction: " + ", ".join(f"{sign} {name}" for name, sign in FIXED_SYMBOLS.items())
 BARS_HEIGHT, ROW_HEIGHT = 160, 16  # pixels. Rows of marks stand above the highest bar.
 CHOSEN_ROW, FIXED_ROW = 0, 3  # the flips' rows, 1 and 2, lie between
 

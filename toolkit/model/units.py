@@ -1,5 +1,6 @@
 """Money and time: how they are held, and how they are written for people."""
 
+import math
 from datetime import date, datetime, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -17,6 +18,11 @@ def money(amount: float, currency: str = "") -> str:
     """An amount in currency units, with decimals only where they matter."""
     decimals = 0 if abs(amount) >= 1000 or round(amount, 2) == round(amount) else 2
     return f"{amount:,.{decimals}f} {currency}".strip()
+
+
+def percent_at_most(share: float) -> str:
+    """Rounded up, so that a guarantee never claims more than was proved."""
+    return f"{math.ceil(share * 10_000) / 100:.2f}%"
 
 
 def midnight(day: date) -> datetime:

@@ -1,6 +1,5 @@
 """A checked plan, and its tables."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
@@ -10,7 +9,7 @@ import pandas as pd
 
 from toolkit.checker import Verdict
 from toolkit.engines.settings import Settings
-from toolkit.model.units import count, money
+from toolkit.model.units import count, money, percent_at_most
 from toolkit.model.week import Plan, Week
 from toolkit.solving.doubts import doubts
 from toolkit.solving.tables import booking_table, train_table
@@ -42,7 +41,8 @@ class Progress(NamedTuple):
             "no plan yet" if self.total_cost is None else f"cost {money(self.total_cost)}",
         ]
         parts += [f"{self.stranded_teu:,} TEU stranded"] if self.stranded_teu else []
-        parts += [f"bound {money(self.lower_bound or 0)}, gap {self.gap:.2%}"] if self.gap is not None else []
+        if self.gap is not None:
+            parts.append(f"bound {money(self.lower_bound or 0)}, gap {percent_at_most(self.gap)}")
         return ", ".join(parts)
 
 
@@ -137,7 +137,7 @@ class Result:
         peers = "No plan that strands as little" if self.stranded_teu else "No plan"
         if self.lower_bound == self.total_cost:
             return f"{peers} is cheaper."
-        return f"{peers} can be more than {math.ceil(self.gap * 10_000) / 100:.2f}% cheaper."
+        return f"{peers} can be more than {percent_at_most(self.gap)} cheaper."
 
     def __repr__(self) -> str:
         account = f"no_plan. {self.guarantee}"

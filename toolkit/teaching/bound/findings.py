@@ -116,7 +116,7 @@ def branching(tree: Tree) -> str:
         ending = f"still {exact(shortfall)} under the best plan. This lesson splits no further."
     return (
         f"{opening} a bound of {exact(tree.bound)}, {ending} "
-        f"The engine's own guarantee for this week is: “{market.best.guarantee}”"
+        f"At its usual effort, the engine says of this week: “{market.best.guarantee}”"
     )
 
 

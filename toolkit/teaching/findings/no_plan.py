@@ -11,7 +11,7 @@ from toolkit.model.units import count
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
 from toolkit.teaching.findings.wording import plan_in_brief
-from toolkit.teaching.recordings import NOTHING_TO_SEARCH, rounds, solved_again
+from toolkit.teaching.recordings import NOTHING_TO_SEARCH, rounds, solved_again, trace_of
 
 MOST_LISTED, OTHER_SEEDS, HYBRID_EFFORT = 20_000, 5, 0.1
 
@@ -42,6 +42,12 @@ def _whether_one_exists(result: Result, problem: Problem) -> str:
                 f"There is no such plan: trying every placing of these bookings ({ways:,} in all) finds none "
                 "that is legal. So no seed and no patience would help."
             )
+    most, cargo = trace_of(result).rounds[0].trains, int(problem.teu[problem.placeable].sum())
+    if (room := most * int(problem.capacity.max())) < cargo:
+        return (
+            f"The minimum load, the slots and any limits on departures allow it {count(most, 'train')}, with "
+            f"room for at most {room:,} of these {cargo:,} TEU. So no seed and no patience would help."
+        )
     week, settings = result.week, result.settings
     for seed in range(settings.seed + 1, settings.seed + 1 + OTHER_SEEDS):
         if solved_again(result, seed=seed).verdict:

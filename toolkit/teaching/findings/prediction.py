@@ -25,7 +25,10 @@ def most_fixings(result: Result) -> tuple[Result, int, str]:
     """A recording with fixings, the round that has most, and a sentence. A sample stands in if need be."""
     opening = ""
     if result.trace is None or not any(each.fixings for each in result.trace.rounds):
-        opening = f'Prediction fixes nothing in this run, so what follows uses the sample "{STAND_IN}". '
+        opening = (
+            "Prediction fixes nothing in this run, so the worked examples, the player and exercise 3 "
+            f'use the sample "{STAND_IN}". '
+        )
         result = record(load_week(sample(STAND_IN)), prediction=True, seed=result.settings.seed)
     played = trace_of(result).rounds
     made = [each.fixings for each in played]
@@ -33,8 +36,8 @@ def most_fixings(result: Result) -> tuple[Result, int, str]:
     sentence = (
         f"{opening}Prediction fixes variables in {np.count_nonzero(made)} of {count(len(made), 'round')}."
     )
-    if idle := [each.iterations for each in played if not each.fixings]:
-        sentence += f" The rest end within {count(max(idle), 'iteration')}, before it has fixed any."
+    if idle := max((each.iterations for each in played if not each.fixings), default=0):
+        sentence += f" The rest end within {count(idle, 'iteration')}, before it has fixed any."
     busiest = played[number - 1]
     sentence += (
         f" Round {number}, with {count(busiest.trains, 'train')}, has the most: "
@@ -99,7 +102,7 @@ def prediction_helps(study: Experiment) -> str:
     plain, predicting = runs["variant"].unique()
     fixing = sum(any(each.fixings for each in rounds) for rounds in played)
     if not fixing:
-        return "Prediction fixes nothing on any seed, so it makes no difference."
+        return "On the week that you chose, prediction fixes nothing on any seed, so it makes no difference."
     has_plans = runs["total_cost"].notna().any()
     lowest_h = pd.Series([min((each.best_h for each in rounds), default=np.inf) for rounds in played])
     scores = runs["total_cost"].fillna(np.inf) if has_plans else lowest_h

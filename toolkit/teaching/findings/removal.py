@@ -37,6 +37,8 @@ def where_it_stops(result: Result) -> str:
     problem = trace_of(result).problem
     if result.stopped or last["outcome"] == "stopped":
         reason = "it was stopped"
+    elif last["trains"] * problem.capacity.max() < problem.teu[problem.placeable].sum():
+        reason = "that is already too few to hold the cargo"
     elif (last["trains"] - 1) * problem.capacity.max() < problem.teu[problem.placeable].sum():
         reason = "fewer could not hold the cargo"
     else:
@@ -114,14 +116,16 @@ def break_even(result: Result) -> str:
 def random_removal(result: Result) -> str:
     randomly = solved_again(result, removal="random")
     lightest, random = (rounds(each).iloc[1:] for each in (result, randomly))
-    expected = "A random train carries at least as much as the lightest, so expect more to mend."
+    expected = (
+        "A random train carries at least as much as the lightest, so expect its removal to leave a higher h."
+    )
     if lightest.empty or random.empty:
         return f"{expected} This run removes no train, so it cannot show that."
     bears = "bears" if random["first_h"].mean() > lightest["first_h"].mean() else "does not bear"
     return (
         f"{expected} Seed {result.settings.seed} {bears} that out. The rounds after the first start at "
         f"{_effort(lightest)} when the lightest train goes. When a random one goes, they start at "
-        f"{_effort(random)}."
+        f"{_effort(random)}. The iterations depend on luck as well as on h."
     )
 
 

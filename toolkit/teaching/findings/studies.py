@@ -34,14 +34,16 @@ def contest(study: Experiment, reference: str, variant: str) -> str:
 
 def reaching(times: pd.DataFrame) -> str:
     """`times` comes from `time_to_target`."""
-    reached = times.groupby("variant", sort=False)["reached"].agg(["sum", "size"])
-    if not reached["sum"].any():
+    if not times["reached"].any():
         return "No run has a plan, so there is no target to reach."
-    tally = "; ".join(f"{name}, {hits} of {runs}" for name, hits, runs in reached.itertuples())
-    iterations = round(times.loc[times["reached"], "iterations"].median())
+    accounts = []
+    for name, runs in times.groupby("variant", sort=False):
+        hits = runs.loc[runs["reached"], "iterations"]
+        effort = f", in a median of {count(round(hits.median()), 'iteration')}" if len(hits) else ""
+        accounts.append(f"{name}, {len(hits)} of {len(runs)}{effort}")
     return (
-        f"Runs that reach it: {tally}. Those that do take a median of {count(iterations, 'iteration')}. "
-        "That figure alone would flatter a variant that is quick but usually fails."
+        f"Runs that reach it: {'; '.join(accounts)}. "
+        "A median counts only those runs, so alone it would flatter a variant that is quick but usually fails."
     )
 
 
