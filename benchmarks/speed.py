@@ -47,15 +47,18 @@ def thesis_search(weeks: dict[str, Week]) -> Rows:
 
 
 def prediction(weeks: dict[str, Week]) -> Rows:
+    variants = {"off": {}, "on": {"prediction": True}}
     for name, week in weeks.items():
-        variants = {"off": {}, "on": {"prediction": True}}
+        if week.service.hours > 168:
+            continue  # sixty such runs would take longer than all the rest
         runs = toolkit.experiment(week, variants, seeds=30, engine="cls", threads=1).runs
         off, on = (runs[runs["variant"] == variant] for variant in variants)
         seconds_off, seconds_on = (each["seconds"].sum() / each["iterations"].sum() for each in (off, on))
+        cost_ratio = on["total_cost"].median() / off["total_cost"].median()
         yield {
             "Week": name,
             "Seeds with a plan, off and on": f"{off['total_cost'].count()} and {on['total_cost'].count()}",
-            "Median cost, on over off": f"{on['total_cost'].median() / off['total_cost'].median():.3f}",
+            "Median cost, on over off": f"{cost_ratio:.3f}".replace("nan", ""),
             "Seed by seed": paired_verdicts(runs, "off")["on"],
             "Time an iteration, on over off": f"{seconds_on / seconds_off:.1f}",
         }

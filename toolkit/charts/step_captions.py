@@ -24,7 +24,8 @@ CAPTION = TEMPLATES.from_string(
 {% if frame.is_question %}before iteration {{ (frame.iteration + 1) | figure }}
 {%- else %}iteration {{ frame.iteration | figure }}{% endif %} &emsp;
 <b>h = {{ frame.h }}</b>
-{%- if frame.h_from_limits %} ({{ frame.h_from_limits }} from limits on departures){% endif %}, lowest {{ frame.best_h }} &emsp;
+{%- if frame.h_from_limits %} ({{ frame.h_from_limits }} from limits on departures){% endif %},
+lowest {{ frame.best_h }} &emsp;
 stall counter {{ frame.stall | figure }} of Z = {{ stall_limit | figure }}
 <progress value="{{ frame.stall }}" max="{{ stall_limit }}" style="width:90px"></progress>
 {% if frame.worse %}&emsp;<b style="{{ badge }};background:{{ red }}">▲ worse</b>{% endif %}</div>
