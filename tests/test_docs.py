@@ -9,10 +9,10 @@ import pytest
 
 import toolkit
 from tests.support import sample
-from toolkit.analysis.scenarios import changed_week, read_scenarios
 from toolkit.io.inputs.columns import BOOKING_COLUMNS
 from toolkit.io.inputs.loading import parse_service
 from toolkit.model.service import Service
+from toolkit.studies.scenarios import changed_week, read_scenarios
 
 CHECKOUT = Path(__file__).parent.parent
 PAGES = {

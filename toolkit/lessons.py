@@ -4,9 +4,6 @@ from pathlib import Path
 
 from IPython.display import display
 
-from toolkit.analysis.planners_files import PlannersFiles
-from toolkit.analysis.problems import data_problems
-from toolkit.analysis.starter_scenarios import scenarios_for
 from toolkit.charts.bound_lesson import BoundLesson
 from toolkit.charts.prose import answer, say, table
 from toolkit.charts.remarks import remarks
@@ -14,8 +11,11 @@ from toolkit.io.places import locate
 from toolkit.io.week_sources import TypedWeek, read_or_advise
 from toolkit.model.units import money, when
 from toolkit.model.week import Week
+from toolkit.planning.planners_files import PlannersFiles
+from toolkit.planning.problems import data_problems
 from toolkit.reporting.sections import Report
 from toolkit.solving.history import progress_table
+from toolkit.studies.starter_scenarios import scenarios_for
 from toolkit.teaching import findings
 from toolkit.teaching.enumeration import choices, every_plan, plans_as_power_of_ten
 from toolkit.teaching.experiments import ABLATIONS, paired, paired_findings, run_lengths

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support import COMMAND
-from toolkit.io.bundled import make_workspace
+from toolkit.samples.bundled import make_workspace
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "msedge")
 PATIENCE = 120_000  # milliseconds

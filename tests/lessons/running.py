@@ -11,7 +11,7 @@ from IPython.display import display
 from IPython.utils.capture import capture_output
 
 from toolkit.charts.screen import MIME_TYPE
-from toolkit.io.bundled import bundled
+from toolkit.samples.bundled import bundled
 
 
 @dataclass

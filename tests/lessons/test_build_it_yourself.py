@@ -11,7 +11,7 @@ import pytest
 from tests.lessons.running import run_lesson
 from tests.support import AWKWARD, booking, random_week, sample, week_of
 from toolkit import InputError, charts, lessons
-from toolkit.io.bundled import bundled
+from toolkit.samples.bundled import bundled
 from toolkit.teaching.replay import Replay
 from toolkit.teaching.sign_test import Tally
 

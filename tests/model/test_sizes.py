@@ -3,8 +3,8 @@ import pytest
 import toolkit
 from tests.support import at, booking, week_of
 from toolkit import InputError
-from toolkit.analysis.scenarios import changed_week
 from toolkit.model.booking import Booking
+from toolkit.studies.scenarios import changed_week
 
 HOURS = 17_000
 SPLIT = {"split_oversize": True}

@@ -9,11 +9,11 @@ from IPython.display import display
 from toolkit.charts.bound import branch_bounds, knapsacks, proved_range
 from toolkit.charts.chain import ejection_chain
 from toolkit.charts.prose import answer, say, table
-from toolkit.io.bundled import sample
 from toolkit.io.inputs.loading import load_week
 from toolkit.model.findings import expect, refusal
 from toolkit.model.units import LARGEST_PRICE
 from toolkit.model.week import Week
+from toolkit.samples.bundled import sample
 from toolkit.solving.result import Result
 from toolkit.teaching.bound import findings, tables
 from toolkit.teaching.bound.branching import Tree, branch_and_bound

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from toolkit.cli.console import DONE, FAILED, NEEDS_A_PERSON, Console
 from toolkit.cli.parser import search_flags
-from toolkit.io import bundled
 from toolkit.io.files import require_writable
 from toolkit.model.findings import refusal
 from toolkit.model.units import count, money, when
 from toolkit.model.week import Week
+from toolkit.samples import bundled
 from toolkit.solving.request import Request, Tuning
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def report(arguments: Namespace, console: Console) -> int:
 
 
 def check(arguments: Namespace, console: Console) -> int:
-    from toolkit.analysis.problems import contradictions
+    from toolkit.planning.problems import contradictions
     from toolkit.solving.solve import check_plan
 
     week = _request(arguments).load()
@@ -73,7 +73,7 @@ def check(arguments: Namespace, console: Console) -> int:
 
 
 def replan(arguments: Namespace, console: Console) -> int:
-    from toolkit.analysis.replanning import replan
+    from toolkit.planning.replanning import replan
     from toolkit.reporting.plan_files import require_no_report, save_plan
     from toolkit.solving.tables import none_for_missing
 
@@ -93,9 +93,9 @@ def replan(arguments: Namespace, console: Console) -> int:
 
 
 def whatif(arguments: Namespace, console: Console) -> int:
-    from toolkit.analysis.batches import dask_executor
-    from toolkit.analysis.comparison import compare
     from toolkit.reporting.whatif import write_comparison
+    from toolkit.studies.batches import dask_executor
+    from toolkit.studies.comparison import compare
 
     def tick(done: int, total: int) -> None:
         console.progress(f"{done} of {total} runs done")
@@ -148,7 +148,7 @@ def _remarks(week: Week, console: Console, with_notes: bool = True) -> None:
 
 
 def _finish(result: "Result", where: str, console: Console) -> int:
-    from toolkit.analysis.problems import contradictions
+    from toolkit.planning.problems import contradictions
 
     for sentence in contradictions(result.week)[:MOST_REMARKS]:
         console.fail(sentence)

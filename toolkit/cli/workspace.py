@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from toolkit.cli.console import DONE, Console
-from toolkit.io import bundled
 from toolkit.io.files import MOST_FILE_BYTES
 from toolkit.io.places import UPLOAD_LIMIT
 from toolkit.model.findings import refusal
 from toolkit.model.units import count
+from toolkit.samples import bundled
 
 FIRST_PAGES = ("notebooks/contents.ipynb", "notebooks/00-start-here.ipynb")  # older workspaces lack the first
 

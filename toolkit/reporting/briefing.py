@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from toolkit.analysis.comparison import Comparison
-from toolkit.analysis.reasons import explain
+from toolkit.planning.reasons import explain
 from toolkit.reporting.headline import Caveats, attention, status_words
 from toolkit.solving.result import Result
+from toolkit.studies.comparison import Comparison
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ from typing import Any
 
 from markupsafe import Markup
 
-from toolkit.io.bundled import bundled
 from toolkit.io.files import require_writable, write_files
 from toolkit.reporting.notebooks import execute, read_notebook, title_of
 from toolkit.reporting.pages import notebook_page
+from toolkit.samples.bundled import bundled
 
 CONTENTS, INDEX = "contents", "index.html"
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from toolkit.analysis.problems import contradictions
 from toolkit.model.reading import Reading
 from toolkit.model.units import count, money, some, when
+from toolkit.planning.problems import contradictions
 from toolkit.solving.doubts import doubts
 from toolkit.solving.result import Result
 

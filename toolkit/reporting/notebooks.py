@@ -13,11 +13,11 @@ import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from toolkit.io.bundled import bundled
 from toolkit.io.files import require_writable, write_files
 from toolkit.io.places import NOTEBOOK_FOLDER
 from toolkit.model.findings import refusal, suggest
 from toolkit.reporting.pages import notebook_page
+from toolkit.samples.bundled import bundled
 
 
 class NotebookError(RuntimeError):

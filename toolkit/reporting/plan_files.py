@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from toolkit.analysis.replanning import Replan
 from toolkit.io.files import printable, write_files
 from toolkit.io.outputs.summaries import SUMMARY_FORMAT, fingerprint, sha256, summary_beside
 from toolkit.io.tabular.csv_writing import csv_bytes
 from toolkit.model.findings import Finding, expect, refusal
+from toolkit.planning.replanning import Replan
 from toolkit.solving.result import Result
 from toolkit.solving.tables import none_for_missing
 

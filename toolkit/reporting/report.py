@@ -9,9 +9,6 @@ from typing import Any
 
 import nbformat
 
-from toolkit.analysis.comparison import against_timetable
-from toolkit.analysis.scenarios import TIMETABLE
-from toolkit.io.bundled import bundled
 from toolkit.io.drafts import draft_in
 from toolkit.io.files import require_writable, write_files, writing_to
 from toolkit.model.findings import expect
@@ -22,9 +19,12 @@ from toolkit.reporting.plan_files import plan_files, table_csv
 from toolkit.reporting.records import TIMETABLE_PLAN, publish, week_before
 from toolkit.reporting.sections import Report
 from toolkit.reporting.workbook import workbook_bytes
+from toolkit.samples.bundled import bundled
 from toolkit.solving.request import Request, Tuning
 from toolkit.solving.result import Progress, Result
 from toolkit.solving.solve import solve
+from toolkit.studies.comparison import against_timetable
+from toolkit.studies.scenarios import TIMETABLE
 
 log = logging.getLogger("railweek")
 

@@ -8,12 +8,10 @@ import pandas as pd
 from IPython.display import display
 
 from toolkit import charts
-from toolkit.analysis.comparison import NO_CHANGE, Comparison, against_timetable
-from toolkit.analysis.problems import data_problems
-from toolkit.analysis.scenarios import BASELINE, TIMETABLE, on_fixed_timetable
 from toolkit.charts.prose import Html, say, table, whole_table
 from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.units import count, money
+from toolkit.planning.problems import data_problems
 from toolkit.reporting.briefing import Briefing
 from toolkit.reporting.headline import tiles
 from toolkit.reporting.listings import booking_groups, timetable_days
@@ -21,6 +19,8 @@ from toolkit.reporting.pages import block, heading
 from toolkit.reporting.records import TIMETABLE_PLAN, saved_result, saved_week
 from toolkit.solving.history import progress_table
 from toolkit.solving.result import Result
+from toolkit.studies.comparison import NO_CHANGE, Comparison, against_timetable
+from toolkit.studies.scenarios import BASELINE, TIMETABLE, on_fixed_timetable
 
 MOST_UNFOLDED, MOST_STRANDED_UNFOLDED = 10, 50
 ABOUT_REMEDIES = (

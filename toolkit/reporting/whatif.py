@@ -6,8 +6,6 @@ import pandas as pd
 from markupsafe import Markup
 
 from toolkit import charts
-from toolkit.analysis.comparison import BRIEF, Comparison
-from toolkit.analysis.scenarios import BASELINE
 from toolkit.charts.prose import say, table, whole_table
 from toolkit.charts.theme import Chart
 from toolkit.io.files import write_files
@@ -16,6 +14,8 @@ from toolkit.model.week import Week
 from toolkit.reporting.headline import Caveats
 from toolkit.reporting.pages import block, heading, page
 from toolkit.reporting.plan_files import table_csv
+from toolkit.studies.comparison import BRIEF, Comparison
+from toolkit.studies.scenarios import BASELINE
 
 DETAILS = ["rail_teu", "cash_cost", "dissatisfaction", "load_factor", "preferred_share", "lower_bound"]
 HOW_TO_READ = (

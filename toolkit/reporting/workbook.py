@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from toolkit.analysis.problems import data_problems
 from toolkit.io.outputs.plans import PLAN_SHEET
 from toolkit.model.labels import SHARES, label
+from toolkit.planning.problems import data_problems
 from toolkit.reporting.briefing import Briefing
 from toolkit.solving.tables import BOOKING_COLUMNS
 

@@ -12,11 +12,11 @@ from toolkit import charts
 from toolkit.charts.prose import table
 from toolkit.charts.remarks import remarks
 from toolkit.engines.settings import ClsSettings, Settings
-from toolkit.io.bundled import bundled
 from toolkit.io.places import typed_path
 from toolkit.io.week_sources import TypedWeek
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.week import Week
+from toolkit.samples.bundled import bundled
 from toolkit.solving.history import progress_table
 from toolkit.solving.request import Tuning
 from toolkit.solving.result import Progress, Result

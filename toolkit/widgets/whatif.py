@@ -7,11 +7,11 @@ from typing import Any
 import ipywidgets as w
 
 from toolkit import charts
-from toolkit.analysis.comparison import BRIEF, Comparison, compare
 from toolkit.charts.prose import table
 from toolkit.model.findings import refusal
 from toolkit.model.units import HOUR, short_date, when
 from toolkit.model.week import Week
+from toolkit.studies.comparison import BRIEF, Comparison, compare
 from toolkit.widgets.base import FIELD, Canvas, Control, Runner
 
 

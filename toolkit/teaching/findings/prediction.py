@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from toolkit.io.bundled import sample
 from toolkit.io.inputs.loading import load_week
 from toolkit.model.units import count, when
+from toolkit.samples.bundled import sample
 from toolkit.solving.result import Result
 from toolkit.teaching.experiments import Experiment
 from toolkit.teaching.findings.studies import contest

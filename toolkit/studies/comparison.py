@@ -11,9 +11,19 @@ from typing import Any
 
 import pandas as pd
 
-from toolkit.analysis.batches import Job, Tick, run_jobs
-from toolkit.analysis.differences import COLUMNS, changes
-from toolkit.analysis.scenarios import (
+from toolkit.checker import check
+from toolkit.engines.settings import Settings
+from toolkit.io.outputs.summaries import fingerprint
+from toolkit.model.findings import expect, refusal
+from toolkit.model.units import count, money
+from toolkit.model.week import Week
+from toolkit.planning.differences import COLUMNS, changes
+from toolkit.solving.doubts import doubts, skipped_rows
+from toolkit.solving.result import Result
+from toolkit.solving.solve import solve
+from toolkit.solving.tables import none_for_missing, typed_table
+from toolkit.studies.batches import Job, Tick, run_jobs
+from toolkit.studies.scenarios import (
     BASELINE,
     TIMETABLE,
     Scenarios,
@@ -22,16 +32,6 @@ from toolkit.analysis.scenarios import (
     read_scenarios,
     with_trains_priced,
 )
-from toolkit.checker import check
-from toolkit.engines.settings import Settings
-from toolkit.io.outputs.summaries import fingerprint
-from toolkit.model.findings import expect, refusal
-from toolkit.model.units import count, money
-from toolkit.model.week import Week
-from toolkit.solving.doubts import doubts, skipped_rows
-from toolkit.solving.result import Result
-from toolkit.solving.solve import solve
-from toolkit.solving.tables import none_for_missing, typed_table
 
 ROUND_SHARES = (0.75, 0.25)  # of each scenario's budget: alone, and then from the best plan on offer
 FIGURES = {

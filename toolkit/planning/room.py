@@ -4,11 +4,11 @@ from datetime import date
 
 import pandas as pd
 
-from toolkit.analysis.remedies import Remedies
 from toolkit.io.arguments import time_argument
 from toolkit.io.tabular.dates import END_OF_DAY
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import expect, refusal
+from toolkit.planning.remedies import Remedies
 from toolkit.solving.result import Result
 from toolkit.solving.tables import TIME, typed_table
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from toolkit.analysis.scenarios import TIMETABLE
 from toolkit.io.week_sources import folder_of
 from toolkit.model.units import HOUR, when
 from toolkit.model.week import Week
+from toolkit.studies.scenarios import TIMETABLE
 
 SECOND_NIGHT = (44, 52)  # hours from the start: Tuesday 20:00 to Wednesday 04:00, in a week from Monday
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Self
 
 from toolkit.io.arguments import time_argument
-from toolkit.io.bundled import sample
 from toolkit.io.places import locate, typed_path
 from toolkit.io.week_sources import SERVICE_FILE, TypedWeek
 from toolkit.model.findings import refusal
 from toolkit.model.units import HOUR, long_date, when
 from toolkit.model.week import Week
+from toolkit.samples.bundled import sample
 from toolkit.solving.solve import rows_of
 
 UNCORRECTED, FRIDAY, TUESDAY = "friday-with-mistakes.xlsx", "friday.xlsx", "tuesday.xlsx"  # as in the sample

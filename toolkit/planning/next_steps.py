@@ -5,11 +5,11 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from toolkit.analysis.concessions import Concessions, Rule, Way
-from toolkit.analysis.remedies import Remedies
 from toolkit.model.booking import Booking
 from toolkit.model.units import HOUR, Cents, long_date, midnight, money
 from toolkit.model.week import Week
+from toolkit.planning.concessions import Concessions, Rule, Way
+from toolkit.planning.remedies import Remedies
 
 MOST_PARTS_PLACED = 6
 WEEK = timedelta(days=7)

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
 
-from toolkit.analysis.reasons import explain
 from toolkit.model.units import count, long_date, when
 from toolkit.model.week import Plan, Week
+from toolkit.planning.reasons import explain
 from toolkit.solving.result import Result
 
 LONG_BEFORE = timedelta(days=60)

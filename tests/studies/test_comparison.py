@@ -5,9 +5,9 @@ import pytest
 
 import toolkit
 from tests.support import SERVICE, at, booking, sample, week_of
-from toolkit.analysis import batches
-from toolkit.analysis.comparison import against_timetable
-from toolkit.analysis.scenarios import changed_week
+from toolkit.studies import batches
+from toolkit.studies.comparison import against_timetable
+from toolkit.studies.scenarios import changed_week
 
 SIX = {
     "minimum 30": {"train.min_load": 30},

@@ -11,8 +11,6 @@ from typing import Any
 
 import pandas as pd
 
-from toolkit.analysis.differences import MOVES, changes
-from toolkit.analysis.replan_warnings import warnings
 from toolkit.checker import check
 from toolkit.engines.settings import Settings
 from toolkit.io.arguments import time_argument
@@ -22,6 +20,8 @@ from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import InputError, expect, refusal
 from toolkit.model.units import LARGEST_PRICE, Cents, cents, long_date, money, when
 from toolkit.model.week import Plan, SlotOverride, Week
+from toolkit.planning.differences import MOVES, changes
+from toolkit.planning.replan_warnings import warnings
 from toolkit.solving.result import Result
 from toolkit.solving.solve import rows_of, solve
 

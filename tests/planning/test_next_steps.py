@@ -9,11 +9,11 @@ import pytest
 
 import toolkit
 from tests.support import SERVICE, at, booking, random_week, week_of
-from toolkit.analysis.headroom import Headroom, limit_name
 from toolkit.checker import check
 from toolkit.model.booking import Window
 from toolkit.model.units import when
 from toolkit.model.week import SlotOverride
+from toolkit.planning.headroom import Headroom, limit_name
 
 HEADWAY = [{"name": "headway", "trains": 1, "hours": 6}]
 ROAD = {"cost_per_teu": 100}

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import islice
 
-from toolkit.analysis.headroom import Headroom
 from toolkit.checker import Move, check_moves
 from toolkit.model.booking import Booking
 from toolkit.model.findings import refusal
 from toolkit.model.units import Cents, when
+from toolkit.planning.headroom import Headroom
 from toolkit.solving.result import Result
 
 MOST_CHECKED = 6  # for each booking and kind of change

@@ -10,13 +10,13 @@ from datetime import datetime, timedelta
 from enum import Enum, auto
 from heapq import nsmallest
 
-from toolkit.analysis.headroom import Headroom, limit_name
-from toolkit.analysis.remedies import Remedies, together_with
 from toolkit.checker import Move, check_moves
 from toolkit.model.booking import Booking, Window
 from toolkit.model.service import Limit
 from toolkit.model.units import HOUR, Cents, count, when
 from toolkit.model.week import SlotOverride, Week
+from toolkit.planning.headroom import Headroom, limit_name
+from toolkit.planning.remedies import Remedies, together_with
 
 FARTHEST_TO_ASK = timedelta(days=7)  # from a customer's preferred window
 NEARBY_HOURS = 6  # either side of that window, in which an extra train is considered

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from toolkit.analysis.concessions import unbound
-from toolkit.analysis.headroom import limit_name
-from toolkit.analysis.next_steps import NextSteps, Step, other_week
-from toolkit.analysis.remedies import MOST_CHECKED, Remedies
 from toolkit.engines.problem import Removal, preprocess
 from toolkit.model.booking import Booking
 from toolkit.model.findings import expect
 from toolkit.model.units import long_date, money, when
+from toolkit.planning.concessions import unbound
+from toolkit.planning.headroom import limit_name
+from toolkit.planning.next_steps import NextSteps, Step, other_week
+from toolkit.planning.remedies import MOST_CHECKED, Remedies
 from toolkit.solving.result import Result
 from toolkit.solving.tables import TIME, typed_table
 

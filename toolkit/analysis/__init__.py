@@ -1,1 +1,0 @@
-"""Questions asked of weeks and plans, answered with tables."""

@@ -1,0 +1,1 @@
+"""Synthetic weeks: those that come with Railweek, and the generator."""
