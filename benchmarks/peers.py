@@ -6,7 +6,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 import toolkit
-from toolkit.engines.mip import Model, formulate, load_highs
+from toolkit.engines.mip.corridor import formulate
+from toolkit.engines.mip.highs import load_highs
+from toolkit.engines.mip.model import Model
 from toolkit.engines.problem import assignment_taking, plan_of, preprocess
 from toolkit.model.week import Week
 

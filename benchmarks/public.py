@@ -10,9 +10,11 @@ import numpy as np
 import toolkit
 from benchmarks.weeks import Rows
 from toolkit.model.booking import Booking
+from toolkit.model.plan import TrainId
 from toolkit.model.service import Service
+from toolkit.model.slots import SlotOverride
 from toolkit.model.units import HOUR
-from toolkit.model.week import SlotOverride, Week
+from toolkit.model.week import Week
 
 START = datetime(2027, 1, 4)
 
@@ -24,7 +26,7 @@ def read_instance(path: Path) -> Week:
     facilities, demands, costs, _ = np.split(numbers[2:], np.cumsum([2 * m, n, m * n]))
     times = [START + hour * HOUR for hour in range(m)]
     overrides = {
-        time: SlotOverride(round(100 * cost), int(capacity))
+        TrainId(time): SlotOverride(round(100 * cost), int(capacity))
         for time, (capacity, cost) in zip(times, facilities.reshape(m, 2), strict=True)
     }
     cents = (100 * costs.reshape(m, n).T).round().astype(int).tolist()

@@ -8,9 +8,11 @@ import pandas as pd
 
 import toolkit
 from toolkit.model.booking import Booking, Window
+from toolkit.model.plan import TrainId
 from toolkit.model.service import Service
+from toolkit.model.slots import SlotOverride
 from toolkit.model.units import HOUR
-from toolkit.model.week import SlotOverride, Week
+from toolkit.model.week import Week
 from toolkit.teaching.enumeration import every_plan
 
 MONDAY = datetime(2027, 1, 4)
@@ -47,7 +49,7 @@ def booking(name, teu, first, last=None, alt=(), **fields):
 
 
 def week_of(*bookings, slots=None, **service):
-    overrides = {at(hour): SlotOverride(**fields) for hour, fields in (slots or {}).items()}
+    overrides = {TrainId(at(hour)): SlotOverride(**fields) for hour, fields in (slots or {}).items()}
     return Week(Service.parse(SERVICE | service), MONDAY, bookings, overrides)
 
 

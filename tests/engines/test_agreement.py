@@ -4,15 +4,14 @@ import pytest
 
 import toolkit
 from tests.support import legal_plans, random_week
-from toolkit.engines import dispatch
+from toolkit.engines import portfolio
 from toolkit.engines.problem import preprocess
 
 
 @pytest.fixture(autouse=True)
 def compiled_search_for_tiny_weeks(monkeypatch):
-    dispatch.prepare("hybrid", options=10**6)
-    monkeypatch.setattr(dispatch, "TINY", 0)
-    monkeypatch.setattr(dispatch, "NARROW", 0)
+    monkeypatch.setattr(portfolio, "TINY", 0)
+    monkeypatch.setattr(portfolio, "NARROW", 0)
 
 
 @pytest.mark.parametrize("seed", range(80))

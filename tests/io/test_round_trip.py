@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import toolkit
 from tests.support import SERVICE, at
-from toolkit.io.outputs.plans import plan_rows
+from toolkit.io.outputs.plans import read_plan
 from toolkit.io.tabular.cells import tidy
 from toolkit.reporting.sections import Report
 from toolkit.reporting.workbook import workbook_bytes
@@ -54,4 +54,4 @@ def test_any_plan_reads_back_from_its_csv_and_its_workbook(tmp_path_factory, row
     toolkit.save_plan(result, folder)
     (folder / "plan.xlsx").write_bytes(workbook_bytes(Report(result)))
     for source in (folder / "plan.csv", folder / "plan.xlsx", result.bookings):
-        assert sorted(plan_rows(source, week)) == sorted(result.plan.items())
+        assert sorted(each[:2] for each in read_plan(source, week).placements) == sorted(result.plan.items())

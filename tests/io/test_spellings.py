@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import toolkit
 from tests.support import SERVICE_TOML, booking, week_of
 from toolkit.io.inputs.loading import week_from_bytes
-from toolkit.io.outputs.plans import plan_rows
+from toolkit.io.outputs.plans import read_plan
 from toolkit.io.outputs.summaries import fingerprint
 
 MESSY = Path(__file__).with_name("messy")
@@ -135,7 +135,7 @@ def test_no_bytes_produce_a_traceback(tmp_path_factory, bookings, service):
     for attempt in (
         lambda: read(bookings).choices,
         lambda: week_from_bytes({"service": ("s.toml", service), "bookings": ("b.csv", GOOD)}).choices,
-        lambda: plan_rows(plan, week_of()),
+        lambda: read_plan(plan, week_of()),
     ):
         with suppress(toolkit.InputError):
             assert attempt() is not None

@@ -11,7 +11,7 @@ import toolkit
 from tests.lessons.running import run_lesson
 from tests.support import booking, legal_plans, sample, week_of
 from toolkit import lessons
-from toolkit.engines import mip
+from toolkit.engines.mip import corridor
 
 # The search finds no plan on "six" with any seed, nor on "sample" with seed 5. Seed 4 makes a long run there.
 RUNS = [("six", 1), ("quiet", 2), ("sample", 4), ("sample", 5)]
@@ -155,6 +155,6 @@ def test_the_engines(name):
 
 def test_the_engines_lesson_goes_on_without_mip_on_a_week_too_large_for_it(monkeypatch):
     monkeypatch.setattr(lessons, "open_week", lambda *_, **__: week_of(booking("A", 50, 0, 160)))
-    monkeypatch.setattr(mip, "MOST_OPTIONS_OF_A_BOOKING", 100)
+    monkeypatch.setattr(corridor, "MOST_OPTIONS_OF_A_BOOKING", 100)
     lesson = run_lesson("07")
     assert "over its limit of 100" in lesson.text and list(lesson.names["results"]) == ["cls", "hybrid"]

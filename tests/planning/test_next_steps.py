@@ -11,8 +11,9 @@ import toolkit
 from tests.support import SERVICE, at, booking, random_week, week_of
 from toolkit.checker import check
 from toolkit.model.booking import Window
+from toolkit.model.plan import TrainId
+from toolkit.model.slots import SlotOverride
 from toolkit.model.units import when
-from toolkit.model.week import SlotOverride
 from toolkit.planning.headroom import Headroom, limit_name
 
 HEADWAY = [{"name": "headway", "trains": 1, "hours": 6}]
@@ -170,9 +171,11 @@ def followed(result, name, remedy):
             (r"capacity from \d+ to (\d+)", "capacity"),
         ):
             if figure := re.search(pattern, words):
-                overrides[time] = replace(overrides.get(time, SlotOverride()), **{field: int(figure[1])})
+                overrides[TrainId(time)] = replace(
+                    overrides.get(TrainId(time), SlotOverride()), **{field: int(figure[1])}
+                )
         if "ift the closure" in words:
-            overrides[time] = replace(overrides[time], status=None)
+            overrides[TrainId(time)] = replace(overrides[TrainId(time)], status=None)
         for index, limit in enumerate(week.service.limits):
             if figure := re.search(rf"{limit_name(limit)} to (\d+)", words):
                 limits[index] = limit.model_copy(update={"trains": max(limits[index].trains, int(figure[1]))})

@@ -12,7 +12,7 @@ import toolkit
 from benchmarks.extremes import EXTREMES
 from tests.support import at, booking, week_of
 from toolkit.checker import check
-from toolkit.engines import dispatch
+from toolkit.engines import portfolio
 from toolkit.engines.problem import preprocess
 from toolkit.model.booking import Booking
 
@@ -88,7 +88,7 @@ def dear_week(seed):
 @pytest.mark.parametrize("engine", ["hybrid", "mip"])
 @pytest.mark.parametrize("seed", range(8))
 def test_the_bound_holds_to_the_cent_at_the_largest_prices(seed, engine, monkeypatch):
-    monkeypatch.setattr(dispatch, "TINY", 0)
+    monkeypatch.setattr(portfolio, "TINY", 0)
     week = dear_week(seed)
     places = ([(each.id, place) for place in (None, *each.listed)] for each in week.bookings)
     verdicts = (check(week, plan) for plan in itertools.product(*places))

@@ -6,9 +6,8 @@ import pytest
 
 import toolkit
 from tests.support import at, booking, sample, week_of
-from toolkit.engines import dispatch
+from toolkit.engines import dispatch, portfolio
 from toolkit.engines.control import Outcome
-from toolkit.solving import solve as solving
 
 TUESDAY_NIGHT = {"first": "2027-01-05 23:00", "last": "2027-01-05 23:00"}
 
@@ -16,9 +15,8 @@ TUESDAY_NIGHT = {"first": "2027-01-05 23:00", "last": "2027-01-05 23:00"}
 @pytest.fixture(params=["hybrid", "compiled hybrid", "mip", "cls"])
 def engine(request, monkeypatch):
     if request.param == "compiled hybrid":
-        dispatch.prepare("hybrid", options=10**6)
-        monkeypatch.setattr(dispatch, "TINY", 0)
-        monkeypatch.setattr(dispatch, "NARROW", 0)
+        monkeypatch.setattr(portfolio, "TINY", 0)
+        monkeypatch.setattr(portfolio, "NARROW", 0)
     return request.param.split()[-1]
 
 
@@ -88,7 +86,7 @@ def test_stranding_less_beats_any_saving():
 
 @pytest.mark.parametrize("outcome", [Outcome(np.array([1, 1])), Outcome(np.array([1, -1]), bound=10**9)])
 def test_the_checker_stops_a_wrong_answer(monkeypatch, outcome):
-    monkeypatch.setattr(solving, "run_engine", lambda *_: outcome)
+    monkeypatch.setattr(dispatch, "run_engine", lambda *_: outcome)
     with pytest.raises(RuntimeError, match="checker refused"):
         toolkit.solve(week_of(booking("A", 40, 1), booking("B", 41, 1)))
 

@@ -93,7 +93,7 @@ def load_bars(table: pd.DataFrame | alt.NamedData, week: Week, states: dict[str,
 
     Only a train is a bar. Cargo whose state is NO_TRAIN is a ring.
     """
-    train, ends = week.service.train, (pd.Timestamp(week.start), pd.Timestamp(week.slots[-1].departure))
+    train, ends = week.service.train, (pd.Timestamp(week.start), pd.Timestamp(week.last_departure))
     base = alt.Chart(table).encode(time_axis("left", *ends), alt.X2("right"))
     tips = [
         word_tip("label", "Departure"),

@@ -31,5 +31,5 @@ def slot_bars(table: pd.DataFrame | alt.NamedData, week: Week) -> Chart:
 
 
 def at_slots(table: pd.DataFrame | alt.NamedData, week: Week, field: str = "time") -> Chart:
-    ends = pd.Timestamp(week.start), pd.Timestamp(week.slots[-1].departure)
+    ends = pd.Timestamp(week.start), pd.Timestamp(week.last_departure)
     return alt.Chart(table).encode(time_axis(field, *ends))

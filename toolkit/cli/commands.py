@@ -75,7 +75,7 @@ def check(arguments: Namespace, console: Console) -> int:
 def replan(arguments: Namespace, console: Console) -> int:
     from toolkit.planning.replanning import replan
     from toolkit.reporting.plan_files import require_no_report, save_plan
-    from toolkit.solving.tables import none_for_missing
+    from toolkit.solving.frames import none_for_missing
 
     require_no_report(arguments.out)
     if (arguments.out / "plan.csv").resolve() == arguments.published.resolve():

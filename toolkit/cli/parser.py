@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from toolkit.engines.settings import ClsSettings, Settings
-from toolkit.model.service import FULL_DAY_NAMES
+from toolkit.model.fields import FULL_DAY_NAMES
 from toolkit.model.units import DAYS
 
 EXIT_CODES = "Exit codes: 0 done, 2 input refused, 3 done but needs a person, 1 anything unexpected."

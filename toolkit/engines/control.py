@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from toolkit.engines.cls.trace import Trace
 
 SECONDS_BETWEEN_CHECKS = 0.1
+Score = tuple[int, int]  # stranded TEU, then cost in cents. Lower is better.
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Control:
     seconds: float | None = None
     threads: int = 1
     stop: Event = field(default_factory=Event)
-    report: Callable[[tuple[int, int] | None, int | None], None] = lambda score, bound: None
+    report: Callable[[Score | None, int | None], None] = lambda score, bound: None
     began: float = field(default_factory=time.perf_counter)
 
     def elapsed(self) -> float:

@@ -1,121 +1,43 @@
-"""Chooses the engine, and has its kernels compiled before the clock starts."""
+"""Gives a week to the engines of a corridor or to those of a railway, and takes back a plan."""
 
-import importlib
-import logging
-from dataclasses import replace
-from datetime import datetime
-from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from toolkit.engines.control import Control, Outcome
-from toolkit.engines.hybrid.stretches import whole_of
-from toolkit.engines.mip import NODES_AT_EFFORT_1, solve_mip, too_large_for_highs
-from toolkit.engines.problem import OFF_RAIL, Ints, Problem, preprocess
-from toolkit.engines.settings import Engine, Settings
-from toolkit.engines.ties import preferring_rail
-from toolkit.model.booking import Booking, Window
-from toolkit.model.findings import refusal
-from toolkit.model.service import Service
-from toolkit.model.units import HOUR
+from toolkit.engines.control import Control, Score
+from toolkit.engines.portfolio import run_engine
+from toolkit.engines.problem import assignment_of, plan_of, preprocess
+from toolkit.engines.railway.encoding import encode
+from toolkit.engines.railway.portfolio import run_railway
+from toolkit.engines.scope import is_corridor
+from toolkit.engines.settings import Settings
+from toolkit.model.plan import Plan
 from toolkit.model.week import Week
 
-TINY = 60  # options. HiGHS settles such a week faster than the compiled search can be loaded.
-NARROW, MOST_NARROW_OPTIONS = 4.5, 3000  # options for each booking, and in all
-ANNEALED_SHARE = 0.4  # of the budget for a narrow week
-EFFORT_FOR_MIP = 0.3  # HiGHS can take seconds over its first node, which a smaller budget cannot afford
-
-log = logging.getLogger("railweek")
+if TYPE_CHECKING:
+    from toolkit.engines.cls.trace import Trace
 
 
-def run_engine(problem: Problem, settings: Settings, control: Control, start: Ints | None) -> Outcome:
-    if not problem.is_legal(np.full(len(problem.teu), OFF_RAIL)):
-        return Outcome(None)  # the committed trains alone break a limit
-    if settings.engine == "cls":
-        from toolkit.engines.cls.engine import solve_cls
-
-        return solve_cls(problem, settings, control)
-
-    # Bookings with no slot are off rail in every plan, so the search leaves them out.
-    nowhere, part = np.full(len(problem.teu), OFF_RAIL), whole_of(problem)
-    all_off, part_off = problem.score(nowhere), part.problem.score(part.inward(nowhere))
-    teu, cents = all_off[0] - part_off[0], all_off[1] - part_off[1]
-
-    def report(score: tuple[int, int] | None, bound: int | None) -> None:
-        control.report(score and (score[0] + teu, score[1] + cents), None if bound is None else bound + cents)
-
-    inner = None if start is None else part.inward(start)
-    outcome = _search(part.problem, settings, replace(control, report=report), inner)
-    assert outcome.assignment is not None and outcome.bound is not None
-    return Outcome(part.outward(outcome.assignment, nowhere), outcome.bound + cents)
+class Answer(NamedTuple):
+    plan: Plan | None  # None if no legal plan was found
+    score: Score | None = None  # as the engine has it
+    bound: int | None = None  # no plan that strands as little costs fewer cents
+    trace: "Trace | None" = None
 
 
-def _search(problem: Problem, settings: Settings, control: Control, start: Ints | None) -> Outcome:
-    nowhere = np.full(len(problem.teu), OFF_RAIL)
-    if not len(problem.teu):
-        return Outcome(nowhere, problem.score(nowhere)[1])
-    options = len(problem.option_slot)
-    nodes = None if control.seconds else max(1, round(NODES_AT_EFFORT_1 * settings.effort))
-    is_narrow = options <= min(NARROW * len(problem.teu), MOST_NARROW_OPTIONS)
-    if settings.engine == "mip" and (cause := too_large_for_highs(problem)):
-        raise refusal("engine", f"This week is too large for mip. {cause}", "Plan it with hybrid.")
-    if not _needs_kernels(settings.engine, options) and not too_large_for_highs(problem):
-        starts = [nowhere] if start is None or not problem.is_legal(start) else [start, nowhere]
-        nodes = None if settings.engine == "hybrid" else nodes
-        outcome = solve_mip(problem, min(starts, key=problem.score), control, nodes)
-    elif is_narrow and settings.effort >= EFFORT_FOR_MIP and not too_large_for_highs(problem):
-        outcome = _hybrid_then_mip(problem, settings, control, start, nodes)
-    else:
-        from toolkit.engines.hybrid.engine import solve_hybrid
-
-        outcome = solve_hybrid(problem, start, settings, control)
-    assert outcome.assignment is not None
-    return replace(outcome, assignment=preferring_rail(problem, outcome.assignment))
+def plan_week(week: Week, settings: Settings, control: Control, start: Plan | None) -> Answer:
+    return (_plan_corridor if is_corridor(week) else _plan_railway)(week, settings, control, start)
 
 
-def _hybrid_then_mip(
-    problem: Problem, settings: Settings, control: Control, start: Ints | None, nodes: int | None
-) -> Outcome:
-    """Where bookings have few departures, HiGHS's cuts close gaps that the hybrid's bound cannot."""
-    from toolkit.engines.hybrid.engine import solve_hybrid
-
-    shorter = replace(control, seconds=control.seconds and control.seconds * ANNEALED_SHARE)
-    less = settings.model_copy(update={"effort": settings.effort * ANNEALED_SHARE})
-    annealed = solve_hybrid(problem, start, less, shorter)
-    plan, floor = annealed.assignment, annealed.bound
-    assert plan is not None and floor is not None
-    if problem.score(plan) == (0, floor):
-        return annealed
-    onward = replace(control, report=lambda score, bound: control.report(score, max(floor, bound or 0)))
-    exact = solve_mip(problem, plan, onward, nodes)
-    return replace(exact, bound=max(floor, exact.bound or 0))
+def _plan_corridor(week: Week, settings: Settings, control: Control, start: Plan | None) -> Answer:
+    problem = preprocess(week).problem
+    begin = None if start is None else assignment_of(week, problem, start.departures())
+    outcome = run_engine(problem, settings, control, begin)
+    if (found := outcome.assignment) is None:
+        return Answer(None, trace=outcome.trace)
+    return Answer(Plan.of(plan_of(week, found)), problem.score(found), outcome.bound, outcome.trace)
 
 
-def _needs_kernels(engine: Engine, options: int) -> bool:
-    return engine == "cls" or (engine == "hybrid" and options > TINY)
-
-
-def prepare(engine: Engine, options: int, prediction: bool = False) -> None:
-    if _needs_kernels(engine, options):
-        _compile(engine, prediction and engine == "cls")
-
-
-@cache
-def _compile(engine: Engine, prediction: bool) -> None:
-    """Solves a toy week, which compiles the engine's kernels or loads them from disk."""
-    from toolkit.engines.compiled import is_compiled
-
-    module = importlib.import_module(f"toolkit.engines.{engine}.engine")
-    if not all(map(is_compiled, module.PREDICTION_KERNELS if prediction else module.KERNELS)):
-        log.warning(
-            f"Compiling the {engine} engine for this machine. It happens once, and takes up to half a minute."
-        )
-    start = datetime(2027, 1, 4)
-    service = Service.parse({"hours": 12, "train": {"capacity": 10, "min_load": 1, "cost": 1}})
-    bookings = tuple(Booking(str(number), 5, Window(start, start + 11 * HOUR)) for number in range(6))
-    run_engine(
-        preprocess(Week(service, start, bookings)).problem,
-        Settings(engine=engine, effort=0.01, prediction=prediction),
-        Control(),
-        None,
-    )
+def _plan_railway(week: Week, settings: Settings, control: Control, start: Plan | None) -> Answer:
+    encoding = encode(week)
+    begin = None if start is None else encoding.solution(start)
+    found, bound = run_railway(encoding.problem, settings, control, begin)
+    return Answer(encoding.plan(found), encoding.problem.score(found), bound) if found else Answer(None)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toolkit.model.week import Plan, Week
+from toolkit.model.plan import Departures
+from toolkit.model.week import Week
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -128,7 +129,7 @@ def preprocess(week: Week) -> Preprocessed:
     for index, slot in enumerate(week.slots):
         if slot.committed:
             continue
-        if slot.closure:
+        if slot.closure or slot.departure < week.now:
             removed[index] = Removal.BANNED
         elif no_path[index]:
             removed[index] = Removal.LIMIT_FULL
@@ -144,7 +145,7 @@ def unreduced(week: Week) -> Problem:
     booking = np.repeat(np.arange(len(week.choices)), [len(choices) for choices in week.choices])
     slot = np.fromiter(chain.from_iterable(week.choices), np.int64)
     cost = np.fromiter(chain.from_iterable(choices.values() for choices in week.choices), np.int64)
-    spans = [(span.slots.start, span.slots.stop, span.trains) for span in week.limit_spans]
+    spans = [(run.start, run.stop, span.trains) for span in week.limit_spans for run in span.runs]
     first, end, trains = np.array(spans, np.int64).reshape(-1, 3).T.copy()
     roads = [week.road_price(booking) for booking in week.bookings]
     return Problem(
@@ -198,14 +199,14 @@ def run_starts(owner: Ints, owners: int) -> Ints:
     return np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=owners))]).astype(np.int64)
 
 
-def plan_of(week: Week, assignment: Ints) -> Plan:
+def plan_of(week: Week, assignment: Ints) -> Departures:
     slots = zip(week.bookings, assignment.tolist(), strict=True)
     return {booking.id: None if slot == OFF_RAIL else week.slots[slot].departure for booking, slot in slots}
 
 
-def assignment_of(week: Week, problem: Problem, plan: Plan) -> Ints:
+def assignment_of(week: Week, problem: Problem, plan: Departures) -> Ints:
     """A booking that the plan omits, or puts where it cannot go, is off rail."""
-    wanted = (time and week.slot_at(time) for time in (plan.get(booking.id) for booking in week.bookings))
+    wanted = (week.slot_at(time, b.route) if (time := plan.get(b.id)) else None for b in week.bookings)
     slots = np.array([OFF_RAIL if slot is None else slot for slot in wanted], np.int64)
     return assignment_taking(problem, problem.taken(slots))
 

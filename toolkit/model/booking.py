@@ -1,10 +1,12 @@
 """A customer's booking."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
+from fractions import Fraction
 from typing import NamedTuple
 
+from toolkit.model.loads import KILOGRAMS, QUOTA, TEU, Amount, Load
 from toolkit.model.units import Cents
 
 
@@ -16,6 +18,29 @@ class Window(NamedTuple):
 
     def holds(self, time: datetime) -> bool:
         return self.first <= time <= self.last
+
+
+@dataclass(frozen=True, slots=True)
+class Lot:
+    """One row of a booking: boxes that are alike. Its figures are for all of them together."""
+
+    container: str  # the box's number, or "#1" and so on. It may be empty in a booking of one row.
+    boxes: int
+    teu: int
+    kilograms: Amount | None = None  # None where the row gives no weight
+    quotas: frozenset[str] = frozenset()  # those that count its boxes, as the service spells them
+    extra: Mapping[str, str] = field(default_factory=dict, compare=False)  # the user's other columns
+
+    @property
+    def step(self) -> int:
+        """The TEU by which it can be divided: a box, or all of it where the boxes' sizes are not known."""
+        return self.teu if self.teu % self.boxes else self.teu // self.boxes
+
+    def load(self, teu: int, kilograms_per_teu: int) -> Load:
+        """Of so much of it. `kilograms_per_teu` serves where it has no weight."""
+        weight = kilograms_per_teu * self.teu if self.kilograms is None else self.kilograms
+        load = {TEU: teu, KILOGRAMS: weight if teu == self.teu else Fraction(weight * teu, self.teu)}
+        return load | {QUOTA + name: self.boxes * teu // self.teu for name in self.quotas}
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +60,16 @@ class Booking:
     teu_per_box: int | None = field(default=None, compare=False)
     extra: Mapping[str, str] = field(default_factory=dict, compare=False)  # the user's other columns
 
+    route: str = ""  # it may be empty where the service has only one
+    arrive_by: datetime | None = None
+    open_ended: bool = False  # `preferred` is the moment it is ready, and any later departure is allowed
+    splittable: bool = True  # where the service splits at all
+    itemised: tuple[Lot, ...] = ()  # its rows, where the service needs more than their TEU
+
+    @property
+    def lots(self) -> tuple[Lot, ...]:
+        return self.itemised or (Lot("", self.teu // (self.teu_per_box or 1), self.teu, extra=self.extra),)
+
     @property
     def wanted(self) -> Window | None:
         """The preferred window, or for listed departures the span of the least costly ones."""
@@ -51,37 +86,6 @@ class Booking:
 
     def agreed_to(self, departure: datetime) -> bool:
         """Whether the customer named this departure, rather than the service's rules allowing it."""
-        if self.listed is not None or departure == self.pinned:
+        if self.listed is not None or self.open_ended or departure == self.pinned:
             return True
         return self.prefers(departure) or any(window.holds(departure) for window in self.alternatives)
-
-    @property
-    def _box(self) -> int:
-        # With only a TEU figure, an even one may be all 40 ft boxes, which must not be cut in two.
-        return self.teu_per_box or 2 - self.teu % 2
-
-    def parts(self, capacity: int) -> int:
-        """The fewest parts of whole containers that each fit `capacity`, or 1 if not even a box does."""
-        if self.teu <= capacity or self._box > capacity:
-            return 1
-        return -(-(self.teu // self._box) // (capacity // self._box))
-
-    def split(self, capacity: int) -> list["Booking"]:
-        """Into near-equal `parts`. Prices go by share."""
-        if (parts := self.parts(capacity)) == 1:
-            return [self]
-        box, boxes = self._box, self.teu // self._box
-        edges = [box * (boxes * part // parts) for part in range(parts + 1)]
-        return [self._part(part + 1, edges[part], edges[part + 1]) for part in range(parts)]
-
-    def _part(self, number: int, from_teu: int, to_teu: int) -> "Booking":
-        def share(price: Cents) -> Cents:
-            return price * to_teu // self.teu - price * from_teu // self.teu
-
-        return replace(
-            self,
-            id=f"{self.id}/{number}",
-            teu=to_teu - from_teu,
-            road_cost=None if self.road_cost is None else share(self.road_cost),
-            listed=self.listed and {time: share(cost) for time, cost in self.listed.items()},
-        )

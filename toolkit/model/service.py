@@ -1,98 +1,42 @@
-"""The service: everything about a corridor that stays the same from week to week."""
+"""The service: everything about a railway that stays the same from week to week."""
 
-import re
-from datetime import date, datetime, time, timedelta
+from collections.abc import Mapping
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import Field, model_validator
 
+from toolkit.model.curves import RateOrPoints
+from toolkit.model.fields import (
+    MOST_HOURS,
+    MOST_TEU,
+    Clock,
+    Day,
+    FirstDay,
+    Moment,
+    Price,
+    RouteNames,
+    SignedPrice,
+    Tonnes,
+    Values,
+    Whole,
+    ZoneName,
+)
+from toolkit.model.findings import InputError
+from toolkit.model.loads import KILOGRAMS, TEU
+from toolkit.model.railway import CORRIDOR, Figures, Path, Route, TrainSet
+from toolkit.model.references import broken_references
 from toolkit.model.schema import Schema
-from toolkit.model.typed import plain, without_noise
-from toolkit.model.units import DAYS, LARGEST_PRICE
+from toolkit.model.units import DAYS
 
-MOST_HOURS = 2 * 366 * 24
-MOST_TEU = 1_000_000
-FULL_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+HEAVIEST_TEU = 40  # tonnes: over any container's rating, so a larger figure is in another unit
 
 
-def _day(value: Any) -> str:
-    for short, full in zip(DAYS, FULL_DAY_NAMES, strict=True):
-        if len(str(value)) >= 3 and full.startswith(str(value).lower()):
-            return short
-    raise ValueError(f"It should be one of {', '.join(DAYS)}")
-
-
-def _moment(value: Any) -> time | date:
-    """A time of day, a date, or a date with a time."""
-    if isinstance(value, str):
-        text = re.sub(r"^(\d):", r"0\1:", value.strip()).replace("24:00", "23:59")
-        is_clock = re.fullmatch(r"\d\d:\d\d(:\d\d)?", text)
-        parse = time.fromisoformat if is_clock else date.fromisoformat if len(text) == 10 else None
-        try:
-            value = (parse or datetime.fromisoformat)(text)
-        except ValueError:
-            value = None
-    if not isinstance(value, time | date) or getattr(value, "tzinfo", None):
-        raise ValueError('It should be a wall-clock time such as "22:00" or "2027-01-05 20:00"')
-    return value
-
-
-def _whole_hour(value: Any) -> time:
-    moment = _moment(value)
-    if not isinstance(moment, time) or moment.minute or moment.second:
-        raise ValueError('Trains leave on the hour, so it should be a time such as "14:00"')
-    return moment
-
-
-def _first_day(value: Any) -> Any:
-    if not isinstance(value, datetime):
-        return value
-    if value.time() != time.min:
-        raise ValueError(f"The first slot is at 00:00, so it should be a day such as {value.date()}")
-    return value.date()
-
-
-def _number(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("It should be a number")
-    return without_noise(value)
-
-
-def _as_list(value: Any) -> Any:
-    value = plain(value)
-    return [plain(each) for each in value] if isinstance(value, list | tuple) else [value]
-
-
-def _zone_name(name: str) -> str:
-    try:
-        return ZoneInfo(name).key
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise ValueError('It should be a zone such as "Asia/Bangkok" or "Europe/London"') from None
-
-
-Values = Annotated[tuple[str | bool | int, ...], BeforeValidator(_as_list)]
-Day = Annotated[str, PlainValidator(_day)]
-Moment = Annotated[Any, BeforeValidator(_moment)]
-Price = Annotated[Decimal, Field(ge=0, le=LARGEST_PRICE, decimal_places=2), BeforeValidator(_number)]
-SignedPrice = Annotated[
-    Decimal, Field(ge=-LARGEST_PRICE, le=LARGEST_PRICE, decimal_places=2), BeforeValidator(_number)
-]
-FirstDay = Annotated[date, Field(ge=date(1950, 1, 1), le=date(2199, 12, 31)), BeforeValidator(_first_day)]
-Whole = Annotated[int, BeforeValidator(_number)]
-
-
-class Train(Schema):
+class Train(Figures):
     capacity: Whole = Field(ge=1, le=MOST_TEU)
     min_load: Whole = Field(ge=0)
     cost: Price
-
-    @model_validator(mode="after")
-    def _loadable(self) -> Self:
-        if self.min_load > self.capacity:
-            raise ValueError(f"min_load ({self.min_load}) is above capacity ({self.capacity})")
-        return self
 
 
 class Road(Schema):
@@ -100,13 +44,20 @@ class Road(Schema):
 
 
 class CargoRates(Schema):
-    """Dissatisfaction per TEU and hour outside the preferred window."""
+    """Dissatisfaction per TEU outside the preferred window: so much an hour, or a curve."""
 
-    early: Price
-    late: Price
+    early: RateOrPoints
+    late: RateOrPoints
 
 
-class Period(Schema):
+class RouteRule(Schema):
+    routes: RouteNames | None = None  # all of them, unless it names some
+
+    def applies_to(self, route: str) -> bool:
+        return self.routes is None or route in self.routes
+
+
+class Period(RouteRule):
     """Departures from `first` to `last`, both included: times of day, or dates."""
 
     name: str = ""
@@ -150,8 +101,8 @@ class SlotCost(Period):
     cost: SignedPrice
 
 
-class Limit(Schema):
-    """At most `trains` departures in any `hours` consecutive slots, or in each calendar day."""
+class Limit(RouteRule):
+    """At most `trains` departures in any `hours`, or in each calendar day. Its routes count together."""
 
     name: str = ""
     trains: Whole = Field(ge=0, le=MOST_HOURS)
@@ -165,9 +116,9 @@ class Limit(Schema):
         return self
 
 
-class TimetableEntry(Schema):
+class TimetableEntry(RouteRule):
     days: tuple[Day, ...] = DAYS
-    times: tuple[Annotated[time, BeforeValidator(_whole_hour)], ...] = Field(min_length=1)
+    times: tuple[Clock, ...] = Field(min_length=1)
 
     def covers(self, departure: datetime) -> bool:
         return departure.time() in self.times and DAYS[departure.weekday()] in self.days
@@ -179,11 +130,21 @@ class BookingRules(Schema):
     hours_earlier: Whole = Field(default=0, ge=0, le=MOST_HOURS)
     hours_later: Whole = Field(default=0, ge=0, le=MOST_HOURS)
     split_oversize: bool = False
+    split_cost: Price | None = None  # of each piece after a booking's first. Without it, bookings stay whole.
+    tonnes_per_teu: Annotated[Tonnes, Field(le=HEAVIEST_TEU)] | None = None  # for rows with no weight
     leave_out: dict[str, Values] = Field(default_factory=dict)  # rows, by any column's value
     ignore_columns: tuple[str, ...] = ()  # carried through, but never read or warned of
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+
+    @model_validator(mode="after")
+    def _one_way_to_split(self) -> Self:
+        if self.split_oversize and self.split_cost is not None:
+            raise ValueError(
+                "With split_cost the search splits oversize bookings too, so remove split_oversize"
+            )
+        return self
 
 
 class Service(Schema):
@@ -193,10 +154,15 @@ class Service(Schema):
     start: FirstDay | None = None
     hours: Whole = Field(default=168, ge=1, le=MOST_HOURS)
     date_order: Literal["day-first", "month-first"] | None = None
-    time_zone: Annotated[str, AfterValidator(_zone_name)] | None = None
+    time_zone: ZoneName | None = None
     train: Train
     road: Road | None = None
     cargo: dict[str, CargoRates] = Field(default_factory=dict)
+    routes: tuple[Route, ...] = ()
+    paths: tuple[Path, ...] = ()  # once the service is loaded, those of `paths_file` too
+    paths_file: str | None = None
+    sets: tuple[TrainSet, ...] = ()
+    sets_end_as_begun: bool = True
     slot_costs: tuple[SlotCost, ...] = ()
     closures: tuple[Period, ...] = ()
     limits: tuple[Limit, ...] = ()
@@ -209,6 +175,45 @@ class Service(Schema):
         if (self.bookings.hours_earlier or self.bookings.hours_later) and not self.cargo:
             raise ValueError("Moving bookings earlier or later needs rates: add [cargo.default]")
         return self
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any], source: str = "") -> Self:
+        service = super().parse(values, source)
+        if findings := list(broken_references(service, source)):
+            raise InputError(*findings)
+        return service
+
+    @property
+    def all_routes(self) -> tuple[Route, ...]:
+        """A service that names no route has one all the same."""
+        return self.routes or (CORRIDOR,)
+
+    @property
+    def has_paths(self) -> bool:
+        return bool(self.paths) or self.paths_file is not None
+
+    @property
+    def may_split(self) -> bool:
+        return self.bookings.split_cost is not None
+
+    @property
+    def resources(self) -> tuple[str, ...]:
+        """What some train is limited in: TEU, then any weight, then any quotas."""
+        stated = {name for each in (self.train, *self.routes, *self.paths, *self.sets) for name in each.room}
+        return tuple(sorted(stated, key=lambda name: (name != TEU, name != KILOGRAMS, name)))
+
+    @property
+    def is_railway(self) -> bool:
+        """Whether it has any rule of format 2."""
+        has_curves = any(
+            not isinstance(rate, Decimal) for r in self.cargo.values() for rate in (r.early, r.late)
+        )
+        return bool(self.routes or self.has_paths or self.may_split or self.resources[1:] or has_curves)
+
+    @property
+    def weekly_fees(self) -> Decimal:
+        """The price of holding the paths and the sets, which no plan can change."""
+        return Decimal(sum(path.fee * len(path.days) for path in self.paths) + sum(s.fee for s in self.sets))
 
     def values(self) -> dict[str, Any]:
         """The keys that were given, as `parse` takes them."""

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from toolkit.model.booking import Booking
 from toolkit.model.findings import Finding, InputError
+from toolkit.model.loads import QUOTA
+from toolkit.model.oversize import fewest_parts
 from toolkit.model.service import Service
-from toolkit.model.units import Cents, cents, count, when
+from toolkit.model.units import Cents, cents, count
 
 if TYPE_CHECKING:
     from toolkit.model.week import Week
@@ -19,6 +21,8 @@ MOST_BOOKINGS = 200_000
 MOST_OPTIONS = 3_000_000
 MOST_SPANNED_HOURS = 30_000_000
 MOST_RULES = {"closures": 20_000, "slot_costs": 20_000, "timetable": 1000}
+MOST_ENTRIES = {"routes": 200, "paths": 10_000, "sets": 200}
+MOST_QUOTAS, MOST_SLOTS = 10, 100_000
 MOST_LIMIT_HOURS = 500_000  # the number of limits times the hours planned
 MOST_SPANS_ON_A_SLOT = 25_000
 LARGEST_TOTAL = 7 * 10**13  # under 2**46, up to which a float tells every cent from the next
@@ -39,10 +43,31 @@ def require_modest_service(service: Service) -> None:
         if (rules := len(getattr(service, key))) > most:
             fix = "Merge those that repeat, or list single departures in slots.csv."
             raise _too_large("service", key, f"It has {rules:,} entries", most, fix)
-    if (limit_hours := len(service.limits) * service.hours) > MOST_LIMIT_HOURS:
-        cause = f"{len(service.limits):,} limits times {service.hours:,} hours make {limit_hours:,}"
+    _require_modest_railway(service)
+    slots, unit = (_slots(service), "departures") if service.is_railway else (service.hours, "hours")
+    if (limit_hours := len(service.limits) * slots) > MOST_LIMIT_HOURS:
+        cause = f"{len(service.limits):,} limits times {slots:,} {unit} make {limit_hours:,}"
         fix = f"Remove the limits that others imply, or {FEWER_WEEKS}"
         raise _too_large("service", "limits", cause, MOST_LIMIT_HOURS, fix)
+
+
+def _require_modest_railway(service: Service) -> None:
+    for key, most in MOST_ENTRIES.items():
+        if (entries := len(getattr(service, key))) > most:
+            fix = "Plan the parts of the railway that share no sets apart."
+            raise _too_large("service", key, f"It has {entries:,} entries", most, fix)
+    if (quotas := sum(name.startswith(QUOTA) for name in service.resources)) > MOST_QUOTAS:
+        raise _too_large("service", "quota", f"It has {quotas} kinds of quota", MOST_QUOTAS, "Merge some.")
+    if (slots := _slots(service)) > MOST_SLOTS:
+        cause = f"Its routes offer up to {slots:,} departures"
+        raise _too_large("service", "hours", cause, MOST_SLOTS, FEWER_WEEKS.capitalize())
+
+
+def _slots(service: Service) -> int:
+    """At most."""
+    if service.has_paths:
+        return sum(len(path.days) for path in service.paths) * -(-service.hours // 168)
+    return len(service.all_routes) * service.hours
 
 
 def require_modest_bookings(week: "Week") -> None:
@@ -53,10 +78,13 @@ def require_modest_bookings(week: "Week") -> None:
     parts = [1] * len(week.booked)
     _require_few_options(week, extents, parts)  # first, because counting the parts visits every option
     if week.service.bookings.split_oversize:
-        parts = [booking.parts(week.largest_train(booking)) for booking in week.booked]
+        parts = [fewest_parts(each, week.largest_room(each), week.kilograms_per_teu) for each in week.booked]
         _require_few_parts(week, parts)
         _require_few_options(week, extents, parts)
     most_trains = sum(parts) + sum(slot.committed for slot in week.slots)
+    if week.service.sets or week.service.may_split:
+        most_trains = len(week.slots)  # a booking may take many trains, and some may run empty
+        _require_few_lot_options(week, extents)
     _require_shallow_limits(week.service, most_trains)
     _require_exact_total(week, extents, most_trains)
 
@@ -67,7 +95,7 @@ def _extent(week: "Week", booking: Booking) -> Extent:
         return Extent(named)
     first, last = runs[0][0], runs[-1][-1]
     # Dissatisfaction grows away from the preferred window, so it is highest at one end.
-    costs = booking.listed or week.window_costs(booking, (first, last))
+    costs = booking.listed or week.costs(booking, (first, last))
     return Extent(max(named, sum(map(len, runs))), last - first + 1, max(costs.values()))
 
 
@@ -98,6 +126,14 @@ def _require_few_options(week: "Week", extents: list[Extent], parts: list[int]) 
             raise _too_large("bookings", "", f"The {who} {wording.format(sum(sizes))}", most, fix + FEWER_WEEKS)
 
 
+def _require_few_lot_options(week: "Week", extents: list[Extent]) -> None:
+    options = sum(extent.options * len(each.lots) for each, extent in zip(week.booked, extents, strict=True))
+    if options > MOST_OPTIONS:
+        cause = f"The rows of the bookings have {options:,} possible departures in all"
+        fix = f"Give the bookings a deadline or arrive_by, or {FEWER_WEEKS}"
+        raise _too_large("bookings", "", cause, MOST_OPTIONS, fix)
+
+
 def _require_shallow_limits(service: Service, most_trains: int) -> None:
     """Moving a train updates every span that counts it. A limit that cannot bind is dropped before that."""
     spans = 0
@@ -116,11 +152,12 @@ def _require_exact_total(week: "Week", extents: list[Extent], most_trains: int) 
     train_cents = sum(slot.cost for slot in trains)
     roads = [week.road_price(booking) or 0 for booking in week.booked]
     dearest = [max(road, extent.worst) for road, extent in zip(roads, extents, strict=True)]
-    if (total := train_cents + sum(dearest)) <= cents(LARGEST_TOTAL):
+    splits = cents(week.service.bookings.split_cost or 0) * sum(extent.options for extent in extents)
+    if (total := train_cents + sum(dearest) + splits) <= cents(LARGEST_TOTAL):
         return
     if train_cents >= sum(dearest):
         file, cost = "service", trains[0].cost
-        item = f"the train on {when(trains[0].departure)}, one of {count(len(trains), 'train')}"
+        item = f"the train on {trains[0].train}, one of {count(len(trains), 'train')}"
     else:
         file, cost = "bookings", max(dearest)
         booking = week.booked[at := dearest.index(cost)]

@@ -16,8 +16,8 @@ from toolkit.operations.journal import Delivery, Failure, Journal
 from toolkit.operations.messages import failed_at, first_few, outdated_by
 from toolkit.reporting.pages import heading, page
 from toolkit.reporting.records import PastRun, past_runs
+from toolkit.solving.frames import typed_table
 from toolkit.solving.result import TROUBLED
-from toolkit.solving.tables import typed_table
 
 RECENT_WEEKS = 8
 FIGURES = {"status": "str", "trains": "Int64", "road_teu": "Int64", "stranded_teu": "Int64"}

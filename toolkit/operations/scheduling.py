@@ -6,8 +6,8 @@ import shlex
 import subprocess
 from datetime import date, time
 
+from toolkit.model.fields import FULL_DAY_NAMES
 from toolkit.model.findings import refusal
-from toolkit.model.service import FULL_DAY_NAMES
 
 
 def schedule_text(system: str, command: list[str], weekday: int, at: time) -> str:

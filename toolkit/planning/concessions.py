@@ -10,11 +10,12 @@ from datetime import datetime, timedelta
 from enum import Enum, auto
 from heapq import nsmallest
 
-from toolkit.checker import Move, check_moves
+from toolkit.checker import Checker, Move
 from toolkit.model.booking import Booking, Window
 from toolkit.model.service import Limit
+from toolkit.model.slots import SlotOverride
 from toolkit.model.units import HOUR, Cents, count, when
-from toolkit.model.week import SlotOverride, Week
+from toolkit.model.week import Week
 from toolkit.planning.headroom import Headroom, limit_name
 from toolkit.planning.remedies import Remedies, together_with
 
@@ -57,7 +58,7 @@ class Way:
 class Concessions:
     def __init__(self, remedies: Remedies) -> None:
         self._remedies, self._week = remedies, remedies.week
-        self._relaxed_weeks: dict[tuple[frozenset[Rule], tuple[Limit, ...]], Week] = {}
+        self._checkers: dict[tuple[frozenset[Rule], tuple[Limit, ...]], Checker] = {}
 
     def easiest_ways(self, booking: Booking, after: Sequence[Way] = ()) -> list[Way]:
         """The easiest way within its windows and the easiest outside them, the easier first.
@@ -89,7 +90,7 @@ class Concessions:
             departure = self._week.slots[way.slot].departure
             moves += [Move(each, None, departure) for each in (self._willing(way), *way.company)]
         before = self._remedies.verdict
-        after = check_moves(self._relaxed_week(ways), before, moves)
+        after = self._relaxed_checker(ways).check_moves(before, moves)
         return None if after.faults else after.total_cents - before.total_cents
 
     def instruction(self, way: Way, name: str = "it") -> str:
@@ -178,16 +179,16 @@ class Concessions:
             booking = replace(booking, **changed.get(rule, {}))  # type: ignore[arg-type]
         return booking
 
-    def _relaxed_week(self, ways: Sequence[Way]) -> Week:
+    def _relaxed_checker(self, ways: Sequence[Way]) -> Checker:
         """A slot's rule is relaxed in every slot, so that a few such weeks serve all the bookings."""
         rules = SLOT_RULES.intersection(rule for way in ways for rule in way.rules)
         limits = tuple(
             limit.model_copy(update={"trains": max(way.limits.get(limit, limit.trains) for way in ways)})
             for limit in self._week.service.limits
         )
-        if (rules, limits) not in self._relaxed_weeks:
-            self._relaxed_weeks[rules, limits] = _relaxed(self._week, rules, limits)
-        return self._relaxed_weeks[rules, limits]
+        if (rules, limits) not in self._checkers:
+            self._checkers[rules, limits] = Checker(_relaxed(self._week, rules, limits))
+        return self._checkers[rules, limits]
 
 
 def unbound(booking: Booking) -> Booking:
@@ -200,8 +201,8 @@ def _relaxed(week: Week, rules: Container[Rule], limits: Iterable[Limit]) -> Wee
     if Rule.CLOSURE in rules:
         service = service.model_copy(update={"closures": ()})
     for slot in week.slots:
-        own = week.overrides.get(slot.departure, SlotOverride())
-        overrides[slot.departure] = SlotOverride(
+        own = week.overrides.get(slot.train, SlotOverride())
+        overrides[slot.train] = SlotOverride(
             cost=own.cost,
             capacity=all_teu if Rule.CAPACITY in rules else own.capacity,
             min_load=0 if Rule.MIN_LOAD in rules else own.min_load,

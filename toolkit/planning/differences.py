@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from toolkit.model.week import Plan
+from toolkit.model.plan import Departures
+from toolkit.solving.frames import TIME, typed_table
 from toolkit.solving.result import Result
-from toolkit.solving.tables import TIME, typed_table
 
 COLUMNS = {
     "booking": "str",
@@ -18,7 +18,7 @@ COLUMNS = {
 MOVES = {(True, True): "moved", (True, False): "taken off", (False, True): "put on"}  # by rail before, after
 
 
-def changes(before: Plan, after: Result) -> pd.DataFrame:
+def changes(before: Departures, after: Result) -> pd.DataFrame:
     """A row for each booking that is new, gone, split, or somewhere else."""
     rows: list[tuple] = []
     gone = before.keys() - {booking.id for booking in after.week.bookings}

@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from toolkit.model.booking import Booking
+from toolkit.model.loads import TEU
+from toolkit.model.oversize import parts_of
 from toolkit.model.units import HOUR, Cents, long_date, midnight, money
 from toolkit.model.week import Week
 from toolkit.planning.concessions import Concessions, Rule, Way
@@ -57,7 +59,7 @@ class NextSteps:
         allow = "set split_oversize = true under [bookings]"
         if capacity and booking.teu > MOST_PARTS_PLACED * capacity:
             yield Step(f"check its size, which is over {MOST_PARTS_PLACED} trainloads. If it is right, {allow}")
-        elif len(parts := booking.split(capacity)) > 1 and (placed := self._placed(parts)):
+        elif len(parts := parts_of(booking, {TEU: capacity})) > 1 and (placed := self._placed(parts)):
             makes = f"{len(parts)} parts of up to {max(part.teu for part in parts):,} TEU"
             # A new plan can move other trains, so the split may need none of what this one must concede.
             split = f"{allow}, which makes {makes}, and plan again before you concede anything else"
@@ -91,7 +93,7 @@ class NextSteps:
 
 def other_week(week: Week, booking: Booking) -> datetime | None:
     """If its pin or all its windows miss this week, a start from which a plan would reach it."""
-    end = week.slots[-1].departure
+    end = week.last_departure
     spans = [(time, time) for time in booking.listed or ()] or list(week.windows(booking))
     if booking.pinned:
         spans = [(booking.pinned, booking.pinned)]

@@ -12,7 +12,7 @@ from toolkit.model.findings import refusal
 from toolkit.model.units import HOUR, long_date, when
 from toolkit.model.week import Week
 from toolkit.samples.bundled import sample
-from toolkit.solving.solve import rows_of
+from toolkit.solving.solve import plan_from
 
 UNCORRECTED, FRIDAY, TUESDAY = "friday-with-mistakes.xlsx", "friday.xlsx", "tuesday.xlsx"  # as in the sample
 SECOND_MORNING = 33 * HOUR  # Tuesday 09:00, in a week from Monday
@@ -65,7 +65,7 @@ class PlannersFiles:
 
     def time_of_replan(self, week: Week, now: date | str) -> datetime:
         """`now`, or else the clock while the week is running, or else its second morning."""
-        last = week.slots[-1].departure
+        last = week.last_departure
         if not now:
             clock = datetime.now().replace(second=0, microsecond=0)
             is_running = week.start <= clock <= last and self.export.parent != sample("real-week")
@@ -93,7 +93,7 @@ class PlannersFiles:
         split = later.with_service(SPLITTING)
         if self.published is None:
             return split if planned.service.bookings.split_oversize else later
-        names = {name for name, _ in rows_of(self.published, later)}
+        names = set(plan_from(self.published, later).by_booking())
         whole, parts = ({booking.id for booking in week.bookings} for week in (later, split))
         if not names & (whole | parts):
             fix = "Check that the plan and the export are for the same week."

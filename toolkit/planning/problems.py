@@ -10,9 +10,10 @@ import pandas as pd
 from toolkit.engines.problem import Removal, preprocess
 from toolkit.model.booking import Booking
 from toolkit.model.findings import Finding
+from toolkit.model.spans import LimitSpan
 from toolkit.model.units import count, when
-from toolkit.model.week import LimitSpan, Week
-from toolkit.solving.tables import typed_table
+from toolkit.model.week import Week
+from toolkit.solving.frames import typed_table
 
 COLUMNS = {"kind": "str", "file": "str", "sheet": "str", "row": "Int64", "column": "str", "value": "str"}
 COLUMNS |= {"problem": "str", "suggested_fix": "str"}
@@ -74,9 +75,9 @@ def _overrun_limits(week: Week, pins: dict[int, list[Booking]]) -> Iterator[str]
     forced |= {index: "committed" for index, slot in enumerate(week.slots) if slot.committed}
     required = sorted(forced)
     for run in _overrun_spans(week, required):
-        whole = range(run[0].slots.start, run[-1].slots.stop)
+        whole = range(run[0].runs[0].start, run[-1].runs[0].stop)
         inside = [required[position] for position in _positions(required, whole)]
-        most = max(len(_positions(required, span.slots)) for span in run)
+        most = max(len(_positions(required, span.runs[0])) for span in run)
         trains = ", ".join(f"{when(week.slots[slot].departure)} ({forced[slot]})" for slot in inside)
         needed = f"up to {most}" if most < len(inside) else most
         allowed = count(run[0].trains, "train")
@@ -87,10 +88,10 @@ def _overrun_spans(week: Week, required: list[int]) -> list[list[LimitSpan]]:
     """The spans that hold too many required trains, in runs that overlap, so that each train is named once."""
     runs: list[list[LimitSpan]] = []
     for span in week.limit_spans if required else ():
-        if len(_positions(required, span.slots)) <= span.trains:
+        if len(_positions(required, span.runs[0])) <= span.trains:
             continue
         last = runs[-1][-1] if runs else None
-        if last and (last.name, last.trains) == (span.name, span.trains) and span.slots.start in last.slots:
+        if last and (last.name, last.trains) == (span.name, span.trains) and span.runs[0].start in last.runs[0]:
             runs[-1].append(span)
         else:
             runs.append([span])

@@ -12,8 +12,8 @@ from toolkit.planning.concessions import unbound
 from toolkit.planning.headroom import limit_name
 from toolkit.planning.next_steps import NextSteps, Step, other_week
 from toolkit.planning.remedies import MOST_CHECKED, Remedies
+from toolkit.solving.frames import TIME, typed_table
 from toolkit.solving.result import Result
-from toolkit.solving.tables import TIME, typed_table
 
 IMPOSSIBLE, ROAD_IS_CHEAPER, NO_PLACE, PINNED = (
     "proved impossible",

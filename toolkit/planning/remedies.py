@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import islice
 
-from toolkit.checker import Move, check_moves
+from toolkit.checker import Checker, Move
 from toolkit.model.booking import Booking
 from toolkit.model.findings import refusal
 from toolkit.model.units import Cents, when
@@ -32,6 +32,7 @@ class Remedies:
         self.week, self.plan, self.verdict = week, result.plan, result.verdict
         slots = {slot.departure: index for index, slot in enumerate(week.slots)}
         self.loads = {slots[departure]: load for departure, load in self.verdict.loads.items()}
+        self._checker = Checker(week)
         self.headroom = Headroom(week, self.loads)
         self._riders: dict[int, list[Booking]] = defaultdict(list)
         self._waiting: dict[int, list[Booking]] = defaultdict(list)  # off rail, and willing to take the slot
@@ -112,7 +113,9 @@ class Remedies:
     ) -> Remedy | None:
         departure = self._time(slot)
         moves = [Move(booking, self.plan.get(booking.id), departure), *others]
-        after = check_moves(self.week, self.verdict, moves, departure if waive else None)
+        after = self._checker.check_moves(
+            self.verdict, moves, waived=self.week.slots[slot].train if waive else None
+        )
         if after.faults:
             return None
         return Remedy(slot, action, after.total_cents - self.verdict.total_cents)

@@ -3,18 +3,19 @@
 from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
 
+from toolkit.model.plan import Departures
 from toolkit.model.units import count, long_date, when
-from toolkit.model.week import Plan, Week
+from toolkit.model.week import Week
 from toolkit.planning.reasons import explain
 from toolkit.solving.result import Result
 
 LONG_BEFORE = timedelta(days=60)
 
 
-def warnings(week: Week, published: Plan, trains: Collection[datetime], result: Result) -> Iterator[str]:
+def warnings(week: Week, published: Departures, trains: Collection[datetime], result: Result) -> Iterator[str]:
     """`week` is the new export as it was read, and `trains` are the announced ones."""
     now = result.week.now
-    if now > week.slots[-1].departure:
+    if now > week.last_departure:
         yield f"Now ({long_date(now)}) is after the last slot, so everything is frozen."
     elif now < week.start - LONG_BEFORE:
         yield f"Now ({long_date(now)}) is long before this week, so nothing is frozen."
@@ -37,7 +38,7 @@ def _about_trains(week: Week, trains: Collection[datetime], result: Result) -> I
             yield f"{train} has left, but the new export puts {load} TEU on it, over its capacity."
 
 
-def _about_the_past(week: Week, published: Plan, result: Result) -> Iterator[str]:
+def _about_the_past(week: Week, published: Departures, result: Result) -> Iterator[str]:
     now, booked = result.week.now, {booking.id: booking for booking in week.bookings}
     left = {name: departure for name, departure in published.items() if departure and departure < now}
     if gone := [name for name in left if name not in booked]:
@@ -52,7 +53,7 @@ def _about_the_past(week: Week, published: Plan, result: Result) -> Iterator[str
         yield f"Check that these have not already gone by road: {', '.join(due)}."
 
 
-def _about_those_left_off(published: Plan, result: Result) -> Iterator[str]:
+def _about_those_left_off(published: Departures, result: Result) -> Iterator[str]:
     """Each stranded booking with its reason and next step, and each that has lost its train with the reason."""
     reasons = explain(result)
     had_a_train = reasons["booking"].map(lambda name: bool(published.get(name))).astype(bool)

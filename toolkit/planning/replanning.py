@@ -18,12 +18,14 @@ from toolkit.io.outputs.plans import PlanSource
 from toolkit.io.outputs.summaries import fingerprint, summary_beside
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import InputError, expect, refusal
+from toolkit.model.plan import Departures, Plan
+from toolkit.model.slots import SlotOverride
 from toolkit.model.units import LARGEST_PRICE, Cents, cents, long_date, money, when
-from toolkit.model.week import Plan, SlotOverride, Week
+from toolkit.model.week import Week
 from toolkit.planning.differences import MOVES, changes
 from toolkit.planning.replan_warnings import warnings
 from toolkit.solving.result import Result
-from toolkit.solving.solve import rows_of, solve
+from toolkit.solving.solve import plan_from, solve
 
 MOVE_COST_SHARE = Decimal("0.1")  # of a train's cost
 
@@ -79,7 +81,7 @@ def replan(
     kept = check(real, plan)
     if not kept.faults and (unchanged or not (kept.stranded_teu or kept.road_teu)):
         search_settings = {key: value for key, value in settings.items() if key not in ("progress", "stop")}
-        result = Result(real, plan, kept, None, Settings.parse(search_settings, "settings"), 0.0)
+        result = Result(real, Plan.of(plan), kept, None, Settings.parse(search_settings, "settings"), 0.0)
     else:
         found = solve(_with_move_price(real, plan, price), start=plan, **settings)
         verdict = check(real, found.plan) if found.verdict else None
@@ -90,9 +92,10 @@ def replan(
     return Replan(result, table, moved, moved * price / 100, tuple(warnings(week, plan, trains, result)))
 
 
-def _published(source: Result | PlanSource, week: Week) -> tuple[Plan, set[datetime], bool]:
+def _published(source: Result | PlanSource, week: Week) -> tuple[Departures, set[datetime], bool]:
     """The plan, its trains with any that run empty, and whether it was made for this very week."""
-    rows, name = rows_of(source, week), source if isinstance(source, str | Path) else "published plan"
+    rows = [each[:2] for each in plan_from(source, week).placements]
+    name = source if isinstance(source, str | Path) else "published plan"
     for booking, times in Counter(booking for booking, _ in rows).items():
         if times > 1:
             raise refusal(name, f"Booking {booking!r} is listed {times} times.", "Keep one row.")
@@ -112,7 +115,7 @@ def _published(source: Result | PlanSource, week: Week) -> tuple[Plan, set[datet
     return dict(rows), trains | empty, summary.get("week_fingerprint") == fingerprint(week)
 
 
-def _require_matching_bookings(week: Week, plan: Plan, now: datetime) -> None:
+def _require_matching_bookings(week: Week, plan: Departures, now: datetime) -> None:
     """Refuses an export in which a published booking would wrongly look cancelled."""
     parts, whole = {booking.id for booking in week.bookings}, {booking.id for booking in week.booked}
     for name, departure in plan.items():
@@ -127,7 +130,7 @@ def _require_matching_bookings(week: Week, plan: Plan, now: datetime) -> None:
             raise refusal("bookings", message, "Restore the size that was published, and book any more apart.")
 
 
-def _frozen(week: Week, plan: Plan, trains: Collection[datetime], now: datetime) -> Week:
+def _frozen(week: Week, plan: Departures, trains: Collection[datetime], now: datetime) -> Week:
     """The week with the past fixed and the announced trains committed."""
     bookings, departed = [], Counter[datetime]()
     for booking in week.bookings:
@@ -138,10 +141,10 @@ def _frozen(week: Week, plan: Plan, trains: Collection[datetime], now: datetime)
             bookings.append(replace(booking, ready=max(booking.ready or now, now)))
     overrides = dict(week.overrides)
     for slot in week.slots:
-        own, is_past = overrides.get(slot.departure, SlotOverride()), slot.departure < now
+        own, is_past = overrides.get(slot.train, SlotOverride()), slot.departure < now
         if slot.departure in trains and (is_past or not slot.closure):
             capacity = max(slot.capacity, departed[slot.departure])
-            overrides[slot.departure] = replace(
+            overrides[slot.train] = replace(
                 own, status="departed" if is_past else "committed", capacity=capacity
             )
     unsplit = week.with_service({"bookings": {"split_oversize": False}})  # its bookings are split already
@@ -158,7 +161,7 @@ def _as_departed(week: Week, booking: Booking, departure: datetime) -> Booking:
     return replace(gone, alternatives=(*booking.alternatives, Window(departure, departure)))
 
 
-def _with_move_price(week: Week, plan: Plan, price: Cents) -> Week:
+def _with_move_price(week: Week, plan: Departures, price: Cents) -> Week:
     """Every place but a booking's published one costs more, also for one that was off rail."""
 
     def priced(booking: Booking, choices: dict[int, Cents]) -> Booking:

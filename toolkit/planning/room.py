@@ -9,8 +9,8 @@ from toolkit.io.tabular.dates import END_OF_DAY
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import expect, refusal
 from toolkit.planning.remedies import Remedies
+from toolkit.solving.frames import TIME, typed_table
 from toolkit.solving.result import Result
-from toolkit.solving.tables import TIME, typed_table
 
 COLUMNS = {"departure": TIME, "extra_cost": "float64", "free_teu": "int64", "how": "str", "needs": "str"}
 
@@ -24,7 +24,7 @@ def where_fits(
         raise refusal("teu", f"{teu!r} is not a whole number of TEU.")
     week, remedies = result.week, Remedies(result)
     first = max(week.now, time_argument(earliest, "earliest") if earliest else week.start)
-    last = time_argument(latest, "latest") if latest else week.slots[-1].departure
+    last = time_argument(latest, "latest") if latest else week.last_departure
     if latest and len(str(latest)) <= len("2027-01-04"):
         last += END_OF_DAY
     newcomer = Booking("", int(teu), Window(first, last), must_go=True)

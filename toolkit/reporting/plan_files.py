@@ -14,8 +14,8 @@ from toolkit.io.outputs.summaries import SUMMARY_FORMAT, fingerprint, sha256, su
 from toolkit.io.tabular.csv_writing import csv_bytes
 from toolkit.model.findings import Finding, expect, refusal
 from toolkit.planning.replanning import Replan
+from toolkit.solving.frames import none_for_missing
 from toolkit.solving.result import Result
-from toolkit.solving.tables import none_for_missing
 
 MOST_HISTORY = 200
 

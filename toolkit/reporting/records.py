@@ -13,13 +13,14 @@ from toolkit.engines.settings import Settings
 from toolkit.io.files import printable
 from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.findings import Finding, InputError, refusal
+from toolkit.model.plan import Plan
 from toolkit.model.reading import Reading
 from toolkit.model.schema import Schema
 from toolkit.model.units import count
 from toolkit.model.week import Week
 from toolkit.solving.request import Request, Tuning
 from toolkit.solving.result import TROUBLED, Progress, Result, Status
-from toolkit.solving.solve import check_plan, rows_of
+from toolkit.solving.solve import check_plan, plan_from
 
 FOLDER_NAME = re.compile(r"week-(\d{4}-\d\d-\d\d)-r(\d+)")
 TIMETABLE_PLAN = "timetable-plan.csv"
@@ -181,8 +182,9 @@ def saved_result(week: Week, plan_file: Path, record: Mapping[str, Any]) -> Resu
     history = tuple(Progress(*point) for point in record["history"])
     run = Settings.parse(record["settings"]), record["seconds"], history, record["stopped_early"]
     if record["status"] == "no_plan":
-        return Result(week, {}, None, None, *run)
-    plan, verdict = dict(rows_of(plan_file, week)), check_plan(week, plan_file)
+        return Result(week, Plan(), None, None, *run)
+    plan = plan_from(plan_file, week)
+    verdict = check_plan(week, plan)
     if verdict.faults or verdict.total_cost != record["total_cost"]:
         message = "It no longer matches the inputs beside it: one has changed, or was misread when it was made."
         raise refusal(plan_file, message, "Check it with railweek check.")

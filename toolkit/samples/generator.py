@@ -11,8 +11,8 @@ from toolkit.io.files import write_files
 from toolkit.io.inputs.loading import week_from_bytes
 from toolkit.io.tabular.csv_writing import csv_bytes
 from toolkit.io.toml_files import toml_text
+from toolkit.model.fields import MOST_HOURS
 from toolkit.model.findings import refusal
-from toolkit.model.service import MOST_HOURS
 from toolkit.model.sizes import MOST_BOOKINGS
 from toolkit.model.units import HOUR, midnight
 from toolkit.model.week import Week

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from toolkit.solving.frames import typed_table
 from toolkit.solving.result import Progress, Result
-from toolkit.solving.tables import typed_table
 
 
 def progress_table(results: Mapping[str, Result]) -> pd.DataFrame:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from toolkit.checker import Verdict
 from toolkit.engines.settings import Settings
+from toolkit.model.plan import Departures, Plan
 from toolkit.model.units import count, money, percent_at_most
-from toolkit.model.week import Plan, Week
+from toolkit.model.week import Week
 from toolkit.solving.doubts import doubts
 from toolkit.solving.tables import booking_table, train_table
 
@@ -51,7 +52,7 @@ class Result:
     """Money is in currency units. With no plan, `plan` is empty, and the costs are None."""
 
     week: Week
-    plan: Plan
+    full_plan: Plan
     verdict: Verdict | None
     lower_bound: float | None
     settings: Settings
@@ -59,6 +60,11 @@ class Result:
     history: tuple[Progress, ...] = ()
     stopped: bool = False  # by Ctrl-C, an interrupt or `stop`
     trace: "Trace | None" = None
+
+    @cached_property
+    def plan(self) -> Departures:
+        """Each booking's departure, or its first if it is split. `bookings` and `trains` tell the rest."""
+        return self.full_plan.departures()
 
     @property
     def status(self) -> Status:
@@ -87,11 +93,11 @@ class Result:
 
     @cached_property
     def bookings(self) -> pd.DataFrame:
-        return booking_table(self.week, self.plan)
+        return booking_table(self.week, self.full_plan)
 
     @cached_property
     def trains(self) -> pd.DataFrame:
-        return train_table(self.week, self.verdict.loads if self.verdict else {}, self.bookings)
+        return train_table(self.week, self.verdict.running if self.verdict else {}, self.bookings)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -125,6 +131,8 @@ class Result:
             "load_factor": carried / capacity if capacity else None,
             "preferred_share": preferred / carried if carried else None,
         }
+        if self.week.is_railway:
+            figures |= {"split_cost": verdict.split_cents / 100, "fees": float(self.week.service.weekly_fees)}
         return figures if self.verdict else dict.fromkeys(figures)
 
     @property
@@ -162,11 +170,12 @@ class Result:
             "In preferred window": ("preferred_share", "{:.0%}".format),
             "Cash cost": ("cash_cost", lambda amount: money(amount, currency)),
             "Dissatisfaction": ("dissatisfaction", lambda amount: money(amount, currency)),
+            "Splitting": ("split_cost", lambda amount: money(amount, currency)),
         }
         cells = {
             label: escape(show(figures[key]))
             for label, (key, show) in shown.items()
-            if figures[key] is not None
+            if figures.get(key) is not None
         }
         in_doubt = "".join(f"<b>{escape(doubt)}</b><br>" for doubt in doubts(self.week.reading))
         status = f"For the bookings as read: {self.status}" if in_doubt else f"Status: <b>{self.status}</b>"

@@ -5,18 +5,19 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
-from itertools import islice
 from threading import Event
 from typing import Any
 
 from toolkit.checker import Verdict, check
-from toolkit.engines.control import Control, Outcome
-from toolkit.engines.dispatch import TINY, prepare, run_engine
-from toolkit.engines.problem import assignment_of, plan_of, preprocess
+from toolkit.engines.control import Control, Score
+from toolkit.engines.dispatch import Answer, plan_week
+from toolkit.engines.scope import require_thesis_model
 from toolkit.engines.settings import Settings
-from toolkit.io.outputs.plans import PlanSource, plan_rows
+from toolkit.engines.warm_up import prepare
+from toolkit.io.outputs.plans import PlanSource, read_plan
 from toolkit.model.findings import expect
-from toolkit.model.week import Plan, Week
+from toolkit.model.plan import Plan
+from toolkit.model.week import Week
 from toolkit.solving.result import Progress, Result
 
 SECONDS_BETWEEN_REPORTS = 0.2
@@ -38,36 +39,33 @@ def solve(
     """
     expect(week, Week, "solve takes a Week, such as load_week(...) returns")
     chosen = Settings.parse(settings, "settings")
-    first = None if start is None else dict(rows_of(start, week))
-    prepare(chosen.engine, options=_options_up_to(week, TINY + 1), prediction=chosen.prediction)
+    first = None if start is None else plan_from(start, week)
+    if chosen.engine == "cls":
+        require_thesis_model(week)
+    prepare(week, chosen)
 
     control = Control(chosen.seconds, _affordable(chosen.threads or available_cores()), stop or Event())
     history = [Progress(0.0, None, None, None)]
     control.report = lambda score, bound: _record(history, control.elapsed(), score, bound)
-    problem = preprocess(week).problem
-    begin = None if first is None else assignment_of(week, problem, first)
-    outcome = _supervised(lambda: run_engine(problem, chosen, control, begin), control, history, progress)
+    answer = _supervised(lambda: plan_week(week, chosen, control, first), control, history, progress)
 
-    result = Result(week, {}, None, None, chosen, 0.0, stopped=control.stop.is_set(), trace=outcome.trace)
-    if outcome.assignment is not None:
-        plan = plan_of(week, outcome.assignment)
-        verdict = _vetted(week, plan, problem.score(outcome.assignment), outcome.bound)
-        control.report((verdict.stranded_teu, verdict.total_cents), outcome.bound)
-        bound = None if outcome.bound is None else outcome.bound / 100
-        result = replace(result, plan=plan, verdict=verdict, lower_bound=bound)
+    result = Result(week, Plan(), None, None, chosen, 0.0, stopped=control.stop.is_set(), trace=answer.trace)
+    if answer.plan is not None:
+        verdict = _vetted(week, answer.plan, answer.score, answer.bound)
+        control.report((verdict.stranded_teu, verdict.total_cents), answer.bound)
+        bound = None if answer.bound is None else answer.bound / 100
+        result = replace(result, full_plan=answer.plan, verdict=verdict, lower_bound=bound)
     return replace(result, seconds=control.elapsed(), history=tuple(history[1:]))
 
 
 def check_plan(week: Week, plan: "Result | PlanSource") -> Verdict:
     """Cost a plan and list the rules that it breaks: a Result, a file, a DataFrame or a dictionary."""
     expect(week, Week, "check_plan takes a Week, and then a plan")
-    return check(week, rows_of(plan, week))
+    return check(week, plan_from(plan, week))
 
 
-def rows_of(plan: "Result | PlanSource", week: Week) -> list[tuple[str, Any]]:
-    if not isinstance(plan, Result):
-        return plan_rows(plan, week)
-    return list(plan.plan.items())
+def plan_from(source: "Result | PlanSource", week: Week) -> Plan:
+    return source.full_plan if isinstance(source, Result) else read_plan(source, week)
 
 
 def available_cores() -> int:
@@ -84,18 +82,12 @@ def _affordable(threads: int) -> int:
     return threads if cap == resource.RLIM_INFINITY else max(1, min(threads, cap // ADDRESS_BYTES_PER_THREAD))
 
 
-def _options_up_to(week: Week, most: int) -> int:
-    """Without building `week.choices`, which belongs on the clock."""
-    wished = (slot for booking in week.bookings for run in week.reach(booking) for slot in run)
-    return len(list(islice((slot for slot in wished if not week.slots[slot].closure), most)))
-
-
 def _supervised(
-    search: Callable[[], Outcome],
+    search: Callable[[], Answer],
     control: Control,
     history: list[Progress],
     progress: Callable[[Progress], None] | None,
-) -> Outcome:
+) -> Answer:
     """The search runs on its own thread, because Ctrl-C cannot reach a thread that is inside compiled code."""
     with ThreadPoolExecutor(1, "railweek-search") as pool:
         running = pool.submit(search)
@@ -111,14 +103,14 @@ def _supervised(
         return running.result()
 
 
-def _record(history: list[Progress], seconds: float, score: tuple[int, int] | None, bound: int | None) -> None:
+def _record(history: list[Progress], seconds: float, score: Score | None, bound: int | None) -> None:
     stranded, cost = (score[0], score[1] / 100) if score else (None, None)
     latest = Progress(seconds, cost, stranded, None if bound is None else bound / 100)
     if latest[1:] != history[-1][1:]:
         history.append(latest)
 
 
-def _vetted(week: Week, plan: Plan, score: tuple[int, int], bound: int | None) -> Verdict:
+def _vetted(week: Week, plan: Plan, score: Score | None, bound: int | None) -> Verdict:
     verdict = check(week, plan)
     faults = list(verdict.faults)
     if (verdict.stranded_teu, verdict.total_cents) != score:

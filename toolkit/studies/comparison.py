@@ -15,13 +15,14 @@ from toolkit.checker import check
 from toolkit.engines.settings import Settings
 from toolkit.io.outputs.summaries import fingerprint
 from toolkit.model.findings import expect, refusal
+from toolkit.model.plan import Plan
 from toolkit.model.units import count, money
 from toolkit.model.week import Week
 from toolkit.planning.differences import COLUMNS, changes
 from toolkit.solving.doubts import doubts, skipped_rows
+from toolkit.solving.frames import none_for_missing, typed_table
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
-from toolkit.solving.tables import none_for_missing, typed_table
 from toolkit.studies.batches import Job, Tick, run_jobs
 from toolkit.studies.scenarios import (
     BASELINE,
@@ -225,7 +226,7 @@ def _best_on_offer(result: Result, others: Iterable[Result]) -> Result:
     for other in others:
         plan = {booking.id: other.plan.get(booking.id) for booking in result.week.bookings}
         if other.verdict and not (verdict := check(result.week, plan)).faults:
-            result = _better(result, replace(result, plan=plan, verdict=verdict, seconds=0.0))
+            result = _better(result, replace(result, full_plan=Plan.of(plan), verdict=verdict, seconds=0.0))
     return result
 
 

@@ -15,7 +15,8 @@ from toolkit.model.changes import nested
 from toolkit.model.findings import Finding, InputError, refusal, suggest
 from toolkit.model.schema import Schema
 from toolkit.model.service import Service
-from toolkit.model.week import SlotOverride, Week
+from toolkit.model.slots import SlotOverride
+from toolkit.model.week import Week
 
 BASELINE, TIMETABLE = "baseline", "fixed timetable"
 RULE_LISTS = ("slot_costs", "closures", "limits")
@@ -131,8 +132,8 @@ def on_fixed_timetable(week: Week) -> Week:
         runs = slot.committed or (
             not slot.closure and any(e.covers(slot.departure) for e in week.service.timetable)
         )
-        own = week.overrides.get(slot.departure, SlotOverride())
-        overrides[slot.departure] = replace(own, status="committed" if runs else "closed")
+        own = week.overrides.get(slot.train, SlotOverride())
+        overrides[slot.train] = replace(own, status="committed" if runs else "closed")
     booked = tuple(replace(b, pinned=None, must_go=True) if b.pinned else b for b in week.booked)
     return replace(
         week, service=week.service.model_copy(update={"limits": ()}), booked=booked, overrides=overrides
@@ -143,6 +144,6 @@ def with_trains_priced(week: Week, share: float) -> Week:
     """Every train costs only this share of its real cost."""
     overrides = {}
     for slot in week.slots:
-        own = week.overrides.get(slot.departure, SlotOverride())
-        overrides[slot.departure] = replace(own, cost=own.cost - slot.cost + round(slot.cost * share))
+        own = week.overrides.get(slot.train, SlotOverride())
+        overrides[slot.train] = replace(own, cost=own.cost - slot.cost + round(slot.cost * share))
     return replace(week, overrides=overrides)

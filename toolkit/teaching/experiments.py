@@ -12,8 +12,8 @@ import pandas as pd
 from toolkit.model.findings import expect
 from toolkit.model.units import count
 from toolkit.model.week import Week
+from toolkit.solving.frames import typed_table
 from toolkit.solving.result import Progress, Result
-from toolkit.solving.tables import typed_table
 from toolkit.studies.batches import Job, Tick, run_jobs
 from toolkit.teaching.recordings import rounds
 from toolkit.teaching.sign_test import Tally, tally

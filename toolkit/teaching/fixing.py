@@ -9,8 +9,8 @@ import pandas as pd
 
 from toolkit.model.findings import refusal
 from toolkit.model.units import count, when
+from toolkit.solving.frames import TIME, typed_table
 from toolkit.solving.result import Result
-from toolkit.solving.tables import TIME, typed_table
 from toolkit.teaching.recordings import describe_flip, trace_of
 
 COLUMNS = {"fixed_at": "int64", "fixed": "str", "why": "str", "follows": "str", "lasts": "int64"}

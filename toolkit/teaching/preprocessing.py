@@ -8,7 +8,7 @@ import pandas as pd
 
 from toolkit.engines.problem import preprocess
 from toolkit.model.week import Week
-from toolkit.solving.tables import typed_table
+from toolkit.solving.frames import typed_table
 
 KEPT = "kept"
 

@@ -8,9 +8,9 @@ import pandas as pd
 from toolkit.model.findings import refusal
 from toolkit.model.units import when
 from toolkit.model.week import Week
+from toolkit.solving.frames import TIME, typed_table
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
-from toolkit.solving.tables import TIME, typed_table
 
 if TYPE_CHECKING:
     from toolkit.engines.cls.trace import Trace

@@ -8,7 +8,7 @@ from toolkit.io.inputs.sizes import Boxes, counted_boxes, is_size, teu_per_box
 from toolkit.io.tabular.cells import BadCellError, is_placeholder, text_of
 from toolkit.io.tabular.numbers import Numbers
 from toolkit.io.tabular.table import Row, Table
-from toolkit.model.service import MOST_TEU
+from toolkit.model.fields import MOST_TEU
 
 FEWEST_TO_SHOW_A_PATTERN = 4  # rows
 UNIT_HEADER = r"uom$|unitofmeasure|^um$|^bun$|^(sales|order|base|qty|quantity)?unit$"

@@ -12,12 +12,13 @@ from toolkit.io.tabular.margins import set_aside_margins
 from toolkit.io.tabular.numbers import Numbers
 from toolkit.io.tabular.table import Row, Table
 from toolkit.model.findings import suggest
+from toolkit.model.plan import TrainId
 from toolkit.model.service import Service
+from toolkit.model.slots import SlotOverride
 from toolkit.model.units import HOUR, Cents, count, long_date
-from toolkit.model.week import SlotOverride
 
 
-def read_slots(table: Table, service: Service, start: datetime) -> dict[datetime, SlotOverride]:
+def read_slots(table: Table, service: Service, start: datetime) -> dict[TrainId, SlotOverride]:
     table.require("departure")
     if "departure" not in table.positions:
         return {}
@@ -45,7 +46,7 @@ def read_slots(table: Table, service: Service, start: datetime) -> dict[datetime
     if outside := sum(not start <= departure < start + service.hours * HOUR for departure in overrides):
         message = f"{count(outside, 'row')} outside the week of {long_date(start)} had no effect."
         table.warn(message)
-    return overrides
+    return {TrainId(departure): own for departure, own in overrides.items()}
 
 
 def listed_bookings(options: Table) -> set[str]:

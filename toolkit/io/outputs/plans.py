@@ -1,7 +1,6 @@
 """Reading a plan back: plan.csv, a workbook edited in Excel, a DataFrame or a dictionary."""
 
 from collections import Counter
-from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
@@ -15,14 +14,17 @@ from toolkit.io.tabular.frames import sheet_of_frame
 from toolkit.io.tabular.headers import Headers
 from toolkit.io.tabular.locating import find_table, sheets_of
 from toolkit.io.tabular.margins import set_aside_margins
-from toolkit.model.week import Plan, Week
+from toolkit.model.plan import Departures, Placement, Plan
+from toolkit.model.week import Week
 
 PLAN_SHEET = "Bookings by train"
-PlanSource = str | Path | pd.DataFrame | Plan
+PlanSource = str | Path | pd.DataFrame | Departures | Plan
 
 
-def plan_rows(source: PlanSource, week: Week) -> list[tuple[str, datetime | None]]:
-    """Each row's booking and departure, repeats and strangers included, for the checker to judge."""
+def read_plan(source: PlanSource, week: Week) -> Plan:
+    """A placement for each row, repeats and strangers included, for the checker to judge."""
+    if isinstance(source, Plan):
+        return source
     headers = Headers(PLAN_COLUMNS)
     if isinstance(source, str | Path):
         sheets = sheets_of(read_bytes(Path(source)), str(source), headers, week.service.bookings.encoding)
@@ -41,9 +43,9 @@ def plan_rows(source: PlanSource, week: Week) -> list[tuple[str, datetime | None
     dates, rows = Dates(table, week.service, week.start, ["departure"]), []
     for row in table.rows:
         name = row.read("booking", text_of, required=True) or ""
-        rows.append((known.get(name) or unguarded(name), dates.departure(row, "departure")))
+        rows.append(Placement(known.get(name) or unguarded(name), dates.departure(row, "departure")))
     table.raise_errors()
-    return rows
+    return Plan(tuple(rows))
 
 
 def _spellings(names: list[str], is_csv: bool) -> dict[str, str]:

@@ -48,5 +48,7 @@ def fingerprint(week: Week) -> str:
         for booking, choices in zip(week.bookings, week.choices, strict=True)
     )
     slots = [(slot.cost, slot.min_load, slot.capacity, slot.committed) for slot in week.slots]
-    limits = [(span.slots.start, span.slots.stop, span.trains) for span in week.limit_spans]
+    limits = [
+        (*(end for run in span.runs for end in (run.start, run.stop)), span.trains) for span in week.limit_spans
+    ]
     return sha256(json.dumps([week.start.isoformat(), bookings, slots, limits]).encode())

@@ -8,7 +8,8 @@ from decimal import Decimal
 from toolkit.io.tabular.cells import BadCellError, Cell, is_number, text_of
 from toolkit.io.tabular.currencies import CURRENCY, are_different, currency_in
 from toolkit.io.tabular.table import Table
-from toolkit.model.service import MOST_TEU, Service
+from toolkit.model.fields import MOST_TEU
+from toolkit.model.service import Service
 from toolkit.model.units import LARGEST_PRICE, Cents, cents
 
 ACCOUNTING_NEGATIVE = re.compile(r"\((.+)\)|(.*\d)-")

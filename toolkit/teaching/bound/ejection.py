@@ -6,10 +6,11 @@ from datetime import datetime
 from functools import cached_property
 from itertools import combinations, islice
 
-from toolkit.checker import Move, Verdict, check, check_moves
+from toolkit.checker import Checker, Move, Verdict, check
 from toolkit.model.booking import Booking
+from toolkit.model.plan import Departures
 from toolkit.model.units import Cents
-from toolkit.model.week import Plan, Week
+from toolkit.model.week import Week
 from toolkit.teaching.bound.pricing import least_load
 
 LENGTHS = (3, 4, 2)  # in order of preference. Three is the shortest that is more than a swap.
@@ -22,7 +23,7 @@ Moves = tuple[Move, ...]
 @dataclass(frozen=True)
 class Chain:
     week: Week
-    before: Plan
+    before: Departures
     moves: Moves
     savings: tuple[Cents, ...]  # of each move
 
@@ -31,7 +32,7 @@ class Chain:
         return sum(self.savings)
 
     @property
-    def after(self) -> Plan:
+    def after(self) -> Departures:
         return self.plan_after(self.moves)
 
     @cached_property
@@ -47,16 +48,16 @@ class Chain:
         """Whether no move of one booking, and no swap of two, improves the plan before it."""
         return not any(map(self.improves, _moves_and_swaps(self.week, self.before)))
 
-    def plan_after(self, moves: Moves) -> Plan:
+    def plan_after(self, moves: Moves) -> Departures:
         return _moved(self.before, moves)
 
     def improves(self, moves: Moves) -> bool:
         """Whether these moves alone would give a legal plan that is better."""
-        verdict = check_moves(self.week, self.verdict_before, moves)
+        verdict = Checker(self.week).check_moves(self.verdict_before, moves)
         return not verdict.faults and verdict.rank[:2] < self.verdict_before.rank[:2]
 
 
-def chain_to(week: Week, plan: Plan) -> Chain | None:
+def chain_to(week: Week, plan: Departures) -> Chain | None:
     """A chain that saves money and ends at this legal plan, though none of its moves would be made alone.
 
     One that starts where simpler moves are stuck is preferred.
@@ -75,11 +76,11 @@ def _needs_every_move(chain: Chain) -> bool:
     return not any(chain.improves((move,)) for move in chain.moves)
 
 
-def _moved(plan: Plan, moves: Moves) -> Plan:
+def _moved(plan: Departures, moves: Moves) -> Departures:
     return {**plan, **{move.booking.id: move.new for move in moves}}
 
 
-def _moves_and_swaps(week: Week, plan: Plan) -> Iterator[Moves]:
+def _moves_and_swaps(week: Week, plan: Departures) -> Iterator[Moves]:
     for booking, own in zip(week.bookings, week.choices, strict=True):
         for place in (None, *(week.slots[slot].departure for slot in own)):
             yield (Move(booking, plan[booking.id], place),)
@@ -93,7 +94,7 @@ class _Search:
     The timetable stays as it is, and so do stranded bookings.
     """
 
-    def __init__(self, week: Week, plan: Plan) -> None:
+    def __init__(self, week: Week, plan: Departures) -> None:
         self._week, self._plan, self._loads = week, plan, check(week, plan).loads
         self._slots = {slot.departure: slot for slot in week.slots if slot.departure in self._loads}
         self._costs: dict[str, dict[Place, Cents]] = {}

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 from toolkit.checker import check
 from toolkit.model.findings import expect, refusal, suggest
+from toolkit.model.slots import Slot
 from toolkit.model.units import Cents, count, when
-from toolkit.model.week import Slot, Week
+from toolkit.model.week import Week
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
 from toolkit.teaching.bound.knapsack import Load, best_load

@@ -8,8 +8,8 @@ import pandas as pd
 
 from toolkit.engines.settings import ClsSettings
 from toolkit.model.findings import expect, refusal
+from toolkit.solving.frames import typed_table
 from toolkit.solving.solve import solve
-from toolkit.solving.tables import typed_table
 from toolkit.teaching.experiments import run_lengths
 from toolkit.teaching.plain import commentary
 from toolkit.teaching.plain.referee import Entrant, Referee, Rule, Run, Search

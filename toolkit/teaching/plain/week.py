@@ -6,7 +6,7 @@ from datetime import datetime
 from reprlib import repr as briefly
 from typing import Protocol
 
-from toolkit.checker import Verdict, check
+from toolkit.checker import Fault, FaultKind, Verdict, check
 from toolkit.engines.problem import preprocess
 from toolkit.model.findings import expect, refusal
 from toolkit.model.units import count, money, some, when
@@ -107,10 +107,15 @@ class PlainWeek:
         off_rail = dict.fromkeys(booking.id for booking in self.simplified.bookings)
         verdict = check(self.simplified, off_rail | departures)
         running = {self.departure[slot] for slot in plan.trains}
-        waiting = {when(time): teu for time, teu in verdict.loads.items() if time not in running}
-        faults = [f"No train leaves on {time} for the {teu} TEU put there." for time, teu in waiting.items()]
-        faults += [fault for fault in verdict.faults if not any(time in fault for time in waiting)]
-        return replace(verdict, faults=tuple(faults))
+        waiting = {train: each.teu for train, each in verdict.running.items() if train.departure not in running}
+        faults = [
+            Fault(
+                FaultKind.NO_DEPARTURE, f"No train leaves on {train} for the {teu} TEU put there.", train=train
+            )
+            for train, teu in waiting.items()
+        ]
+        faults += [fault for fault in verdict.breaches if fault.train not in waiting]
+        return replace(verdict, breaches=tuple(faults))
 
     def judge(self, plan: PlainPlan) -> str:
         """The verdict in words."""

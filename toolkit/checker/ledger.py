@@ -1,0 +1,158 @@
+"""Enters a plan piece by piece, and then judges the trains."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from toolkit.checker import customers
+from toolkit.checker.departures import Offer
+from toolkit.checker.listing import bookings_to_place, pieces_of, strangers
+from toolkit.checker.trains import limit_faults, load_faults, set_faults
+from toolkit.checker.verdict import Fault, FaultKind, Verdict, Working
+from toolkit.model.booking import Booking
+from toolkit.model.loads import TEU
+from toolkit.model.plan import Departures, Placement, Plan, TrainId
+from toolkit.model.units import cents, when
+from toolkit.model.week import Week
+
+
+class Move(NamedTuple):
+    """All of a booking leaves one place for another. None is off rail."""
+
+    booking: Booking
+    old: datetime | None
+    new: datetime | None
+
+
+class Reshare(NamedTuple):
+    """A booking's boxes are placed anew."""
+
+    booking: Booking
+    old: Sequence[Placement]
+    new: Sequence[Placement]
+
+
+def check(week: Week, plan: Plan | Departures | Iterable[tuple[str, datetime | None]]) -> Verdict:
+    return Checker(week).check(Plan.of(plan))
+
+
+class Checker:
+    """Keep one to check many plans or moves of the same week."""
+
+    def __init__(self, week: Week) -> None:
+        self._week, self._offer = week, Offer(week)
+
+    def check(self, plan: Plan) -> Verdict:
+        (bookings, faults), listed = bookings_to_place(self._week), plan.by_booking()
+        ledger = _Ledger(self._week, self._offer, Verdict(breaches=(*faults, *strangers(bookings, listed))))
+        for train in self._offer.committed():
+            ledger.touch(train)
+        for name, placements in listed.items():
+            if name in bookings:
+                ledger.enter(bookings[name], placements)
+        ledger.assign(plan.sets)
+        return ledger.verdict(is_whole_plan=True)
+
+    def check_moves(
+        self,
+        legal: Verdict,
+        moves: Iterable[Move | Reshare],
+        sets: Mapping[TrainId, str | None] | None = None,
+        waived: TrainId | None = None,
+    ) -> Verdict:
+        """The verdict on a legal plan after a few moves.
+
+        `sets` gives trains another set, or with None takes theirs away. `waived` needs no minimum load.
+        """
+        ledger = _Ledger(self._week, self._offer, legal)
+        for booking, old, new in moves:
+            for place, times in ((old, -1), (new, 1)):
+                ledger.enter(
+                    booking, place if isinstance(place, Sequence) else [Placement(booking.id, place)], times
+                )
+        ledger.assign(sets or {})
+        return ledger.verdict(waived=waived)
+
+
+class _Ledger:
+    """Judges only the trains that its entries touch, so that checking a move is quick on any horizon."""
+
+    def __init__(self, week: Week, offer: Offer, opening: Verdict) -> None:
+        self._week, self._service, self._offer, self._opening = week, week.service, offer, opening
+        self._boarded: dict[TrainId, Counter[str]] = {}
+        self._sets: dict[TrainId, str] = {}
+        self._faults = list(opening.breaches)
+        self._road, self._dissatisfaction = opening.road_cents, opening.dissatisfaction_cents
+        self._splitting = opening.split_cents
+        self._road_teu, self._stranded_teu = opening.road_teu, opening.stranded_teu
+
+    def touch(self, train: TrainId) -> Counter[str]:
+        return self._boarded.setdefault(train, Counter())
+
+    def enter(self, booking: Booking, placements: Sequence[Placement], times: int = 1) -> None:
+        pieces, wrong = pieces_of(self._week, booking, placements)
+        self._faults += [Fault(FaultKind.LISTING, sentence, booking.id) for sentence in wrong]
+        paid = len(pieces)
+        for departure, load in pieces.items():
+            if departure is not None:
+                self._board(booking, self._offer.train(departure, booking.route), load, times)
+            elif not self._send_by_road(booking, load[TEU], times):
+                self._stranded_teu += times * load[TEU]
+                paid -= 1  # stranded boxes are no piece
+        split_cost = self._service.bookings.split_cost
+        if len(pieces) > 1 and not wrong and (split_cost is None or not booking.splittable):
+            cause = "the service has no split_cost" if split_cost is None else "its split column says no"
+            self._faults.append(Fault(FaultKind.SPLIT, f"{booking.id} may not be split: {cause}.", booking.id))
+        self._splitting += times * cents(split_cost or 0) * max(0, paid - 1)
+
+    def assign(self, sets: Mapping[TrainId, str | None]) -> None:
+        for listed, name in sets.items() if self._service.sets else ():
+            train = self._offer.train(*listed)
+            if objection := self._offer.objection(train):
+                sentence = f"No train can leave on {train}: {objection}."
+                self._faults.append(Fault(FaultKind.NO_DEPARTURE, sentence, train=train))
+                continue
+            self.touch(train)
+            self._sets[train] = name or ""
+            if name == "":
+                self._faults.append(Fault(FaultKind.SET, f"The train on {train} has no set.", train=train))
+
+    def verdict(self, is_whole_plan: bool = False, waived: TrainId | None = None) -> Verdict:
+        running, train_cents = dict(self._opening.running), self._opening.train_cents
+        for train, boarded in sorted(self._boarded.items()):
+            terms, before = self._offer.terms(train), running.pop(train, None)
+            assert terms, "only a departure of the week is touched"
+            boarded.update(before.load if before else {})
+            working = Working(dict(+boarded), self._sets.get(train, before.set if before else ""))
+            if working.teu or working.set or terms.committed:
+                running[train] = working
+                self._faults += load_faults(self._service, train, terms, working, train == waived)
+            train_cents += terms.cost * ((train in running) - (before is not None))
+        has_new_trains = any(train not in self._opening.running for train in self._boarded)
+        if self._service.limits and has_new_trains:
+            self._faults += limit_faults(self._service, running)
+        if self._service.sets and (is_whole_plan or has_new_trains or self._sets):
+            self._faults += set_faults(self._service, self._offer, running)
+        costs = train_cents, self._road, self._dissatisfaction, self._splitting
+        return Verdict(running, *costs, self._road_teu, self._stranded_teu, tuple(dict.fromkeys(self._faults)))
+
+    def _send_by_road(self, booking: Booking, teu: int, times: int) -> bool:
+        price = customers.road_price(self._service, self._offer.route(booking.route), booking, teu)
+        if price is not None:
+            self._road += times * price
+            self._road_teu += times * teu
+        return price is not None
+
+    def _board(self, booking: Booking, train: TrainId, load: Counter[str], times: int) -> None:
+        service, terms = self._service, self._offer.terms(train)
+        kind, objection = FaultKind.NO_DEPARTURE, self._offer.objection(train)
+        if terms and not objection:
+            kind, objection = FaultKind.TIMING, customers.objection(service, booking, train.departure, terms)
+        if objection or not terms:
+            sentence = f"{booking.id} cannot leave on {when(train.departure)}: {objection}."
+            self._faults.append(Fault(kind, sentence, booking.id, train))
+            return
+        self.touch(train).update({resource: times * amount for resource, amount in load.items()})
+        price = customers.dissatisfaction(service, terms.route, booking, train.departure, load[TEU])
+        self._dissatisfaction += times * price

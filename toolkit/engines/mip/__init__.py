@@ -1,0 +1,1 @@
+"""The exact models, on HiGHS. Each family of constraints is a function."""

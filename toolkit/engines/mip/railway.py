@@ -1,0 +1,179 @@
+"""The model of a railway. docs/algorithms.md has it as equations."""
+
+import numpy as np
+
+from toolkit.engines.control import Control
+from toolkit.engines.mip.corridor import MOST_OPTIONS
+from toolkit.engines.mip.highs import minimise
+from toolkit.engines.mip.model import Columns, Model, Rows
+from toolkit.engines.mip.timetable import add_trains, train_rules
+from toolkit.engines.problem import OFF_RAIL, Floats
+from toolkit.engines.railway.problem import TEU, Railway, Solution, sums_by
+
+MOST_CELLS = 2 * MOST_OPTIONS
+MOST_ROUNDED_EXACTLY = 200  # pieces. With more, prices are left unrounded and the bound allows for it.
+LARGEST_COEFFICIENT = 2**21  # beyond it, a row's sum is no longer exact to HiGHS's tolerance
+
+
+class Formulation:
+    """Besides the trains' columns, it has y for the boxes in each cell.
+
+    A booking of several boxes has p for each piece that it might have, and s for the number of its splits.
+    """
+
+    def __init__(self, problem: Railway) -> None:
+        self.problem, self._columns = problem, Columns()
+        self._box_teu = problem.box_load[problem.cell_lot, TEU]
+        divisible = problem.booking_boxes > 1
+        self._bookings = np.flatnonzero(divisible)
+        self._pieces = np.flatnonzero(divisible[problem.option_booking] & ~problem.strands)
+        rounded = self._pieces[problem.is_rounded[self._pieces]]
+        self._rounded = rounded[: len(rounded) if len(rounded) <= MOST_ROUNDED_EXACTLY else 0]
+        self.rounding_allowance = -(-(len(rounded) - len(self._rounded)) // 2)  # half a cent each
+
+        self.trains = add_trains(self._columns, problem, problem.slot_cost[:, None])
+        self.y = self._columns.add(self._cell_costs(), upper=problem.lot_boxes[problem.cell_lot])
+        self._p = self._columns.add(np.zeros(len(self._pieces)))
+        splits = np.diff(problem.option_start)[self._bookings]
+        self._s = self._columns.add(np.full(len(self._bookings), problem.split_cost), upper=splits)
+        whole_teu = problem.booking_load[problem.option_booking, TEU]
+        self._price = self._columns.add(np.ones(len(self._rounded)), upper=self._prices(whole_teu))
+
+    def model(self, strandable_teu: int) -> Model:
+        return self._columns.subject_to(
+            *train_rules(self.problem, self.trains),
+            self._every_box_once(),
+            *map(self._within_room, range(self.problem.room.shape[2])),
+            self._minimum_loads(),
+            self._boxes_make_a_piece(),
+            self._pieces_need_a_train(),
+            self._splits_are_counted(),
+            self._prices_round_half_up(),
+            Rows(1, [(0, self.y, self.stranded_teu)], upper=strandable_teu),
+        )
+
+    @property
+    def stranded_teu(self) -> np.ndarray:
+        """For each box in each cell."""
+        return self._box_teu * self.problem.strands[self.problem.cell_option]
+
+    def solution(self, values: Floats) -> Solution:
+        found = Solution(self.trains.timetable(values), values[self.y].round().astype(np.int64))
+        return self.problem.without_needless_trains(found)
+
+    def values(self, solution: Solution) -> Floats:
+        problem, values = self.problem, np.zeros(len(self._columns))
+        teu = problem.piece_teu(solution.boxes)
+        self.trains.set_values(values, problem, solution.timetable)
+        values[self.y], values[self._p], values[self._price] = (
+            solution.boxes,
+            teu[self._pieces] > 0,
+            self._prices(teu),
+        )
+        pieces = sums_by(problem.option_booking, (teu > 0) & ~problem.strands, len(problem.must_go))
+        values[self._s] = (pieces[self._bookings] - 1).clip(0)
+        return values
+
+    def _cell_costs(self) -> Floats:
+        problem = self.problem
+        is_unrounded = (problem.is_rounded & (problem.booking_boxes > 1)[problem.option_booking])[
+            problem.cell_option
+        ]
+        cells = zip(problem.cell_option.tolist(), self._box_teu.tolist(), strict=True)
+        exact = np.array([problem.rates[option].price(teu) for option, teu in cells], np.float64)
+        costs = np.where(is_unrounded, problem.rate[problem.cell_option] * self._box_teu, exact)
+        return costs * ~np.isin(problem.cell_option, self._rounded)
+
+    def _prices(self, teu: np.ndarray) -> list[int]:
+        return [self.problem.rates[option].price(int(teu[option])) for option in self._rounded]
+
+    def _cells_of(self, options: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Their cells, and for each the position of its option among them."""
+        cells = np.flatnonzero(np.isin(self.problem.cell_option, options))
+        return cells, np.searchsorted(options, self.problem.cell_option[cells])
+
+    def _every_box_once(self) -> Rows:
+        boxes = self.problem.lot_boxes
+        return Rows(len(boxes), [(self.problem.cell_lot, self.y, 1)], lower=boxes, upper=boxes)
+
+    def _load_against(self, resource: int, amounts: np.ndarray) -> Rows:
+        """Each slot's load, less the amount for the pool that works it."""
+        problem, x = self.problem, self.trains.x
+        cells, scale = problem.cell_slot != OFF_RAIL, min(1, LARGEST_COEFFICIENT / amounts.max(initial=1))
+        aboard = (
+            problem.cell_slot[cells],
+            self.y[cells],
+            scale * problem.box_load[problem.cell_lot[cells], resource],
+        )
+        return Rows(len(x), [aboard, (np.arange(len(x))[:, None], x, -scale * amounts)])
+
+    def _within_room(self, resource: int) -> Rows:
+        return self._load_against(resource, self.problem.room[:, :, resource])._replace(upper=0)
+
+    def _minimum_loads(self) -> Rows:
+        return self._load_against(TEU, self.problem.min_load[:, None])._replace(lower=0)
+
+    def _boxes_make_a_piece(self) -> Rows:
+        problem, (cells, piece) = self.problem, self._cells_of(self._pieces)
+        whole_teu = problem.booking_load[problem.option_booking[self._pieces], TEU]
+        terms = [(piece, self.y[cells], self._box_teu[cells]), (np.arange(len(self._p)), self._p, -whole_teu)]
+        return Rows(len(self._p), terms, upper=0)
+
+    def _pieces_need_a_train(self) -> Rows:
+        """The loads imply it, and it tightens the relaxation. A booking of one box is its own piece."""
+        problem = self.problem
+        piece = self.y[problem.cell_start[:-1]]
+        piece[self._pieces] = self._p
+        options, row = problem.candidates, np.arange(len(problem.candidates))
+        terms = [(row, piece[options], 1), (row[:, None], self.trains.x[problem.option_slot[options]], -1)]
+        return Rows(len(options), terms, upper=0)
+
+    def _splits_are_counted(self) -> Rows:
+        booking = np.searchsorted(self._bookings, self.problem.option_booking[self._pieces])
+        return Rows(len(self._s), [(booking, self._p, 1), (np.arange(len(self._s)), self._s, -1)], upper=1)
+
+    def _prices_round_half_up(self) -> Rows:
+        """The least whole number above the unrounded price less a half. Prices differ by 1 / denominator."""
+        cells, piece = self._cells_of(self._rounded)
+        unrounded = self.problem.rate[self._rounded][piece] * self._box_teu[cells]
+        step = np.array([1 / self.problem.rates[option].denominator for option in self._rounded])
+        terms = [(np.arange(len(step)), self._price, 1), (piece, self.y[cells], -unrounded)]
+        return Rows(len(step), terms, lower=step / 4 - 0.5)
+
+
+def too_large_for_highs(problem: Railway) -> str:
+    """Why, or nothing."""
+    if (cells := len(problem.cell_lot)) > MOST_CELLS:
+        return f"The bookings' boxes have {cells:,} possible places, over its limit of {MOST_CELLS:,}."
+    return ""
+
+
+def solve_railway_mip(
+    problem: Railway, start: Solution | None, control: Control, nodes: int | None
+) -> tuple[Solution | None, int]:
+    """Strands as little as it can, then minimises cost. The answer is no worse than the legal plan `start`."""
+    formulation, plans = Formulation(problem), [start] if start else []
+
+    def consider(values: Floats) -> None:
+        if problem.is_legal(found := formulation.solution(values)):
+            plans[:] = [min([*plans, found], key=problem.score)]
+
+    def report(bound: int | None) -> None:
+        control.report(problem.score(plans[0]) if plans else None, bound and allowing_for_rounding(bound))
+
+    def allowing_for_rounding(bound: int) -> int:
+        return max(0, bound - formulation.rounding_allowance)
+
+    def strandable() -> int:
+        return problem.score(plans[0] if plans else problem.all_off_rail())[0]
+
+    def values() -> Floats | None:
+        return formulation.values(plans[0]) if plans else None
+
+    if strandable() > problem.unavoidably_stranded:
+        model = formulation.model(strandable())
+        cost = np.zeros(len(model.cost))
+        cost[formulation.y] = formulation.stranded_teu
+        minimise(model._replace(cost=cost), values(), control, nodes, consider, lambda _: report(None), 0.5)
+    bound = minimise(formulation.model(strandable()), values(), control, nodes, consider, report)
+    return plans[0] if plans else None, allowing_for_rounding(bound)

@@ -1,0 +1,118 @@
+"""The departures on offer: a route's hours or paths, laid over the calendar."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal, TypeVar
+
+from toolkit.model.loads import TEU, Room
+from toolkit.model.periods import closure_names, extra_costs
+from toolkit.model.plan import TrainId
+from toolkit.model.railway import Path, Route, TrainSet
+from toolkit.model.service import Service
+from toolkit.model.units import DAYS, HOUR, MINUTE, Cents, cents
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, slots=True)
+class SlotOverride:
+    cost: Cents = 0
+    capacity: int | None = None
+    min_load: int | None = None
+    status: Literal["closed", "committed", "departed"] | None = None  # no closure can undo a departure
+    set: str | None = None  # the only one that may work this train
+
+
+NO_OVERRIDE = SlotOverride()
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    departure: datetime
+    cost: Cents  # the train's fixed cost and the slot's own
+    min_load: int
+    capacity: int  # in TEU, with the longest set that may work it
+    closure: str  # why it is closed, or empty
+    committed: bool
+    route: Route
+    path: str  # its name, if it has one
+    arrival: datetime
+    stated: Room  # what the route, the path and the slots table say
+    set: str | None
+
+    @property
+    def train(self) -> TrainId:
+        return TrainId(self.departure, self.route.name)
+
+    @property
+    def free_again(self) -> datetime:
+        """When the set can leave the destination."""
+        return self.arrival + self.route.turn_minutes * MINUTE
+
+
+def room_of(service: Service, stated: Room, train_set: TrainSet | None) -> Room:
+    """A slot's figures override those of [train], but can only lower a set's."""
+    if train_set is None:
+        return {**service.train.room, **stated}
+    own = {**service.train.room, **train_set.room}
+    return own | {resource: min(most, own.get(resource, most)) for resource, most in stated.items()}
+
+
+def slots_of(
+    service: Service, route: Route, start: datetime, overrides: Mapping[TrainId, SlotOverride]
+) -> Iterator[Slot]:
+    """In order of time."""
+    paths = _departures(service, route, start)
+    times = tuple(paths)
+    extras = extra_costs(tuple(rule for rule in service.slot_costs if rule.applies_to(route.name)), times)
+    closures = closure_names(tuple(rule for rule in service.closures if rule.applies_to(route.name)), times)
+    train, route_room, longest = service.train, route.room, _longest_sets(service)
+    fixed_cost = cents(_first_given(route.cost, train.cost))
+    for (departure, path), extra, closure in zip(paths.items(), extras, closures, strict=True):
+        own = overrides.get(TrainId(departure, route.name)) or overrides.get(TrainId(departure), NO_OVERRIDE)
+        stated = {**route_room, **(path.room if path else {})}
+        if own.capacity is not None:
+            stated[TEU] = own.capacity
+        closure = "" if own.status == "departed" else closure or _own_closure(own)
+        # No set can run over a closed line, so with sets a closure cancels even a committed train.
+        committed = own.status in ("committed", "departed") and not (closure and service.sets)
+        min_load = _first_given(own.min_load, path.min_load if path else None, route.min_load, train.min_load)
+        usual = longest[own.set] if service.sets else train.capacity
+        capacity = stated.get(TEU, usual)
+        yield Slot(
+            departure,
+            cost=fixed_cost + extra + own.cost + (cents(path.extra_cost) if path else 0),
+            min_load=0 if committed else min_load,
+            capacity=min(capacity, usual) if service.sets else capacity,
+            closure=closure,
+            committed=committed,
+            route=route,
+            path=(path and path.name) or "",
+            arrival=departure + _first_given(path.run_minutes if path else None, route.run_minutes) * MINUTE,
+            stated=stated,
+            set=own.set,
+        )
+
+
+def _departures(service: Service, route: Route, start: datetime) -> dict[datetime, Path | None]:
+    if not service.has_paths:
+        return dict.fromkeys(start + hour * HOUR for hour in range(service.hours))
+    own = sorted((path for path in service.paths if path.route in (None, route.name)), key=lambda p: p.time)
+    days = (start.date() + timedelta(days=later) for later in range(service.hours // 24 + 1))
+    held = ((datetime.combine(day, p.time), p) for day in days for p in own if DAYS[day.weekday()] in p.days)
+    return {time: path for time, path in held if start <= time < start + service.hours * HOUR}
+
+
+def _longest_sets(service: Service) -> dict[str | None, int]:
+    """Each set's capacity, and under None the largest."""
+    capacities: dict[str | None, int] = {each.name: room_of(service, {}, each)[TEU] for each in service.sets}
+    return capacities | {None: max(capacities.values(), default=0)}
+
+
+def _own_closure(own: SlotOverride) -> str:
+    return "by the slots table" if own.status == "closed" else ""
+
+
+def _first_given(*figures: T | None) -> T:
+    return next(figure for figure in figures if figure is not None)
