@@ -9,7 +9,8 @@ import toolkit
 from toolkit.engines.mip.corridor import formulate
 from toolkit.engines.mip.highs import load_highs
 from toolkit.engines.mip.model import Model
-from toolkit.engines.problem import assignment_taking, plan_of, preprocess
+from toolkit.engines.presolve import preprocess
+from toolkit.engines.problem import assignment_taking, plan_of
 from toolkit.model.week import Week
 
 CP_SAT_WORKERS = 8

@@ -19,7 +19,7 @@ from toolkit.engines.cls.engine import search_rules
 from toolkit.engines.cls.search import search, start_at_random
 from toolkit.engines.cls.state import empty_state
 from toolkit.engines.compiled import new_rng
-from toolkit.engines.problem import preprocess
+from toolkit.engines.presolve import preprocess
 from toolkit.engines.settings import Settings
 from toolkit.model.week import Week
 from toolkit.teaching.experiments import paired_verdicts

@@ -5,7 +5,7 @@ import pytest
 import toolkit
 from tests.support import legal_plans, random_week
 from toolkit.engines import portfolio
-from toolkit.engines.problem import preprocess
+from toolkit.engines.presolve import preprocess
 
 
 @pytest.fixture(autouse=True)

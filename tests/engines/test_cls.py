@@ -9,7 +9,7 @@ from toolkit.engines.cls.refinement import SWAP_COLUMNS, refine
 from toolkit.engines.cls.search import search, start_at_random
 from toolkit.engines.cls.state import H, assignment_in, empty_state
 from toolkit.engines.compiled import new_rng
-from toolkit.engines.problem import preprocess
+from toolkit.engines.presolve import preprocess
 from toolkit.engines.settings import Settings
 
 

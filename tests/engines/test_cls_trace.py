@@ -10,7 +10,7 @@ from toolkit import lessons
 from toolkit.engines.cls import rerun
 from toolkit.engines.cls.engine import solve_cls
 from toolkit.engines.control import Control
-from toolkit.engines.problem import preprocess
+from toolkit.engines.presolve import preprocess
 from toolkit.engines.settings import Settings
 
 # Of the plan, and each round's iterations, swaps and loads, as release 1 recorded them while it searched.

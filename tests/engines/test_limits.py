@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.support import booking, week_of
-from toolkit.engines.hybrid.limits import within_limits
-from toolkit.engines.problem import preprocess
+from toolkit.engines.limits import within_limits
+from toolkit.engines.presolve import preprocess
 
 HOURS = 8
 

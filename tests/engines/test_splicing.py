@@ -4,7 +4,8 @@ import pytest
 
 from tests.support import booking, legal_plans, random_week, week_of
 from toolkit.engines.hybrid.splicing import with_better_parts
-from toolkit.engines.problem import assignment_of, preprocess
+from toolkit.engines.presolve import preprocess
+from toolkit.engines.problem import assignment_of
 
 
 def test_each_plan_gives_its_better_half():

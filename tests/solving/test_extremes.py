@@ -13,7 +13,7 @@ from benchmarks.extremes import EXTREMES
 from tests.support import at, booking, week_of
 from toolkit.checker import check
 from toolkit.engines import portfolio
-from toolkit.engines.problem import preprocess
+from toolkit.engines.presolve import preprocess
 from toolkit.model.booking import Booking
 
 CAPPED = """

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from toolkit.engines.control import Control, Score
 from toolkit.engines.portfolio import run_engine
-from toolkit.engines.problem import assignment_of, plan_of, preprocess
+from toolkit.engines.presolve import preprocess
+from toolkit.engines.problem import assignment_of, plan_of
 from toolkit.engines.railway.encoding import encode
 from toolkit.engines.railway.portfolio import run_railway
 from toolkit.engines.scope import is_corridor

@@ -1,8 +1,6 @@
-"""Preprocessing: a week to the arrays that engines search, less the slots that can never get a train."""
+"""A corridor's week as the arrays that engines search, and an assignment's loads, legality and score."""
 
-from dataclasses import dataclass
-from enum import StrEnum
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,15 +17,12 @@ OFF_RAIL = -1  # in an assignment, which gives each booking's slot
 NO_ROAD = -1
 
 
-class Removal(StrEnum):
-    BANNED = "closed"
-    LIMIT_FULL = "a limit leaves no path"
-    UNWANTED = "nobody can use it"
-    TOO_LITTLE = "too little cargo"
-
-
 class Problem(NamedTuple):
-    """An option is one booking in one slot. Each `*_start` array cuts another into a run for each owner."""
+    """An option is one booking in one slot, and a slot's candidates are the options in it.
+
+    The `*_start` arrays are offsets, as in a compressed sparse row matrix: booking b has the options from
+    `option_start[b]` up to `option_start[b + 1]`.
+    """
 
     teu: Ints
     road_cost: Ints
@@ -78,14 +73,18 @@ class Problem(NamedTuple):
     def limits_on(self, slot: int) -> list[slice]:
         return [slice(low, high) for low, high in self.slot_limits[slot].tolist()]
 
+    def limit_slack(self, running: Flags) -> Ints:
+        """How many more trains each limit allows."""
+        return self.limit_trains - self.trains_in_limits(running)
+
     def keeps_limits(self, running: Flags) -> bool:
-        return bool((self.trains_in_limits(running) <= self.limit_trains).all())
+        return bool((self.limit_slack(running) >= 0).all())
 
     def stranded(self, assignment: Ints) -> Flags:
         return (assignment == OFF_RAIL) & (self.road_cost == NO_ROAD)
 
     def is_legal(self, assignment: Ints) -> bool:
-        """For an assignment made of options."""
+        """Checks loads and limits. Every booking is assumed to be off rail or on one of its options."""
         loads, running = self.loads(assignment), self.running(assignment)
         loaded_well = (self.min_load <= loads) & (loads <= self.capacity)
         return bool(loaded_well[running].all()) and self.keeps_limits(running)
@@ -101,71 +100,6 @@ class Problem(NamedTuple):
         """The same problem with only some of its options."""
         kept = self.option_booking[options], self.option_slot[options], self.option_cost[options]
         return self._replace(**option_arrays(*kept, len(self.teu), len(self.slot_cost)))
-
-
-@dataclass(frozen=True)
-class Preprocessed:
-    problem: Problem
-    removed: dict[int, Removal]
-    demand: Ints  # TEU that could use each slot
-
-
-def preprocess(week: Week) -> Preprocessed:
-    """Step 1 of the thesis. It removes no legal plan, so every engine starts from it.
-
-    One pass is enough: a booking left with no slot was not counted in any slot that stays.
-    """
-    whole = unreduced(week)
-    fits = whole.teu[whole.option_booking] <= whole.capacity[whole.option_slot]
-    demand = np.bincount(whole.option_slot, whole.teu[whole.option_booking] * fits, len(week.slots)).astype(
-        np.int64
-    )
-    full = whole.trains_in_limits(whole.committed) >= whole.limit_trains
-    begun = run_starts(whole.limit_first[full], len(week.slots) + 1)
-    ended = run_starts(whole.limit_end[full], len(week.slots) + 1)
-    no_path = (begun > ended)[1:]
-
-    removed = {}
-    for index, slot in enumerate(week.slots):
-        if slot.committed:
-            continue
-        if slot.closure or slot.departure < week.now:
-            removed[index] = Removal.BANNED
-        elif no_path[index]:
-            removed[index] = Removal.LIMIT_FULL
-        elif demand[index] == 0:
-            removed[index] = Removal.UNWANTED
-        elif demand[index] < slot.min_load:
-            removed[index] = Removal.TOO_LITTLE
-    problem = whole.keeping(fits & ~np.isin(whole.option_slot, list(removed)))
-    return Preprocessed(without_idle_limits(problem), removed, demand)
-
-
-def unreduced(week: Week) -> Problem:
-    booking = np.repeat(np.arange(len(week.choices)), [len(choices) for choices in week.choices])
-    slot = np.fromiter(chain.from_iterable(week.choices), np.int64)
-    cost = np.fromiter(chain.from_iterable(choices.values() for choices in week.choices), np.int64)
-    spans = [(run.start, run.stop, span.trains) for span in week.limit_spans for run in span.runs]
-    first, end, trains = np.array(spans, np.int64).reshape(-1, 3).T.copy()
-    roads = [week.road_price(booking) for booking in week.bookings]
-    return Problem(
-        teu=np.array([booking.teu for booking in week.bookings], np.int64),
-        road_cost=np.array([NO_ROAD if price is None else price for price in roads], np.int64),
-        slot_cost=np.array([slot.cost for slot in week.slots], np.int64),
-        min_load=np.array([slot.min_load for slot in week.slots], np.int64),
-        capacity=np.array([slot.capacity for slot in week.slots], np.int64),
-        committed=np.array([slot.committed for slot in week.slots], np.bool_),
-        **option_arrays(booking, slot, cost, len(week.bookings), len(week.slots)),
-        **limit_arrays(first, end, trains, len(week.slots)),
-    )
-
-
-def without_idle_limits(problem: Problem) -> Problem:
-    """Drops the limits that hold even if every usable slot gets a train, or every booking gets its own."""
-    one_each = problem.trains_in_limits(problem.committed) + problem.placeable.sum()
-    binds = np.minimum(problem.trains_in_limits(problem.usable), one_each) > problem.limit_trains
-    kept = problem.limit_first[binds], problem.limit_end[binds], problem.limit_trains[binds]
-    return problem._replace(**limit_arrays(*kept, len(problem.slot_cost)))
 
 
 def option_arrays(booking: Ints, slot: Ints, cost: Ints, bookings: int, slots: int) -> dict[str, NDArray]:
@@ -196,6 +130,7 @@ def limit_arrays(first: Ints, end: Ints, trains: Ints, slots: int) -> dict[str, 
 
 
 def run_starts(owner: Ints, owners: int) -> Ints:
+    """Where each owner's entries would start if all were sorted by owner, and lastly where they end."""
     return np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=owners))]).astype(np.int64)
 
 

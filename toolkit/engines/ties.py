@@ -11,7 +11,7 @@ def preferring_rail(problem: Problem, assignment: Ints) -> Ints:
     saving = np.where(problem.road_cost == NO_ROAD, np.inf, problem.road_cost)[problem.option_booking]
     saving = saving - problem.option_cost
     assignment, loads, running = assignment.copy(), problem.loads(assignment), problem.running(assignment)
-    room = problem.limit_trains - problem.trains_in_limits(running)
+    slack = problem.limit_slack(running)
     for slot in np.unique(problem.option_slot[waiting & (saving >= 0)]):
         options = problem.candidates[problem.candidate_start[slot] : problem.candidate_start[slot + 1]]
         options = options[(assignment[problem.option_booking[options]] == OFF_RAIL) & (saving[options] >= 0)]
@@ -26,9 +26,9 @@ def preferring_rail(problem: Problem, assignment: Ints) -> Ints:
         if not running[slot]:
             running[slot] = bool(boarding) and load >= problem.min_load[slot]
             running[slot] &= saving[boarding].sum() >= problem.slot_cost[slot]
-            running[slot] &= all(room[limits].all() for limits in problem.limits_on(slot))
+            running[slot] &= all(slack[limits].all() for limits in problem.limits_on(slot))
             for limits in problem.limits_on(slot):
-                room[limits] -= running[slot]
+                slack[limits] -= running[slot]
         if running[slot]:
             assignment[problem.option_booking[boarding]] = slot
     return assignment

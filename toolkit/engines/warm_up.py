@@ -8,7 +8,7 @@ from itertools import islice
 
 from toolkit.engines.control import Control
 from toolkit.engines.portfolio import TINY, needs_kernels, run_engine
-from toolkit.engines.problem import preprocess
+from toolkit.engines.presolve import preprocess
 from toolkit.engines.scope import is_corridor
 from toolkit.engines.settings import Engine, Settings
 from toolkit.model.booking import Booking, Window

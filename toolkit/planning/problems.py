@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from toolkit.engines.problem import Removal, preprocess
+from toolkit.engines.presolve import Removal, preprocess
 from toolkit.model.booking import Booking
 from toolkit.model.findings import Finding
 from toolkit.model.spans import LimitSpan

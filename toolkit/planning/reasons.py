@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from toolkit.engines.problem import Removal, preprocess
+from toolkit.engines.presolve import Removal, preprocess
 from toolkit.model.booking import Booking
 from toolkit.model.findings import expect
 from toolkit.model.units import long_date, money, when

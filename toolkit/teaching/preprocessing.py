@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from toolkit.engines.problem import preprocess
+from toolkit.engines.presolve import preprocess
 from toolkit.model.week import Week
 from toolkit.solving.frames import typed_table
 

@@ -21,7 +21,7 @@ from toolkit.engines.cls.state import BEST_H, ITERATION, H, State, assignment_in
 from toolkit.engines.cls.trace import Round, SoftCosts, Trace
 from toolkit.engines.compiled import new_rng
 from toolkit.engines.control import Control, Outcome
-from toolkit.engines.paths import free_slots, taken_in_turn
+from toolkit.engines.limits import free_slots, taken_in_turn
 from toolkit.engines.problem import Problem
 from toolkit.engines.settings import Settings
 

@@ -8,9 +8,9 @@ import numpy as np
 from toolkit.engines.control import Control
 from toolkit.engines.hybrid.cooling import Run, cool, random_stranding_share
 from toolkit.engines.hybrid.guide import Guide, rounded, topped_up
-from toolkit.engines.hybrid.limits import within_limits
 from toolkit.engines.hybrid.polishing import mended
 from toolkit.engines.hybrid.relaxation import fair_shares
+from toolkit.engines.limits import within_limits
 from toolkit.engines.problem import OFF_RAIL, Ints, Problem
 
 FIRST_SWEEPS = 200

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from toolkit.engines.problem import OFF_RAIL, assignment_of, preprocess
+from toolkit.engines.presolve import preprocess
+from toolkit.engines.problem import OFF_RAIL, assignment_of
 from toolkit.model.units import count, money
 from toolkit.solving.result import Result
 from toolkit.teaching.findings.no_plan import outcome

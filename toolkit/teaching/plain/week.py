@@ -7,7 +7,7 @@ from reprlib import repr as briefly
 from typing import Protocol
 
 from toolkit.checker import Fault, FaultKind, Verdict, check
-from toolkit.engines.problem import preprocess
+from toolkit.engines.presolve import preprocess
 from toolkit.model.findings import expect, refusal
 from toolkit.model.units import count, money, some, when
 from toolkit.model.week import Week

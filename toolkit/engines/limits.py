@@ -1,9 +1,31 @@
-"""Timetables that keep within the limits."""
+"""Fitting trains under the limits. Each limit counts consecutive slots, so a greedy pass fits the most."""
+
+from collections.abc import Iterable
+from itertools import repeat
 
 import numpy as np
 
-from toolkit.engines.paths import free_slots, taken_in_turn
 from toolkit.engines.problem import Flags, Ints, Problem
+
+
+def free_slots(problem: Problem) -> Ints:
+    return np.flatnonzero(problem.usable & ~problem.committed)
+
+
+def taken_in_turn(problem: Problem, slots: Ints, earliest: Iterable[int] = repeat(0)) -> Ints:
+    """For each train, the next of `slots` that the limits allow and that is not before its `earliest`."""
+    slack = problem.limit_slack(problem.committed)
+    taken, untried = [], iter(slots.tolist())
+    for first in earliest:
+        for slot in untried:
+            if slot >= first and all(slack[limits].all() for limits in problem.limits_on(slot)):
+                for limits in problem.limits_on(slot):
+                    slack[limits] -= 1
+                taken.append(slot)
+                break
+        else:
+            break
+    return np.array(taken, np.int64)
 
 
 def within_limits(problem: Problem, wanted: Flags) -> Flags:
