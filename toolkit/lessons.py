@@ -4,9 +4,8 @@ from pathlib import Path
 
 from IPython.display import display
 
-from toolkit.charts.bound_lesson import BoundLesson
-from toolkit.charts.prose import answer, say, table
-from toolkit.charts.remarks import remarks
+from toolkit.display.prose import answer, say, table
+from toolkit.display.remarks import remarks
 from toolkit.io.places import locate
 from toolkit.io.week_sources import TypedWeek, read_or_advise
 from toolkit.model.units import money, when
@@ -17,6 +16,7 @@ from toolkit.reporting.sections import Report
 from toolkit.solving.history import progress_table
 from toolkit.studies.starter_scenarios import scenarios_for
 from toolkit.teaching import findings
+from toolkit.teaching.bound.lesson import BoundLesson
 from toolkit.teaching.enumeration import choices, every_plan, plans_as_power_of_ten
 from toolkit.teaching.experiments import ABLATIONS, paired, paired_findings, run_lengths
 from toolkit.teaching.fixing import fixings

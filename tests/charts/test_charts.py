@@ -9,10 +9,10 @@ import vl_convert
 import toolkit
 from tests.support import booking, week_of
 from toolkit import charts
-from toolkit.charts.prose import say, table
 from toolkit.charts.screen import MIME_TYPE, NOTHING_TO_SHOW
 from toolkit.charts.studies import trends
 from toolkit.charts.theme import thinned
+from toolkit.display.prose import say, table
 
 
 def test_thinning_keeps_the_ends_and_the_extremes():

@@ -1,20 +1,39 @@
 """The picture of a plan that a student's own code made."""
 
 import textwrap
+from datetime import datetime
+from typing import Any, Protocol
 
 import altair as alt
 import pandas as pd
 
 from toolkit.charts.slot_bars import LIMITS_KEY, at_slots, slot_bars, with_states
 from toolkit.charts.theme import INK, PURPLE, Chart, thinned, titled
-from toolkit.teaching.plain.week import PlainPlan, PlainWeek
+from toolkit.model.week import Week
 
 MOST_HOURS_WITH_NAMES = 24
 SUBTITLE_CHARACTERS = 115
 
 
-def plain_plan(week: PlainWeek, plan: PlainPlan) -> Chart:
-    """Its loads, under the checker's verdict. In a short week, each bar shows its bookings."""
+class PlainWeek(Protocol):
+    """What the picture needs of `lessons.PlainWeek`."""
+
+    simplified: Week
+    slots: list[str]
+    departure: dict[str, datetime]
+    min_load: dict[str, int]
+    capacity: dict[str, int]
+    teu: dict[str, int]
+
+    def verdict(self, plan: Any) -> Any: ...
+    def judge(self, plan: Any) -> str: ...
+
+
+def plain_plan(week: PlainWeek, plan: Any) -> Chart:
+    """Its loads, under the checker's verdict. In a short week, each bar shows its bookings.
+
+    `plan` is of the student's own class, with `trains` and `slot_of`.
+    """
     title = "Not a legal plan" if week.verdict(plan).faults else "A legal plan"
     aboard = pd.DataFrame(
         [(booking, slot, week.teu[booking]) for booking, slot in plan.slot_of.items()],

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 from markupsafe import Markup
 
-from toolkit.charts.prose import say, table
 from toolkit.charts.studies import trends
 from toolkit.charts.theme import Chart
+from toolkit.display.prose import say, table
 from toolkit.io.files import write_files
 from toolkit.model.units import long_date
 from toolkit.operations.journal import Delivery, Failure, Journal

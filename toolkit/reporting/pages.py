@@ -7,9 +7,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
-from toolkit.charts.prose import WRAPPER, Html
 from toolkit.charts.screen import MIME_TYPE
 from toolkit.charts.theme import WIDTH, Chart
+from toolkit.display.prose import WRAPPER, Html
 
 templates = Environment(loader=PackageLoader("toolkit.reporting"), autoescape=True, trim_blocks=True)
 templates.policies["json.dumps_kwargs"] = {}  # a chart's keys keep their order

@@ -8,7 +8,7 @@ import pandas as pd
 from IPython.display import display
 
 from toolkit import charts
-from toolkit.charts.prose import Html, say, table, whole_table
+from toolkit.display.prose import Html, say, table, whole_table
 from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.units import count, money
 from toolkit.planning.problems import data_problems

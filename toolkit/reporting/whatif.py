@@ -6,8 +6,8 @@ import pandas as pd
 from markupsafe import Markup
 
 from toolkit import charts
-from toolkit.charts.prose import say, table, whole_table
 from toolkit.charts.theme import Chart
+from toolkit.display.prose import say, table, whole_table
 from toolkit.io.files import write_files
 from toolkit.model.units import count
 from toolkit.model.week import Week

@@ -10,10 +10,10 @@ import ipywidgets as w
 from altair.utils.schemapi import debug_mode
 from IPython.display import display
 
-from toolkit.charts.prose import say
-from toolkit.charts.remarks import boxed
 from toolkit.charts.screen import MIME_TYPE, mime_bundle, someone_is_watching
 from toolkit.charts.theme import Chart
+from toolkit.display.prose import say
+from toolkit.display.remarks import boxed
 from toolkit.model.findings import InputError
 
 FIELD = {"style": {"description_width": "150px"}, "layout": {"width": "380px"}}

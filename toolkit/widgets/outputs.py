@@ -6,7 +6,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from toolkit.charts.prose import WRAPPER, say
+from toolkit.display.prose import WRAPPER, say
 from toolkit.io.files import read_bytes, write_files
 from toolkit.io.places import running_lab, typed_path, workspace_top
 from toolkit.io.toml_files import parse_toml

@@ -9,8 +9,8 @@ import ipywidgets as w
 import pandas as pd
 
 from toolkit import charts
-from toolkit.charts.prose import table
-from toolkit.charts.remarks import remarks
+from toolkit.display.prose import table
+from toolkit.display.remarks import remarks
 from toolkit.engines.settings import ClsSettings, Settings
 from toolkit.io.places import typed_path
 from toolkit.io.week_sources import TypedWeek

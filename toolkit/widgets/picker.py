@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 
 import ipywidgets as w
 
-from toolkit.charts.prose import say
-from toolkit.charts.remarks import remarks
+from toolkit.display.prose import say
+from toolkit.display.remarks import remarks
 from toolkit.io.inputs.loading import NamedBytes
 from toolkit.io.week_sources import TypedWeek, UploadedWeek, WeekSource, read_or_advise, uploaded_week
 from toolkit.model.findings import InputError, refusal

@@ -6,10 +6,10 @@ from typing import Any
 
 import ipywidgets as w
 
-from toolkit.charts import step_captions
-from toolkit.charts.steps import StepChart
 from toolkit.model.units import count
 from toolkit.solving.result import Result
+from toolkit.teaching.pictures import step_captions
+from toolkit.teaching.pictures.steps import StepChart
 from toolkit.teaching.quiz import NEITHER, Quiz
 from toolkit.teaching.replay import EVENTS, FIXING, Replay
 from toolkit.widgets.base import Canvas, Control

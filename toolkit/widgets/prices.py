@@ -7,13 +7,13 @@ from typing import Any
 import ipywidgets as w
 from markupsafe import Markup
 
-from toolkit.charts.bound import price_board
-from toolkit.charts.prose import WRAPPER, Html
 from toolkit.charts.theme import Chart
+from toolkit.display.prose import WRAPPER, Html
 from toolkit.model.week import Week
 from toolkit.teaching.bound import commentary, tables
 from toolkit.teaching.bound.ascent import Ascent
 from toolkit.teaching.bound.pricing import market_for
+from toolkit.teaching.pictures.bound import price_board
 from toolkit.widgets.base import Canvas, Control
 
 STEPS = {"One step": 1, "Ten steps": 10, "Fifty steps": 50}

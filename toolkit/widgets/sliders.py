@@ -8,8 +8,8 @@ import ipywidgets as w
 import pandas as pd
 
 from toolkit import charts
-from toolkit.charts.prose import say
 from toolkit.charts.theme import Chart
+from toolkit.display.prose import say
 from toolkit.model.units import count, money, when
 from toolkit.model.week import Week
 from toolkit.solving.result import Result

@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as w
 
 from toolkit import charts
-from toolkit.charts.prose import table
+from toolkit.display.prose import table
 from toolkit.model.findings import refusal
 from toolkit.model.units import HOUR, short_date, when
 from toolkit.model.week import Week

@@ -3,8 +3,8 @@
 from jinja2 import Environment
 from markupsafe import Markup
 
-from toolkit.charts.prose import WRAPPER, Html
 from toolkit.charts.theme import GREEN, RED
+from toolkit.display.prose import WRAPPER, Html
 from toolkit.teaching.frames import Frame
 from toolkit.teaching.quiz import Quiz
 

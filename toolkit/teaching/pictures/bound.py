@@ -3,7 +3,6 @@
 import altair as alt
 import pandas as pd
 
-from toolkit.charts.booking_bars import ROW_HEIGHT, caption, end_to_end, named_pieces, row_axis, shortened
 from toolkit.charts.theme import (
     BLUE,
     GREEN,
@@ -23,6 +22,14 @@ from toolkit.charts.theme import (
     word_tip,
 )
 from toolkit.teaching.bound.tables import IDLE, MORE, NOBODY, ONCE, OPEN, RULED_OUT, SPLIT
+from toolkit.teaching.pictures.booking_bars import (
+    ROW_HEIGHT,
+    caption,
+    end_to_end,
+    named_pieces,
+    row_axis,
+    shortened,
+)
 
 FATES = {ONCE: SKY, MORE: ORANGE, NOBODY: PURPLE, IDLE: PALE}
 MOST_TRAINS_DRAWN = 14  # unless more run, since each of those counts in the bound

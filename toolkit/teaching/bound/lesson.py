@@ -6,9 +6,7 @@ from numbers import Real
 
 from IPython.display import display
 
-from toolkit.charts.bound import branch_bounds, knapsacks, proved_range
-from toolkit.charts.chain import ejection_chain
-from toolkit.charts.prose import answer, say, table
+from toolkit.display.prose import answer, say, table
 from toolkit.io.inputs.loading import load_week
 from toolkit.model.findings import expect, refusal
 from toolkit.model.units import LARGEST_PRICE
@@ -19,6 +17,8 @@ from toolkit.teaching.bound import findings, tables
 from toolkit.teaching.bound.branching import Tree, branch_and_bound
 from toolkit.teaching.bound.ejection import chain_to
 from toolkit.teaching.bound.pricing import hard_to_follow, market_for
+from toolkit.teaching.pictures.bound import branch_bounds, knapsacks, proved_range
+from toolkit.teaching.pictures.chain import ejection_chain
 
 STAND_IN = "nine"
 VENDORS_SAVING = 0.05

@@ -2,8 +2,8 @@
 
 from markupsafe import Markup
 
-from toolkit.charts.prose import WRAPPER, Html
 from toolkit.charts.theme import ORANGE, RED
+from toolkit.display.prose import WRAPPER, Html
 from toolkit.model.week import Week
 
 MOST_REMARKS = 10  # of each kind

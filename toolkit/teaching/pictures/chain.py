@@ -3,9 +3,9 @@
 import altair as alt
 import pandas as pd
 
-from toolkit.charts.booking_bars import ROW_HEIGHT, caption, end_to_end, named_pieces, row_axis
 from toolkit.charts.theme import ORANGE, PALE, RED, SKY, Chart, tip, word_tip
 from toolkit.teaching.bound.tables import MOVED, STAYS, TO_MOVE
+from toolkit.teaching.pictures.booking_bars import ROW_HEIGHT, caption, end_to_end, named_pieces, row_axis
 
 BARS_WIDTH = 560
 

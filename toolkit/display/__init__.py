@@ -1,0 +1,1 @@
+"""Sentences, tables and warnings as HTML, for notebooks and pages alike."""
