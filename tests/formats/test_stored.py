@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import toolkit
+from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.reporting.records import past_runs
 from toolkit.reporting.sections import Report
 from toolkit.solving.request import Tuning
@@ -16,6 +17,7 @@ STORED = sorted(Path(__file__).parent.glob("*/week-*"))
 def test_a_stored_report_folder_opens_whole(folder):
     report = Report.saved_in(folder)
     assert report.result.summary.items() <= report.record.items()
+    assert fingerprint(report.result.week) == report.record["week_fingerprint"]
     assert report.timetable.table["total_cost"][1] == report.record["timetable"]["total_cost"]
 
     (run,), damaged = past_runs(folder.parent)

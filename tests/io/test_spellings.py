@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import toolkit
 from tests.support import SERVICE_TOML, booking, week_of
 from toolkit.io.inputs.loading import week_from_bytes
+from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.io.outputs.plans import read_plan
-from toolkit.io.outputs.summaries import fingerprint
 
 MESSY = Path(__file__).with_name("messy")
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)

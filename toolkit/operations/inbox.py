@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from toolkit.io.files import printable, read_bytes
 from toolkit.io.inputs.loading import OWN_WEEK
-from toolkit.io.outputs.summaries import sha256
+from toolkit.io.outputs.fingerprints import sha256
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.units import HOUR, count, long_date
 from toolkit.model.week import Week

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from datetime import date
 
 from toolkit.io.files import WriteError, printable
-from toolkit.io.outputs.summaries import fingerprint, sha256
+from toolkit.io.outputs.fingerprints import fingerprint, sha256
 from toolkit.model.findings import InputError
 from toolkit.model.units import long_date
 from toolkit.operations.delivery import Message, Recipients

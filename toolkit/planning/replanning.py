@@ -14,8 +14,9 @@ import pandas as pd
 from toolkit.checker import check
 from toolkit.engines.settings import Settings
 from toolkit.io.arguments import time_argument
+from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.io.outputs.plans import PlanSource
-from toolkit.io.outputs.summaries import fingerprint, summary_beside
+from toolkit.io.outputs.summaries import summary_beside
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import InputError, expect, refusal
 from toolkit.model.plan import Departures, Plan

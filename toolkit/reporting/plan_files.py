@@ -1,64 +1,63 @@
-"""plan.csv and summary.json: what scripts read."""
+"""A result as the files that scripts read."""
 
-import json
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from toolkit.io.files import printable, write_files
-from toolkit.io.outputs.summaries import SUMMARY_FORMAT, fingerprint, sha256, summary_beside
-from toolkit.io.tabular.csv_writing import csv_bytes
+from toolkit.io.outputs.plans import PLAN_FILE, plan_csvs
+from toolkit.io.outputs.summaries import SUMMARY_FILE, summary_beside, summary_bytes
+from toolkit.io.outputs.tables import table_csv
+from toolkit.io.outputs.trains import TRAINS_FILE
 from toolkit.model.findings import Finding, expect, refusal
 from toolkit.planning.replanning import Replan
-from toolkit.solving.frames import none_for_missing
 from toolkit.solving.result import Result
 
+CHANGES_FILE = "changes.csv"
 MOST_HISTORY = 200
 
 
 def save_plan(result: Result | Replan, folder: str | Path) -> None:
-    """Write plan.csv and summary.json into the folder, and changes.csv for a re-plan."""
+    """Write plan.csv and summary.json into the folder, and any trains.csv and changes.csv."""
     expect(result, Result | Replan, "save_plan takes what solve or replan returns")
     folder = Path(folder)
     require_no_report(folder)
-    had_changes = "changes.csv" in summary_beside(folder / "plan.csv").get("outputs", ())
+    earlier = summary_beside(folder / PLAN_FILE).get("outputs", ())
     if isinstance(result, Replan):
         extras = {"moved": result.moved, "move_cost": result.move_cost, "warnings": result.warnings}
-        files = plan_files(result.result, extras, {"changes.csv": table_csv(result.changes)})
+        files = plan_files(result.result, extras, {CHANGES_FILE: table_csv(result.changes)})
     else:
         files = plan_files(result)
     write_files(folder, files)
-    if had_changes and "changes.csv" not in files:  # it described the plan that has just been replaced
-        (folder / "changes.csv").unlink(missing_ok=True)
+    for name in (CHANGES_FILE, TRAINS_FILE):
+        if name in earlier and name not in files:  # it described the plan that has just been replaced
+            (folder / name).unlink(missing_ok=True)
 
 
 def require_no_report(folder: Path) -> None:
-    if (folder / "report.html").exists() and (folder / "summary.json").exists():
+    if (folder / "report.html").exists() and (folder / SUMMARY_FILE).exists():
         raise refusal(folder, "It holds a report, whose plan must not be replaced.", "Choose another folder.")
-
-
-def table_csv(table: pd.DataFrame) -> bytes:
-    return csv_bytes(table.columns, none_for_missing(table).itertuples(index=False))
 
 
 def plan_files(
     result: Result, extras: Mapping[str, Any] | None = None, others: Mapping[str, bytes] | None = None
 ) -> dict[str, bytes]:
+    files = {**plan_csvs(result.week, result.bookings, result.trains), **(others or {})}
+    return files | {SUMMARY_FILE: summary_bytes(result.week, _record(result, extras or {}), files)}
+
+
+def _record(result: Result, extras: Mapping[str, Any]) -> dict[str, Any]:
     week, bookings = result.week, result.bookings
-    files = {"plan.csv": table_csv(bookings), **(others or {})}
     moved = bookings[bookings["window"].isin(["alternative", "not agreed"]) & (bookings["customer"] != "")]
-    summary = {
-        "format": SUMMARY_FORMAT,
+    return {
         **result.summary,
         "name": week.service.name,
         "currency": week.service.currency,
         "start": f"{week.start:%Y-%m-%d}",
         "hours": week.service.hours,
-        "needs_a_person": result.needs_a_person or bool(extras and extras.get("alarms")),
+        "needs_a_person": result.needs_a_person or bool(extras.get("alarms")),
         "reading_alarms": _sentences(week.reading.alarms),
         "reading_warnings": _sentences(week.reading.warnings),
         "stopped_early": result.stopped,
@@ -68,13 +67,9 @@ def plan_files(
         "version": version("railweek"),
         "written": datetime.now().isoformat(timespec="seconds"),
         "settings": result.settings.model_dump(),
-        "inputs": {name: sha256(data) for name, data in week.reading.files.items()},
-        "outputs": {name: sha256(data) for name, data in files.items()},
-        "week_fingerprint": fingerprint(week),
-        **(extras or {}),
+        **extras,
         "history": result.history[::-1][:: len(result.history) // MOST_HISTORY + 1][::-1],
     }
-    return files | {"summary.json": json.dumps(summary, indent=1).encode()}
 
 
 def _sentences(findings: Iterable[Finding]) -> list[str]:

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field
 
 from toolkit.engines.settings import Settings
 from toolkit.io.files import printable
+from toolkit.io.outputs.plans import PLAN_FILE
 from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.plan import Plan
@@ -23,7 +24,8 @@ from toolkit.solving.result import TROUBLED, Progress, Result, Status
 from toolkit.solving.solve import check_plan, plan_from
 
 FOLDER_NAME = re.compile(r"week-(\d{4}-\d\d-\d\d)-r(\d+)")
-TIMETABLE_PLAN = "timetable-plan.csv"
+TIMETABLE_PREFIX = "timetable-"
+TIMETABLE_PLAN = TIMETABLE_PREFIX + PLAN_FILE
 Count = Annotated[int, Field(ge=0, lt=2**53)]
 
 

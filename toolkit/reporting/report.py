@@ -11,12 +11,13 @@ import nbformat
 
 from toolkit.io.drafts import draft_in
 from toolkit.io.files import require_writable, write_files, writing_to
+from toolkit.io.outputs.plans import plan_csvs
 from toolkit.model.findings import expect
 from toolkit.model.week import Week
 from toolkit.reporting.notebooks import execute
 from toolkit.reporting.pages import notebook_page
-from toolkit.reporting.plan_files import plan_files, table_csv
-from toolkit.reporting.records import TIMETABLE_PLAN, publish, week_before
+from toolkit.reporting.plan_files import plan_files
+from toolkit.reporting.records import TIMETABLE_PREFIX, publish, week_before
 from toolkit.reporting.sections import Report
 from toolkit.reporting.workbook import workbook_bytes
 from toolkit.samples.bundled import bundled
@@ -74,7 +75,8 @@ def make_report(
         tell = progress and (lambda point: progress(_TimetableProgress(*point)))
         fixed = against_timetable(result, progress=tell).results[TIMETABLE]
         if not fixed.stopped:  # half an effort would make the timetable look worse than it is
-            record["timetable"], others[TIMETABLE_PLAN] = fixed.summary, table_csv(fixed.bookings)
+            record["timetable"] = fixed.summary
+            others = plan_csvs(fixed.week, fixed.bookings, fixed.trains, TIMETABLE_PREFIX)
     others["plan.xlsx"] = workbook_bytes(Report(result, record=record))
 
     log.info("Writing the report.")

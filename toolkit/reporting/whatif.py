@@ -9,11 +9,11 @@ from toolkit import charts
 from toolkit.charts.theme import Chart
 from toolkit.display.prose import say, table, whole_table
 from toolkit.io.files import write_files
+from toolkit.io.outputs.tables import table_csv
 from toolkit.model.units import count
 from toolkit.model.week import Week
 from toolkit.reporting.headline import Caveats
 from toolkit.reporting.pages import block, heading, page
-from toolkit.reporting.plan_files import table_csv
 from toolkit.studies.comparison import BRIEF, Comparison
 from toolkit.studies.scenarios import BASELINE
 

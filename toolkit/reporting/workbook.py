@@ -10,10 +10,11 @@ import pandas as pd
 import xlsxwriter
 
 from toolkit.io.outputs.plans import PLAN_SHEET
+from toolkit.io.outputs.trains import TRAINS_SHEET
 from toolkit.model.labels import SHARES, label
 from toolkit.planning.problems import data_problems
 from toolkit.reporting.briefing import Briefing
-from toolkit.solving.tables import BOOKING_COLUMNS
+from toolkit.solving.columns import booking_columns
 
 WIDEST = 60
 LINE_HEIGHT = 15
@@ -38,9 +39,9 @@ SUMMARY_FIGURES = (
 
 def workbook_bytes(report: Briefing) -> bytes:
     result, reasons = report.result, report.reasons
-    own_columns = set(result.bookings.columns) - set(BOOKING_COLUMNS)
+    own_columns = set(result.bookings.columns) - set(booking_columns(result.week))
     sheets = {
-        "Trains": result.trains,
+        TRAINS_SHEET: result.trains,
         PLAN_SHEET: result.bookings.sort_values("departure", kind="stable"),
         "Off rail": reasons[reasons["mode"] != "rail"].drop(columns="departure"),
         "Customers to call": report.calls,

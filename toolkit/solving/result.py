@@ -9,11 +9,13 @@ import pandas as pd
 
 from toolkit.checker import Verdict
 from toolkit.engines.settings import Settings
+from toolkit.io.outputs.trains import attach_trains
 from toolkit.model.plan import Departures, Plan
 from toolkit.model.units import count, money, percent_at_most
 from toolkit.model.week import Week
+from toolkit.solving.booking_table import booking_table
 from toolkit.solving.doubts import doubts
-from toolkit.solving.tables import booking_table, train_table
+from toolkit.solving.train_table import train_table
 
 if TYPE_CHECKING:
     from toolkit.engines.cls.trace import Trace
@@ -93,7 +95,10 @@ class Result:
 
     @cached_property
     def bookings(self) -> pd.DataFrame:
-        return booking_table(self.week, self.full_plan)
+        table = booking_table(self.week, self.full_plan)
+        if self.full_plan.sets:
+            attach_trains(table, self.full_plan.sets)
+        return table
 
     @cached_property
     def trains(self) -> pd.DataFrame:
@@ -116,7 +121,7 @@ class Result:
 
     def _figures(self) -> dict[str, Any]:
         verdict = self.verdict or Verdict()
-        carried, capacity = sum(verdict.loads.values()), int(self.trains["capacity"].sum())
+        carried, capacity = (int(self.trains[column].sum()) for column in ("teu", "capacity"))
         cash, moved = (verdict.train_cents + verdict.road_cents) / 100, carried + verdict.road_teu
         preferred = int(self.bookings.loc[self.bookings["window"] == "preferred", "teu"].sum())
         figures = {

@@ -39,7 +39,7 @@ def solve(
     """
     expect(week, Week, "solve takes a Week, such as load_week(...) returns")
     chosen = Settings.parse(settings, "settings")
-    first = None if start is None else plan_from(start, week)
+    first = None if start is None else plan_from(start, week, may_be_partial=True)
     if chosen.engine == "cls":
         require_thesis_model(week)
     prepare(week, chosen)
@@ -59,13 +59,16 @@ def solve(
 
 
 def check_plan(week: Week, plan: "Result | PlanSource") -> Verdict:
-    """Cost a plan and list the rules that it breaks: a Result, a file, a DataFrame or a dictionary."""
+    """Cost a plan and list the rules that it breaks: a Result, a file, a DataFrame or a dictionary.
+
+    Where the service has sets, a pair of DataFrames gives the bookings and the trains.
+    """
     expect(week, Week, "check_plan takes a Week, and then a plan")
     return check(week, plan_from(plan, week))
 
 
-def plan_from(source: "Result | PlanSource", week: Week) -> Plan:
-    return source.full_plan if isinstance(source, Result) else read_plan(source, week)
+def plan_from(source: "Result | PlanSource", week: Week, may_be_partial: bool = False) -> Plan:
+    return source.full_plan if isinstance(source, Result) else read_plan(source, week, may_be_partial)
 
 
 def available_cores() -> int:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from toolkit.checker import check
 from toolkit.engines.settings import Settings
-from toolkit.io.outputs.summaries import fingerprint
+from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.findings import expect, refusal
 from toolkit.model.plan import Plan
 from toolkit.model.units import count, money

@@ -1,1 +1,1 @@
-"""Reading back what Railweek wrote."""
+"""The files of a plan, each with its writer beside its reader. Plain tables go in and come out."""
