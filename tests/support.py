@@ -2,18 +2,19 @@
 
 import random
 import sys
+from dataclasses import replace
 from datetime import datetime
 
 import pandas as pd
 
 import toolkit
+from tests.brute_force import every_legal_plan
 from toolkit.model.booking import Booking, Window
 from toolkit.model.plan import TrainId
 from toolkit.model.service import Service
 from toolkit.model.slots import SlotOverride
 from toolkit.model.units import HOUR
 from toolkit.model.week import Week
-from toolkit.teaching.enumeration import every_plan
 
 MONDAY = datetime(2027, 1, 4)
 AWKWARD = ["</script><script>window.ran=1</script>", "=1+1", "บริษัท สยาม", "007"]
@@ -104,7 +105,34 @@ def random_week(seed, bookings=5, hours=6):
     )
 
 
+def random_full_week(seed, bookings=4, hours=6):
+    """A `random_week` across a midnight, with leeway, listed options, daily limits and oversize bookings."""
+    rng, week, lead = random.Random(f"full {seed}"), random_week(seed, bookings, hours), 24 - hours // 2
+
+    def later(time):
+        return time and time + lead * HOUR
+
+    def varied(each):
+        windows = [Window(*map(later, window)) for window in (each.preferred, *each.alternatives)]
+        listed = {at(lead + rng.randrange(hours)): rng.randrange(3000) for _ in range(3)}
+        moved = {key: later(getattr(each, key)) for key in ("ready", "deadline", "pinned")}
+        form = rng.choice([{"listed": listed, "pinned": None}, {}, {"alternatives": tuple(windows[1:])}])
+        return replace(each, **moved | {"preferred": windows[0], "alternatives": ()} | form)
+
+    booked = [varied(each) for each in week.booked]
+    booked[0] = replace(booked[0], teu=rng.randint(8, 24))
+    changes = {
+        "hours": lead + hours,
+        "limits": rng.choice([[], [{"trains": rng.randint(1, 2), "per": "day"}]]),
+        "closures": rng.choice([[], [], [{"days": ["mon"], "first": "23:00", "last": "00:00"}]]),
+        "bookings": {"split_oversize": rng.random() < 0.7, "hours_earlier": 1, "hours_later": rng.randrange(2)},
+    }
+    overrides = {TrainId(later(train.departure)): own for train, own in week.overrides.items()}
+    return Week(week.with_service(changes).service, MONDAY, tuple(booked), overrides)
+
+
 def legal_plans(week):
-    """By brute force and the checker alone, the best first."""
-    plans = every_plan(week)
-    return plans[plans["legal"]]
+    """Of a week whose bookings stay whole, by the tests' own brute force. The best comes first."""
+    found = sorted(every_legal_plan(week), key=lambda each: each[0])
+    rows = [(stranded, cents / 100, plan.departures()) for (stranded, cents), plan in found]
+    return pd.DataFrame(rows, columns=["stranded_teu", "total_cost", "plan"])
