@@ -19,9 +19,11 @@ def nested(changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def merged(base: Any, change: Any) -> Any:
-    """Tables merge, lists add up, and any other value is replaced."""
+    """Tables merge, lists add up, and any other value is replaced. So is a curve, which is a list of lists."""
     if isinstance(base, Mapping) and isinstance(change, Mapping):
         return {**base, **{key: merged(base.get(key), value) for key, value in change.items()}}
     if isinstance(base, list | tuple) and isinstance(change, list | tuple):
+        if any(isinstance(each, list | tuple) for each in base):
+            return change
         return [*base, *change]
     return change

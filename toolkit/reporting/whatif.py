@@ -14,7 +14,7 @@ from toolkit.model.units import count
 from toolkit.model.week import Week
 from toolkit.reporting.headline import Caveats
 from toolkit.reporting.pages import block, heading, page
-from toolkit.studies.comparison import BRIEF, Comparison
+from toolkit.studies.comparison import Comparison
 from toolkit.studies.scenarios import BASELINE
 
 DETAILS = ["rail_teu", "cash_cost", "dissatisfaction", "load_factor", "preferred_share", "lower_bound"]
@@ -34,7 +34,8 @@ def write_comparison(comparison: Comparison, week: Week, out: Path) -> Path:
     blocks = [
         heading(title, 1),
         block("caveats.html", caveats=caveats),
-        table(figures[BRIEF], len(figures)),
+        table(comparison.brief, len(figures)),
+        *map(say, comparison.footnotes),
         say(f"Money is in {currency}. {HOW_TO_READ}" if currency else HOW_TO_READ),
         *_differences(figures, currency),
         heading("The plans in detail"),

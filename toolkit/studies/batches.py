@@ -9,7 +9,7 @@ from typing import Any
 
 from toolkit.engines.settings import Settings
 from toolkit.model.findings import refusal
-from toolkit.model.plan import Departures
+from toolkit.model.plan import Plan
 from toolkit.model.week import Week
 from toolkit.solving.result import Result
 from toolkit.solving.solve import available_cores, solve
@@ -21,7 +21,7 @@ Tick = Callable[[int, int], None]  # takes how many runs are done, and how many 
 class Job:
     week: Week
     settings: Mapping[str, Any]
-    start: Departures | None = None
+    start: Plan | None = None
 
 
 def run_jobs(

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
+from itertools import chain
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -15,7 +16,7 @@ from toolkit.checker import check
 from toolkit.engines.settings import Settings
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.findings import expect, refusal
-from toolkit.model.plan import Plan
+from toolkit.model.plan import Placement, Plan
 from toolkit.model.units import count, money
 from toolkit.model.week import Week
 from toolkit.planning.differences import COLUMNS, changes
@@ -23,13 +24,14 @@ from toolkit.solving.doubts import doubts, skipped_rows
 from toolkit.solving.frames import none_for_missing, typed_table
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
+from toolkit.studies.assumptions import assumptions
 from toolkit.studies.batches import Job, Tick, run_jobs
+from toolkit.studies.fixed_timetable import on_fixed_timetable
 from toolkit.studies.scenarios import (
     BASELINE,
     TIMETABLE,
     Scenarios,
     changed_week,
-    on_fixed_timetable,
     read_scenarios,
     with_trains_priced,
 )
@@ -53,6 +55,7 @@ FIGURES = {
     "lower_bound": "float64",
     "skipped_rows": "Int64",
 }
+RAILWAY_FIGURES = {"split_cost": "float64", "fees": "float64"}  # the first is in the total, the second not
 BRIEF = ["scenario", "trains", "total_cost", "road_teu", "stranded_teu", "difference", "finding"]
 TRADED = ("dissatisfaction", "cash_cost", "total_cost", "road_teu", "stranded_teu", "preferred_share")
 NO_CHANGE = "changes nothing in this week"
@@ -76,7 +79,28 @@ class Comparison:
         rows += [
             {"scenario": name, "status": "failed", "finding": error} for name, error in self.errors.items()
         ]
-        return typed_table(rows, FIGURES)
+        if not any(result.week.is_railway for result in self.results.values()):
+            return typed_table(rows, FIGURES)
+        rows = [row | {"assumptions": " ".join(self.assumptions.get(row["scenario"], ()))} for row in rows]
+        return typed_table(rows, _with_railway_figures(FIGURES) | {"assumptions": "str"})
+
+    @property
+    def brief(self) -> pd.DataFrame:
+        """The columns to show first. Splitting and fees stand beside the total, if any scenario has them."""
+        table = self.table
+        paid = [name for name in RAILWAY_FIGURES if name in table and table[name].any()]
+        after_total = BRIEF.index("total_cost") + 1
+        return table[[*BRIEF[:after_total], *paid, *BRIEF[after_total:]]]
+
+    @cached_property
+    def assumptions(self) -> dict[str, list[str]]:
+        """Where a scenario could not be taken as it was written, what was done instead."""
+        made = {name: assumptions(result.week) for name, result in self.results.items()}
+        return {name: sentences for name, sentences in made.items() if sentences}
+
+    @property
+    def footnotes(self) -> list[str]:
+        return [f"{name}: {' '.join(sentences)}" for name, sentences in self.assumptions.items()]
 
     @cached_property
     def affected(self) -> pd.DataFrame:
@@ -98,15 +122,17 @@ class Comparison:
             figures = row["status"].replace("_", " ")
             if row["total_cost"] is not None:
                 figures = f"{money(row['total_cost'])}, {count(row['trains'], 'train')}"
+                figures += f", fees of {money(row['fees'])} besides" if row.get("fees") else ""
                 figures += f", {row['road_teu']:,} TEU by road, {row['stranded_teu']:,} stranded"
             if row["finding"]:
                 figures += f" ({row['finding']})"
             lines.append(f"{row['scenario']}: {figures}")
-        return "\n".join(lines)
+        return "\n".join([*lines, *self.footnotes])
 
     def _repr_html_(self) -> str:
         lead = "".join(f"<p><b>{escape(doubt)}</b></p>" for doubt in self._doubts())
-        return lead + self.table[BRIEF].to_html(index=False, na_rep="", float_format="{:,.0f}".format)
+        notes = "".join(f"<p>{escape(note)}</p>" for note in self.footnotes)
+        return lead + self.brief.to_html(index=False, na_rep="", float_format="{:,.0f}".format) + notes
 
     def _doubts(self) -> list[str]:
         readings = (result.week.reading for result in self.results.values())
@@ -114,7 +140,14 @@ class Comparison:
 
 
 def _figures(result: Result) -> dict[str, Any]:
-    return {**result.summary, "skipped_rows": skipped_rows(result.week.reading)}
+    unpaid = dict.fromkeys(RAILWAY_FIGURES, 0.0 if result.verdict else None)
+    return {**unpaid, **result.summary, "skipped_rows": skipped_rows(result.week.reading)}
+
+
+def _with_railway_figures(columns: Mapping[str, str]) -> dict[str, str]:
+    items = list(columns.items())
+    after_total = list(columns).index("total_cost") + 1
+    return dict([*items[:after_total], *RAILWAY_FIGURES.items(), *items[after_total:]])
 
 
 def _baseline_finding(base: Result) -> str:
@@ -148,6 +181,8 @@ def _against(result: Result, base: Result | None) -> dict[str, Any]:
         finding = "within search noise"
     if other := result.week.teu - base.week.teu:
         finding = f"with {abs(other):,} TEU {'more' if other > 0 else 'less'} booked, {finding}"
+    if fees := float(result.week.service.weekly_fees - base.week.service.weekly_fees):
+        finding = f"apart from fees {money(abs(fees))} {'higher' if fees > 0 else 'lower'}, {finding}"
     difference = (ours.total_cents - theirs.total_cents) / 100
     is_false_saving = more > 0 and difference <= 0  # stranded cargo adds nothing to a total
     return {"difference": None if is_false_saving else difference, "finding": finding}
@@ -175,14 +210,8 @@ def compare(
     runs = [(name, chosen.seed + offset) for name in weeks for offset in range(seeds)]
     for number, share in enumerate(ROUND_SHARES):
         budget = {"effort": chosen.effort * share, "seconds": chosen.seconds and chosen.seconds * share}
-        jobs = [
-            Job(
-                weeks[name],
-                {**settings, **budget, "seed": seed},
-                best[name].plan or None if name in best else None,
-            )
-            for name, seed in runs
-        ]
+        starts = {name: result.full_plan for name, result in best.items() if result.full_plan != Plan()}
+        jobs = [Job(weeks[name], {**settings, **budget, "seed": seed}, starts.get(name)) for name, seed in runs]
 
         def tick(done: int, total: int, earlier_rounds: int = number) -> None:
             if progress:
@@ -224,10 +253,17 @@ def _better(held: Result | None, new: Result) -> Result:
 def _best_on_offer(result: Result, others: Iterable[Result]) -> Result:
     """So a scenario that only relaxes a rule never comes out dearer."""
     for other in others:
-        plan = {booking.id: other.plan.get(booking.id) for booking in result.week.bookings}
+        plan = carried_over(other.full_plan, result.week)
         if other.verdict and not (verdict := check(result.week, plan)).faults:
-            result = _better(result, replace(result, full_plan=Plan.of(plan), verdict=verdict, seconds=0.0))
+            result = _better(result, replace(result, full_plan=plan, verdict=verdict, seconds=0.0))
     return result
+
+
+def carried_over(plan: Plan, week: Week) -> Plan:
+    """Another week's plan, for this week's bookings. Those that it does not know are off rail."""
+    known = plan.by_booking()
+    placements = (known.get(booking.id) or [Placement(booking.id, None)] for booking in week.bookings)
+    return Plan(tuple(chain.from_iterable(placements)), plan.sets if week.service.sets else {})
 
 
 def sweep(week: Week, setting: str, values: Sequence[Any], **options: Any) -> pd.DataFrame:
@@ -243,10 +279,12 @@ def trade_off(week: Week, **options: Any) -> pd.DataFrame:
 
     Each could borrow the others' plans, so all strand equally little.
     """
-    cheaper = {f"{share:.1%}": with_trains_priced(week, share) for share in TRAIN_PRICE_SHARES}
+    shares = [share for share in TRAIN_PRICE_SHARES if share or not week.service.sets]  # free, sets would roam
+    cheaper = {f"{share:.1%}": with_trains_priced(week, share) for share in shares}
     found = [result for result in compare(week, cheaper, **options).results.values() if result.verdict]
-    real = (replace(each, week=week, verdict=check(week, each.plan), lower_bound=None) for each in found)
+    real = (replace(each, week=week, verdict=check(week, each.full_plan), lower_bound=None) for each in found)
     columns = {name: FIGURES[name] for name in ("trains", *TRADED, "skipped_rows")}
+    columns = _with_railway_figures(columns) if week.is_railway else columns
     table = typed_table([_figures(each) for each in real], columns)
     table = table.sort_values(["trains", "dissatisfaction"])
     return table.drop_duplicates("trains").reset_index(drop=True)

@@ -11,15 +11,27 @@ from pydantic import Field
 
 from toolkit.io.files import read_bytes
 from toolkit.io.toml_files import parse_toml
-from toolkit.model.changes import nested
+from toolkit.model.booking import Booking
+from toolkit.model.changes import merged, nested
+from toolkit.model.fields import Name
 from toolkit.model.findings import Finding, InputError, refusal, suggest
 from toolkit.model.schema import Schema
 from toolkit.model.service import Service
 from toolkit.model.slots import SlotOverride
+from toolkit.model.units import midnight
 from toolkit.model.week import Week
+from toolkit.studies.fixed_timetable import on_fixed_timetable
+from toolkit.studies.service_edits import (
+    Values,
+    named,
+    require_some_left,
+    switched_off,
+    with_entry_changed,
+    without_entry,
+)
 
 BASELINE, TIMETABLE = "baseline", "fixed timetable"
-RULE_LISTS = ("slot_costs", "closures", "limits")
+SCENARIOS_FORMAT = 2  # as the service's, whose keys it holds
 READING_KEYS = ("format", "date_order", "time_zone", "columns")
 Scenarios = Mapping[str, Mapping[str, Any] | Week]
 
@@ -30,7 +42,7 @@ class _Actions(Schema):
     """The keys of a scenario that are not the service's."""
 
     demand: float = Field(default=1.0, ge=0, le=10)
-    remove: tuple[str, ...] = ()
+    remove: tuple[Name, ...] = ()
     change: dict[str, dict[str, Any]] = Field(default_factory=dict)
     fixed_timetable: bool = False
 
@@ -41,7 +53,7 @@ class _ScenarioFile(Schema):
 
 
 def read_scenarios(path: str | Path) -> dict[str, dict[str, Any]]:
-    file = _ScenarioFile.parse(parse_toml(read_bytes(Path(path)), str(path)), str(path))
+    file = _ScenarioFile.parse(parse_toml(read_bytes(Path(path)), str(path), SCENARIOS_FORMAT), str(path))
     scenarios: dict[str, dict[str, Any]] = {}
     for number, values in enumerate(file.scenario, start=1):
         name = values.get("name")
@@ -58,22 +70,42 @@ def changed_week(week: Week, changes: Mapping[str, Any], source: str = "scenario
     """`changes` override the service's values and add to its lists, but a timetable replaces today's."""
     values = nested(changes)
     _refuse_unknown_keys(week.service, values, source)
-    if values.get("road") is False:
-        values["road"] = None  # which TOML cannot write
     if "timetable" in values:
         values.setdefault("fixed_timetable", True)
-        week = replace(week, service=week.service.model_copy(update={"timetable": ()}))
     actions = _Actions.parse({key: values.pop(key) for key in _Actions.model_fields if key in values}, source)
-    if actions.fixed_timetable and "limits" in values:
+    if actions.fixed_timetable and values.get("limits"):
         raise refusal(
             source, "A fixed timetable takes no limits.", "Leave trains out of the timetable instead."
         )
-    week = _with_named_rules_edited(week, actions, source).with_service(values, source)
-    names = [limit.name for limit in week.service.limits if limit.name]
+    service = Service.parse(_changed_service(week.service, values, actions, source), source)
+    names = [limit.name for limit in service.limits if limit.name]
     if "limits" in values and len(set(names)) < len(names):
         log.warning(f'{source}: Two limits share a name, and both apply. To edit one, use change."its name".')
-    week = with_demand(week, actions.demand)
+    week = with_demand(_under(week, service, "start" in values, source), actions.demand)
     return on_fixed_timetable(week) if actions.fixed_timetable else week
+
+
+def _changed_service(service: Service, changes: Values, actions: _Actions, source: str) -> Values:
+    values, changes = switched_off(service.values(), changes, source)
+    if "timetable" in changes:
+        values.pop("timetable", None)
+    edited = values
+    for name, change in actions.change.items():
+        edited = with_entry_changed(edited, named(values, name, source), change)
+    for name in actions.remove:
+        edited = without_entry(edited, named(values, name, source))
+    edited = merged(edited, changes)
+    require_some_left(values, edited, source)
+    return edited
+
+
+def _under(week: Week, service: Service, moved: bool, source: str) -> Week:
+    try:
+        return replace(
+            week, service=service, start=midnight(service.start) if moved and service.start else week.start
+        )
+    except InputError as error:
+        raise InputError(*(replace(each, file=source) for each in error.findings)) from None
 
 
 def _refuse_unknown_keys(service: Service, values: Mapping[str, Any], source: str) -> None:
@@ -88,18 +120,6 @@ def _refuse_unknown_keys(service: Service, values: Mapping[str, Any], source: st
             )
 
 
-def _with_named_rules_edited(week: Week, actions: _Actions, source: str) -> Week:
-    values = week.service.values()
-    names = [rule["name"] for key in RULE_LISTS for rule in values.get(key, ()) if rule.get("name")]
-    for name in (*actions.remove, *actions.change):
-        if name not in names:
-            raise refusal(source, f"No slot cost, closure or limit is called {name!r}.", suggest(name, names))
-    for key in RULE_LISTS:
-        kept = (rule for rule in values.get(key, ()) if rule.get("name") not in actions.remove)
-        values[key] = [rule | actions.change.get(rule.get("name"), {}) for rule in kept]
-    return replace(week, service=Service.parse(values, source))
-
-
 def with_demand(week: Week, factor: float) -> Week:
     """Copies or drops whole bookings, in a fixed shuffled order, until the TEU have changed by `factor`."""
     if factor == 1 or not week.booked:
@@ -110,34 +130,17 @@ def with_demand(week: Week, factor: float) -> Week:
     if factor < 1:
         dropped = set(chosen)
         return replace(week, booked=tuple(b for index, b in enumerate(week.booked) if index not in dropped))
-    originals = (week.booked[index] for index in chosen)
-    copies = (
-        replace(b, id=f"{b.id}+{at // len(week.booked) + 1}", pinned=None) for at, b in enumerate(originals)
-    )
+    copies = (_copy(week.booked[index], at // len(week.booked) + 1) for at, index in enumerate(chosen))
     return replace(week, booked=(*week.booked, *copies))
 
 
-def on_fixed_timetable(week: Week) -> Week:
-    """Every timetabled train runs, whatever its load, and no other.
-
-    Closures cancel trains, and pins are released.
-    The limits are dropped, because a timetable that runs today is taken to be workable.
-    """
-    if not week.service.timetable:
-        raise refusal(
-            "service", "It has no [[timetable]] to compare with.", 'Add one with times = ["02:00", ...].'
-        )
-    overrides = {}
-    for slot in week.slots:
-        runs = slot.committed or (
-            not slot.closure and any(e.covers(slot.departure) for e in week.service.timetable)
-        )
-        own = week.overrides.get(slot.train, SlotOverride())
-        overrides[slot.train] = replace(own, status="committed" if runs else "closed")
-    booked = tuple(replace(b, pinned=None, must_go=True) if b.pinned else b for b in week.booked)
-    return replace(
-        week, service=week.service.model_copy(update={"limits": ()}), booked=booked, overrides=overrides
+def _copy(booking: Booking, number: int) -> Booking:
+    """Its boxes are renamed too, since no box can be in two bookings."""
+    lots = tuple(
+        replace(lot, container=f"{lot.container}+{number}") if lot.container else lot
+        for lot in booking.itemised
     )
+    return replace(booking, id=f"{booking.id}+{number}", pinned=None, itemised=lots)
 
 
 def with_trains_priced(week: Week, share: float) -> Week:

@@ -1,0 +1,135 @@
+import tomllib
+
+import pytest
+
+import toolkit
+from tests.studies.support import BACK, OUT, RAILWAY, boxes, railway
+from toolkit.model.loads import KILOGRAMS, TEU
+from toolkit.studies import comparison
+from toolkit.studies.scenarios import changed_week
+from toolkit.studies.starter_scenarios import scenarios_for
+
+LONG = {"name": "Long", "at": "Depot", "capacity": 30, "max_tonnes": 450, "quota": {"reefer": 2}, "fee": 70}
+TWO_SETS = [*RAILWAY["sets"], LONG]
+
+
+def changed(toml, week=None):
+    return changed_week(week or railway(), tomllib.loads(toml))
+
+
+def test_totals_count_splitting_and_fees_stand_apart():
+    scenarios = {"no weight": {"train.max_tonnes": False}, "whole": {"bookings.split_cost": False}}
+    study = toolkit.compare(railway(), scenarios | {"long": {"sets": [LONG]}})
+    assert study.brief[["total_cost", "split_cost", "fees", "finding"]].to_numpy().tolist() == [
+        [355, 5, 0, ""],  # out and back, and five boxes by road
+        [200, 0, 0, "proved cheaper"],
+        [800, 0, 0, "proved dearer"],
+        [200, 0, 70, "apart from fees 70 higher, proved cheaper"],
+    ]
+    assert "fees of 70 besides" in repr(study)
+
+
+def test_a_corridors_table_gains_no_column():
+    study = toolkit.compare(toolkit.load_week(toolkit.sample("six")), {"lower": {"train.min_load": 30}})
+    assert list(study.table) == list(comparison.FIGURES) and list(study.brief) == comparison.BRIEF
+
+
+def test_pieces_and_sets_are_borrowed_and_started_from(monkeypatch):
+    week, starts = railway(), []
+    best = toolkit.solve(week)
+
+    def run_jobs(jobs, *_):
+        """Only the baseline's search finds anything."""
+        starts.append([job.start for job in jobs])
+        return [best, *(toolkit.solve(job.week, seconds=1e-9) for job in jobs[1:])]
+
+    monkeypatch.setattr(comparison, "run_jobs", run_jobs)
+    relaxed = toolkit.compare(week, {"later": {"paths": [{"route": "export", "time": "23:59"}]}})
+    assert best.verdict.split_cents and best.full_plan.sets
+    assert starts == [[None, None], [best.full_plan, best.full_plan]]
+    assert relaxed.results["later"].full_plan == best.full_plan
+
+
+def test_sweep_and_trade_off_cost_the_whole_plan():
+    swept = toolkit.sweep(railway(), "train.max_tonnes", [300, 400])
+    assert swept[["total_cost", "split_cost"]].to_numpy().tolist() == [[355, 5], [200, 0]]
+    frontier = toolkit.trade_off(railway())
+    assert frontier[["trains", "total_cost", "split_cost"]].to_numpy().tolist() == [[2, 355, 5], [4, 405, 5]]
+
+
+def test_a_curve_replaces_a_curve():
+    assert changed("cargo.default.late = [[2, 10]]").service.cargo["default"].late == ((2, 10),)
+
+
+def test_a_rule_is_switched_off_wherever_it_is_stated():
+    week = railway(sets=TWO_SETS, routes=[OUT | {"road_cost_per_teu": 9}, BACK])
+    assert changed("train.max_tonnes = false", week).resources == (TEU, "quota.reefer")
+    assert changed("train.quota.reefer = false", week).resources == (TEU, KILOGRAMS)
+    assert changed("train.quota = false", week).resources == (TEU, KILOGRAMS)
+    assert changed("sets = false", week).service.sets == ()
+    assert len(changed("paths = false", week).slots) == 2 * 48
+    assert changed("road = false", week).road_price(week.bookings[0]) is None
+    assert not changed("sets_end_as_begun = false", week).service.sets_end_as_begun
+
+
+def test_named_routes_paths_and_sets_are_changed_and_removed():
+    toml = """
+        remove = [803, "Set 1"]
+        change.801.days = "tue"
+        change.import.run_minutes = 60
+        change.Long = { max_tonnes = false, quota.hazardous = 1 }
+    """
+    week = changed(toml, railway(sets=TWO_SETS))
+    assert [str(slot.train) for slot in week.slots if slot.route.name == "export"] == [
+        "Tue 5 Jan 05:30 (export)"
+    ]
+    assert week.route("import").run_minutes == 60
+    assert [each.room for each in week.service.sets] == [{TEU: 30, "quota.reefer": 2, "quota.hazardous": 1}]
+
+
+def test_a_removed_routes_bookings_go_by_road_and_its_fees_are_saved():
+    paths = [path | {"fee": 1} for path in RAILWAY["paths"]]
+    table = toolkit.compare(railway(paths=paths, sets=[]), {"one way": {"remove": ["import"]}}).table
+    assert table[["road_teu", "fees"]].to_numpy().tolist() == [[0, 28], [10, 14]]
+
+
+def test_a_name_that_two_kinds_share_needs_its_kind():
+    week = railway(sets=[*RAILWAY["sets"], {"name": "801", "at": "Port"}])
+    with pytest.raises(toolkit.InputError, match='Write "path 801" or "set 801"'):
+        changed('remove = ["801"]', week)
+    service = changed('remove = ["set 801"]', week).service
+    assert (len(service.sets), len(service.paths)) == (1, 4)
+
+
+@pytest.mark.parametrize(
+    ("toml", "message"),
+    [
+        ('remove = ["Set 1"]', "any number of trains could run. If that is meant, write sets = false"),
+        ("remove = [801, 802, 803, 804]", "write paths = false"),
+        ('remove = ["Set1"]', "No route, path, set, slot cost, closure or limit.*Did you mean 'Set 1'"),
+        ("train.quota.reefer = false", "no such quota"),
+        ("train.capacity = false", "It should be a number"),
+        ('change.801.time = "16:30"', "leaves on the same route at this time"),
+    ],
+)
+def test_what_cannot_be_meant_is_refused(toml, message):
+    with pytest.raises(toolkit.InputError, match=message):
+        changed(toml)
+
+
+def test_demand_copies_and_drops_whole_bookings_with_their_boxes():
+    week = railway(*(boxes(name, 3, 10, 0, 24, quotas=["reefer"]) for name in "ABCD"))
+    more = changed("demand = 2.5", week)
+    containers = [lot.container for booking in more.bookings for lot in booking.lots]
+    assert len(containers) == len(set(containers)) == 30
+    assert {tuple(more.whole_load(booking).values()) for booking in more.bookings} == {(3, 30_000, 3)}
+    assert changed("demand = 0.5", week).teu == 6
+
+
+def test_every_starter_scenario_changes_the_railway(tmp_path):
+    week = railway(*(boxes(name, 1, 10, 0, 24) for name in "ABCDEFGHIJ"), sets=TWO_SETS, hours=72)
+    starters = scenarios_for(week, tmp_path)
+    assert {"no weight limit", "no splitting", "one more set like Long", "without Long"} < set(starters)
+    assert all(changed_week(week, each) != week for each in starters.values())
+    every_set_has_its_own_length = scenarios_for(railway(sets=[LONG]), tmp_path)
+    assert not any(name.startswith(("capacity", "without")) for name in every_set_has_its_own_length)

@@ -1,0 +1,121 @@
+"""A week in which the service's fixed timetable runs, as far as its sets can work it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from toolkit.model.booking import Booking, Lot
+from toolkit.model.findings import refusal
+from toolkit.model.plan import TrainId
+from toolkit.model.slots import NO_OVERRIDE, Slot
+from toolkit.model.units import HOUR, count, some, when
+from toolkit.model.week import Week
+from toolkit.solving.solve import solve
+from toolkit.studies.assumptions import assuming
+
+
+def on_fixed_timetable(week: Week) -> Week:
+    """Every timetabled train runs, whatever its load, and no other.
+
+    Closures cancel trains, and pins are released.
+    The limits are dropped, because a timetable that runs today is taken to be workable.
+    Where the sets cannot work it, routes with no listed train are left to the search, so that the sets can
+    get back. Any train that still has no set is cancelled.
+    """
+    if not week.service.timetable:
+        raise refusal(
+            "service", "It has no [[timetable]] to compare with.", 'Add one with times = ["02:00", ...].'
+        )
+    booked = tuple(replace(b, pinned=None, must_go=True) if b.pinned else b for b in week.booked)
+    week = replace(week, service=week.service.model_copy(update={"limits": ()}), booked=booked)
+    listed = [slot for slot in week.slots if slot.committed or _is_listed(week, slot)]
+    trains = [slot for slot in listed if slot.committed or not slot.closure]
+    served = {slot.route.name for slot in listed}
+    unserved = [route.name for route in week.service.routes if route.name not in served]
+
+    free_routes, cancelled = list[str](), _without_a_set(week, trains, [])
+    if cancelled and unserved and len(fewer := _without_a_set(week, trains, unserved)) < len(cancelled):
+        free_routes, cancelled = unserved, fewer
+    running = {slot.train for slot in trains} - set(cancelled)
+    sentences = [*_on_times_without_a_path(week), *_on_routes(unserved, free_routes), *_on_trains(cancelled)]
+    return assuming(_running_only(week, running, free_routes), *sentences)
+
+
+def _is_listed(week: Week, slot: Slot) -> bool:
+    entries = week.service.timetable
+    return any(entry.applies_to(slot.route.name) and entry.covers(slot.departure) for entry in entries)
+
+
+def _running_only(week: Week, trains: set[TrainId], free_routes: Sequence[str]) -> Week:
+    overrides = {}
+    for slot in week.slots:
+        own = week.overrides.get(slot.train, NO_OVERRIDE)
+        if slot.train in trains:
+            own = replace(own, status="committed")
+        elif slot.route.name in free_routes:
+            own = replace(own, min_load=0)  # a set must get back, even empty
+        else:
+            own = replace(own, status="closed")
+        overrides[slot.train] = own
+    return replace(week, overrides=overrides)
+
+
+def _without_a_set(week: Week, trains: Sequence[Slot], free_routes: Sequence[str]) -> list[TrainId]:
+    """The trains to cancel, as few and as late as can be, so that the sets can work the rest.
+
+    That is itself a week to plan: each train has a token box that can take no other, and any box that is
+    stranded marks a train to cancel.
+    """
+    if not week.service.sets or not trains:
+        return []
+    in_order = sorted(trains, key=lambda slot: slot.train)
+    price = {slot.train: rank for rank, slot in enumerate(in_order, start=1)}
+    overrides = {}
+    for slot in week.slots:
+        own = week.overrides.get(slot.train, NO_OVERRIDE)
+        is_open = slot.train in price or slot.route.name in free_routes
+        overrides[slot.train] = replace(
+            own,
+            cost=own.cost - slot.cost + price.get(slot.train, 0),
+            capacity=1,
+            min_load=0,
+            status=own.status if is_open else "closed",
+        )
+    tokens = {_token(slot.train).id: slot.train for slot in in_order}
+    trial = replace(week, booked=tuple(map(_token, tokens.values())), overrides=overrides)
+    plan = solve(trial, engine="mip", threads=1).plan
+    return [tokens[name] for name, departure in plan.items() if departure is None]
+
+
+def _token(train: TrainId) -> Booking:
+    box = Lot("", boxes=1, teu=1, kilograms=0)
+    name = f"{train.departure} {train.route}"
+    return Booking(name, 1, listed={train.departure: 0}, must_go=True, route=train.route, itemised=(box,))
+
+
+def _on_times_without_a_path(week: Week) -> Iterator[str]:
+    days = [week.start.date() + timedelta(days=later) for later in range(week.service.hours // 24 + 1)]
+    end, missed = week.start + week.service.hours * HOUR, set[datetime]()
+    for entry in week.service.timetable:
+        held = {slot.departure for slot in week.slots if entry.applies_to(slot.route.name)}
+        times = (datetime.combine(day, time) for day in days for time in entry.times)
+        missed |= {time for time in times if week.start <= time < end and entry.covers(time)} - held
+    if missed:
+        listed = some([when(time) for time in sorted(missed)])
+        yield f"No path is held for {count(len(missed), 'timetabled departure')}: {listed}."
+
+
+def _on_routes(unserved: list[str], free_routes: list[str]) -> Iterator[str]:
+    lacks = f"The timetable lists no train on {some([repr(name) for name in unserved])}"
+    if free_routes:
+        yield f"{lacks}. The sets need those trains, so the search chooses them, and they may run empty."
+    elif unserved:
+        yield f"{lacks}, so that cargo goes by road or is stranded."
+
+
+def _on_trains(cancelled: list[TrainId]) -> Iterator[str]:
+    if cancelled:
+        yield (
+            f"The sets cannot work the whole timetable, so it runs without {count(len(cancelled), 'train')}: "
+            f"{some([str(train) for train in cancelled])}."
+        )
