@@ -10,7 +10,7 @@ import pytest
 import toolkit
 from tests.support import sample
 from toolkit.io.inputs.columns import BOOKING_COLUMNS
-from toolkit.io.inputs.loading import parse_service
+from toolkit.io.inputs.services import parse_service
 from toolkit.model.service import Service
 from toolkit.studies.scenarios import changed_week, read_scenarios
 

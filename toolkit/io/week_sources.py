@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from toolkit.io.files import read_bytes
-from toolkit.io.inputs.loading import OWN_WEEK, NamedBytes, load_week, week_from_bytes
+from toolkit.io.inputs.loading import OWN_WEEK, load_week, week_from_bytes
+from toolkit.io.inputs.services import SERVICE_FILE, paths_file_named_in, service_files
+from toolkit.io.inputs.week_files import NamedBytes
 from toolkit.io.places import locate, typed_path
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.units import long_date
 from toolkit.model.week import Week
-
-SERVICE_FILE = "service.toml"
 
 
 @dataclass(frozen=True)
@@ -33,9 +32,8 @@ class TypedWeek:
         named = None if is_a_folders_own and path.is_file() else service
         return _in_its_own_week(partial(load_week, path, named, skip_bad_rows=skip_bad_rows), str(self.path))
 
-    def service_file(self) -> NamedBytes:
-        service = self.service_path()
-        return str(service), read_bytes(service)
+    def service_files(self) -> dict[str, NamedBytes]:
+        return service_files(self.service_path())
 
     def service_path(self) -> Path:
         if self.service:
@@ -62,6 +60,9 @@ class UploadedWeek:
     def service_file(self) -> NamedBytes:
         return self.files["service"]
 
+    def service_files(self) -> dict[str, NamedBytes]:
+        return {role: self.files[role] for role in ("service", "paths") if role in self.files}
+
 
 WeekSource = TypedWeek | UploadedWeek
 
@@ -85,21 +86,27 @@ def folder_of(path: str | Path) -> Path:
 def uploaded_week(uploads: list[NamedBytes], chosen: WeekSource) -> UploadedWeek:
     """New bookings borrow the service of the `chosen` week, and other files complete an earlier upload."""
     files: dict[str, NamedBytes] = {}
+    service = next((each for each in uploads if each[0].lower().endswith(".toml")), None)
+    borrowed = {} if service else chosen.service_files()
+    paths_file = paths_file_named_in(service or borrowed["service"])
     for name, data in uploads:
-        if (role := _role_of(Path(name.lower()))) in files:
+        if (role := _role_of(Path(name.lower()), paths_file)) in files:
             raise refusal(f"{files[role][0]} and {name}", f"A week has one {role} file.", "Upload one of them.")
         files[role] = name, data
     if "bookings" in files:
-        return UploadedWeek(files if "service" in files else files | {"service": chosen.service_file()})
+        return UploadedWeek(borrowed | files)
     if isinstance(chosen, UploadedWeek):
-        return UploadedWeek({**chosen.files, **files})
+        kept = {role: file for role, file in chosen.files.items() if role != "paths" or paths_file}
+        return UploadedWeek(kept | files)
     raise refusal(uploads[0][0], "A bookings file is needed too.", "Select both files at once.")
 
 
-def _role_of(name: Path) -> str:
+def _role_of(name: Path, paths_file: Path | None) -> str:
     if name.suffix == ".toml":
         return "service"
-    return name.stem if name.stem in ("slots", "options") else "bookings"
+    if paths_file and name.stem == paths_file.stem.lower():
+        return "paths"
+    return name.stem if name.stem in ("slots", "options", "paths") else "bookings"
 
 
 def _in_its_own_week(read: Callable[..., Week], name: str) -> Week:

@@ -27,3 +27,9 @@ def merged(base: Any, change: Any) -> Any:
             return change
         return [*base, *change]
     return change
+
+
+def without_none(values: Mapping[str, Any]) -> dict[str, Any]:
+    """None stands for a key that is removed."""
+    kept = {key: value for key, value in values.items() if value is not None}
+    return {key: without_none(value) if isinstance(value, Mapping) else value for key, value in kept.items()}

@@ -20,7 +20,7 @@ NAMED_DAYS = {"daily": "mon-sun", "every day": "mon-sun", "weekdays": "mon-fri",
 
 def _day(value: Any) -> str:
     for short, full in zip(DAYS, FULL_DAY_NAMES, strict=True):
-        if len(str(value)) >= 3 and full.startswith(str(value).lower()):
+        if len(str(value)) >= 2 and full.startswith(str(value).lower()):
             return short
     raise ValueError(f"It should be one of {', '.join(DAYS)}")
 
@@ -47,12 +47,12 @@ def _clock(value: Any) -> time:
     return moment
 
 
-def _days(value: Any) -> Any:
+def days_in(value: Any) -> tuple[str, ...]:
     """A list, or text as a timetable has it: "mon tue", "Mon-Fri", "Fri-Mon, Wed" or "daily"."""
     days: list[str] = []
     for entry in _as_list(value):
         text = re.sub(r"\s*([-–—]|\bto\b)\s*", "-", str(entry).strip().lower())
-        text = NAMED_DAYS.get(text, text)
+        text = re.sub("|".join(NAMED_DAYS), lambda named: NAMED_DAYS[named[0]], text).replace(" and ", " ")
         for span in re.findall(r"[^\s,;/+&.]+", text):
             first, last = (DAYS.index(_day(end)) for end in (span.split("-")[0], span.split("-", 1)[-1]))
             days += [DAYS[(first + later) % 7] for later in range((last - first) % 7 + 1)]
@@ -103,7 +103,7 @@ FirstDay = Annotated[date, Field(ge=date(1950, 1, 1), le=date(2199, 12, 31)), Be
 Whole = Annotated[int, BeforeValidator(_number)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_name)]
 RouteNames = Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(_as_list)]
-Days = Annotated[tuple[str, ...], BeforeValidator(_days)]
+Days = Annotated[tuple[str, ...], BeforeValidator(days_in)]
 Clock = Annotated[time, BeforeValidator(_clock)]
 Minutes = Annotated[Whole, Field(ge=0, le=60 * MOST_HOURS)]
 Hours = Annotated[Decimal, Field(ge=0, le=MOST_HOURS, decimal_places=2), BeforeValidator(_number)]

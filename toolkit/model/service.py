@@ -15,6 +15,7 @@ from toolkit.model.fields import (
     Day,
     FirstDay,
     Moment,
+    Name,
     Price,
     RouteNames,
     SignedPrice,
@@ -24,7 +25,7 @@ from toolkit.model.fields import (
     ZoneName,
 )
 from toolkit.model.findings import InputError
-from toolkit.model.loads import KILOGRAMS, TEU
+from toolkit.model.loads import KILOGRAMS, QUOTA, TEU
 from toolkit.model.railway import CORRIDOR, Figures, Path, Route, TrainSet
 from toolkit.model.references import broken_references
 from toolkit.model.schema import Schema
@@ -160,7 +161,7 @@ class Service(Schema):
     cargo: dict[str, CargoRates] = Field(default_factory=dict)
     routes: tuple[Route, ...] = ()
     paths: tuple[Path, ...] = ()  # once the service is loaded, those of `paths_file` too
-    paths_file: str | None = None
+    paths_file: Name | None = None
     sets: tuple[TrainSet, ...] = ()
     sets_end_as_begun: bool = True
     slot_costs: tuple[SlotCost, ...] = ()
@@ -203,12 +204,28 @@ class Service(Schema):
         return tuple(sorted(stated, key=lambda name: (name != TEU, name != KILOGRAMS, name)))
 
     @property
+    def limits_weight(self) -> bool:
+        return KILOGRAMS in self.resources
+
+    @property
+    def quotas(self) -> tuple[str, ...]:
+        """Their names, which are those of the bookings' columns."""
+        return tuple(name.removeprefix(QUOTA) for name in self.resources if name.startswith(QUOTA))
+
+    @property
     def is_railway(self) -> bool:
         """Whether it has any rule of format 2."""
         has_curves = any(
             not isinstance(rate, Decimal) for r in self.cargo.values() for rate in (r.early, r.late)
         )
         return bool(self.routes or self.has_paths or self.may_split or self.resources[1:] or has_curves)
+
+    @property
+    def is_format_2(self) -> bool:
+        """Whether it says so, or has any key of it. A booking may then have several rows, or no window."""
+        rules = self.bookings
+        has_minor_keys = rules.tonnes_per_teu or rules.leave_out or "sets_end_as_begun" in self.model_fields_set
+        return bool(self.format == 2 or has_minor_keys or self.is_railway)
 
     @property
     def weekly_fees(self) -> Decimal:

@@ -3,7 +3,8 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
 from html import escape
@@ -11,7 +12,7 @@ from itertools import chain
 from typing import Any
 
 from toolkit.model.booking import Booking, Lot, Window
-from toolkit.model.changes import merged, nested
+from toolkit.model.changes import merged, nested, without_none
 from toolkit.model.curves import Curve, Rate
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.loads import KILOGRAMS, TEU, Load, Room, total
@@ -19,11 +20,12 @@ from toolkit.model.oversize import parts_of
 from toolkit.model.plan import TrainId
 from toolkit.model.railway import Route, TrainSet
 from toolkit.model.reading import Reading
+from toolkit.model.rereading import under_service
 from toolkit.model.service import Service
 from toolkit.model.sizes import require_modest_bookings, require_modest_service
 from toolkit.model.slots import Slot, SlotOverride, room_of, slots_of
 from toolkit.model.spans import LimitSpan, spans_of
-from toolkit.model.units import HOUR, MINUTE, Cents, cents, count, long_date
+from toolkit.model.units import HOUR, MINUTE, Cents, cents, count, long_date, midnight
 
 SECOND = timedelta(seconds=1)
 FREE = Rate(0)
@@ -99,6 +101,11 @@ class Week:
     @property
     def teu(self) -> int:
         return sum(booking.teu for booking in self.bookings)
+
+    @property
+    def end(self) -> datetime:
+        """The first moment after the horizon."""
+        return self.start + self.service.hours * HOUR
 
     @property
     def last_departure(self) -> datetime:
@@ -226,15 +233,24 @@ class Week:
         return None if rate is None else cents(rate) * booking.teu
 
     def with_service(self, changes: Mapping[str, Any], source: str = "") -> "Week":
-        """A copy in which `changes` override the service's values and add to its lists. Keys may be dotted."""
-        service = Service.parse(merged(self.service.values(), nested(changes)), source)
-        moved = "start" in changes and service.start
+        """A copy in which `changes` override the service's values and add to its lists.
+
+        Keys may be dotted, and None removes one. A column that the change needs is read from the bookings.
+        """
+        service = Service.parse(without_none(merged(self.service.values(), nested(changes))), source)
+        start = midnight(service.start) if "start" in changes and service.start else self.start
         try:
-            return replace(
-                self, service=service, start=datetime(*moved.timetuple()[:3]) if moved else self.start
-            )
+            return under_service(self, service, start, source)
         except InputError as error:
-            raise InputError(*(replace(each, file=source or each.file) for each in error.findings)) from None
+            raise error.naming(
+                dict.fromkeys(("service", "bookings", "slot costs"), source) if source else {}
+            ) from None
+
+    def with_reading(self, reading: Reading) -> "Week":
+        """Nothing rests on the reading, so the copy needs no checks."""
+        twin = copy(self)
+        object.__setattr__(twin, "reading", reading)
+        return twin
 
     def largest_room(self, booking: Booking) -> Room:
         """Of the trains that the booking could take, that of the one with most TEU, and then most weight."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from toolkit.io.arguments import time_argument
 from toolkit.io.files import read_bytes, require_writable
-from toolkit.io.inputs.loading import parse_service
+from toolkit.io.inputs.services import parse_service
 from toolkit.model.findings import refusal
 from toolkit.model.service import Service
 from toolkit.operations.delivery import Recipients

@@ -2,10 +2,12 @@
 
 import re
 from contextlib import suppress
+from typing import NamedTuple
 
-from toolkit.io.inputs.columns import WEIGHT_OR_VOLUME, weighs
+from toolkit.io.inputs.columns import CONTAINER, WEIGHT_OR_VOLUME, needs_format_2, weighs
 from toolkit.io.inputs.sizes import Boxes, counted_boxes, is_size, teu_per_box
 from toolkit.io.tabular.cells import BadCellError, is_placeholder, text_of
+from toolkit.io.tabular.headers import Headers
 from toolkit.io.tabular.numbers import Numbers
 from toolkit.io.tabular.table import Row, Table
 from toolkit.model.fields import MOST_TEU
@@ -20,20 +22,36 @@ QUANTITY = re.compile(r"qty|quantity|units|boxes|containers", re.IGNORECASE)
 SAYS_WEIGHT = re.compile(rf'(\bqty|\bquantit|").*({WEIGHT_OR_VOLUME})', re.IGNORECASE)
 
 
+class Amount(NamedTuple):
+    teu: int  # 0 if it is unreadable
+    boxes: list[Boxes]  # by size. Beside a figure in TEU, a number or a size that is not given is 0.
+
+    @property
+    def teu_per_box(self) -> int | None:
+        """If the boxes are known to be alike."""
+        size = self.boxes[0].teu_each
+        are_alike = size and self.teu % size == 0 and all(each.teu_each == size for each in self.boxes)
+        return size if are_alike else None
+
+
 class Amounts:
     def __init__(self, table: Table, numbers: Numbers) -> None:
         self._table, self._numbers = table, numbers
         counts_with_sizes = any(map(counted_boxes, set(table.cells("containers", "size"))))
         self._has_sizes = counts_with_sizes or not all(map(is_placeholder, table.cells("size")))
-        if not counts_with_sizes:
+        self._has_counts = bool({"teu", "containers"} & table.positions.keys())
+        if not counts_with_sizes and "container" not in table.positions:
             _require_a_count(table)
         if "teu" not in table.positions and not self._has_sizes and table.rows:
             _question_missing_sizes(table)
         _question_units(table)
 
-    def read(self, row: Row) -> tuple[int, int | None]:
-        """The booking's TEU, or 0 if unreadable, and the TEU of each box if they are known to be alike."""
+    def read(self, row: Row) -> Amount:
         listed = counted_boxes(row["containers"]) or counted_boxes(row["size"])
+        if not listed and self._is_one_box(row):
+            size = row.read("size", teu_per_box, required=row["size"] != "")
+            box = self._with_a_size(row, Boxes(1, size or 0))
+            return Amount(box.teu, [box])
         goes_by_teu = not listed and (row["teu"] != "" or "containers" not in self._table.positions)
         stated = row.read("teu", self._numbers.whole, required=goes_by_teu)
         boxes = self._agreeing(row, listed) if listed else [self._counted(row, goes_by_teu)]
@@ -44,9 +62,7 @@ class Amounts:
         teu = stated or sum(each.teu for each in boxes)
         if teu > MOST_TEU:
             row.reject("containers", f"It is over the limit of {MOST_TEU:,} TEU.")
-        size = boxes[0].teu_each
-        are_alike = size and teu % size == 0 and all(each.teu_each == size for each in boxes)
-        return teu, size if are_alike else None
+        return Amount(teu, boxes)
 
     def compare_total(self, total: Row, left_out: list[Row]) -> None:
         """An export's total may or may not count the rows that the service leaves out."""
@@ -56,6 +72,10 @@ class Amounts:
                 if stated not in (summed, summed + self._sum(left_out, column)):
                     message = f"This was read as a total, and the rows add up to {summed:,}."
                     total.warn(column, message, "Check that the export is complete, and that it is no booking.")
+
+    def _is_one_box(self, row: Row) -> bool:
+        lists_boxes = row["container"] != "" if self._has_counts else "container" in self._table.positions
+        return lists_boxes and row["teu"] == row["containers"] == ""
 
     def _sum(self, rows: list[Row], column: str) -> int:
         return sum(self._numbers.whole(row[column], least=0) for row in rows if row[column] != "")
@@ -113,12 +133,15 @@ def _question_missing_sizes(table: Table) -> None:
 
 
 def _require_a_count(table: Table) -> None:
+    lists_boxes = any(Headers([CONTAINER]).recognise(label) for label in table.other_columns())
     weights = [label for label in table.other_columns() if weighs(label) and QUANTITY.match(label)]
     if weights and not {"teu", "containers"} & table.positions.keys():
         fix = "Add a column that counts boxes or TEU, or name one under [columns]."
         table.errors.append(table.finding("Its unit is not the one needed.", fix, table.header.row, weights[0]))
     else:
-        table.require("teu", "containers")
+        table.require(
+            "teu", "containers", otherwise=needs_format_2("A row for each container") if lists_boxes else ""
+        )
 
 
 def _question_units(table: Table) -> None:

@@ -1,24 +1,31 @@
 """Rows of a bookings table to bookings."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, time
+from itertools import pairwise
 
 from toolkit.io.inputs.amounts import FEWEST_TO_SHOW_A_PATTERN, Amounts
+from toolkit.io.inputs.box_numbers import ISO_NUMBER, disown_sizes
 from toolkit.io.inputs.cancellations import leave_out_rows, question_cancellations
+from toolkit.io.inputs.columns import needs_format_2
+from toolkit.io.inputs.lots import LotReader, numbered, require_distinct
+from toolkit.io.inputs.routing import Routing
 from toolkit.io.inputs.sizes import is_size
+from toolkit.io.inputs.terms import TermsReader, TimeColumns, carried, require_time_columns
+from toolkit.io.inputs.weights import WEIGHTS
 from toolkit.io.tabular.appearance import question_appearance
-from toolkit.io.tabular.cells import Cell, Uncalculated, is_placeholder, text_of, yes_or_no
-from toolkit.io.tabular.dates import Dates
-from toolkit.io.tabular.headers import squeezed
+from toolkit.io.tabular.cells import Cell, text_of
 from toolkit.io.tabular.margins import set_aside_margins
 from toolkit.io.tabular.numbers import Numbers
 from toolkit.io.tabular.table import Row, Table
-from toolkit.model.booking import Booking, Window
-from toolkit.model.findings import refusal, suggest
+from toolkit.model.booking import Booking, Lot
+from toolkit.model.fields import MOST_TEU
+from toolkit.model.findings import Finding, refusal
 from toolkit.model.service import Service
 from toolkit.model.sizes import MOST_BOOKINGS
-from toolkit.model.units import HOUR, Cents
+from toolkit.model.units import count
 
 LONGEST_NAME = 32_000  # about what a cell of plan.xlsx holds
 COUNTS = ("teu", "containers")
@@ -26,47 +33,51 @@ KEEP_THE_DIGITS = "Use the export as it came, or import the column into Excel as
 
 
 class BookingReader:
-    """Reads every row. What is wrong goes to `table.errors`, and a bad row gives no booking."""
+    """Reads every row. What is wrong goes to `table.errors`, and a booking with a bad row is left out whole."""
 
     def __init__(self, table: Table, service: Service, start: datetime | None, listed: Collection[str]) -> None:
         """`listed` are the bookings whose departures are in the options table, and need no window."""
         if len(table.rows) > MOST_BOOKINGS:
             message = f"It has {len(table.rows):,} rows, over the limit of {MOST_BOOKINGS:,} bookings."
             raise refusal(table.sheet.file, message, "Plan fewer weeks at a time.")
-        self._table, self._service, self._listed = table, service, listed
-        numbered = {name.split("_")[0] for name in table.positions if name.startswith("alt")}
-        self._alternatives = sorted(numbered, key=lambda name: int(name[3:]))
-        firsts, lasts = (
-            [f"{name}_{end}" for name in ("preferred", *self._alternatives)] for end in ("from", "to")
+        self._table, self._listed, self._is_format_2 = table, listed, service.is_format_2
+        self._is_railway, self._counts_boxes = (
+            service.is_railway,
+            bool(service.may_split or service.resources[1:]),
         )
-        self._window_columns = (*firsts, *lasts)
-        openings, closings = [*firsts, "ready", "pinned"], [*lasts, "deadline"]
-
-        self._totals = set_aside_margins(table, "booking", openings + closings, COUNTS, self._is_booking)
+        disown_sizes(table)
+        routing, times = Routing(table, service.routes), TimeColumns.of(table)
+        dated = times.openings + times.closings
+        self._totals = set_aside_margins(table, "booking", dated, COUNTS, self._is_booking)
         self.left_out = leave_out_rows(table, service)
-        self._numbers = Numbers(table, service, COUNTS, ["road_cost"])
+
+        numbers = Numbers(table, service, COUNTS, ["road_cost"], WEIGHTS)
         table.require("booking")
-        self._amounts = Amounts(table, self._numbers)
-        for column in () if listed else ("preferred_from", "preferred_to"):
-            table.require(column)
+        self._amounts, self._lots = Amounts(table, numbers), LotReader(table, service, numbers)
+        routing.require_columns()
+        if not listed:
+            require_time_columns(table, service)
         table.raise_errors()
 
         question_appearance(table, "booking")
         question_cancellations(table, service)
-        self.dates = Dates(table, service, start, openings, closings)
-        self._cargo_types = {squeezed(name): name for name in service.cargo}
+        self._terms = TermsReader(table, service, start, numbers, routing, listed)
+        self.dates = self._terms.dates
         self._extra_columns = table.other_columns()
-        self.rows: dict[str, Row] = {}  # where each booking first stands
+        self.rows: dict[str, list[Row]] = {}  # of each booking
+        self.skipped_bookings: set[str] = set()
         self.skipped_teu = 0
 
     def read(self) -> list[Booking]:
         table, bookings = self._table, []
-        for row in table.rows:
-            booking = self._booking(row)
-            table.tally["skipped" if row.bad else "booking"] += 1
-            if row.bad:
-                self.skipped_teu += booking.teu
+        groups = self._grouped()
+        self._reject_those_beside_a_nameless_row()
+        for name, rows in groups:
+            booking = self._booking(name, rows)
+            if any(row.bad for row in rows):
+                self._skip(booking, rows)
             else:
+                table.tally["booking"] += len(rows)
                 bookings.append(booking)
         if self._totals:
             self._amounts.compare_total(self._totals[-1], self.left_out)
@@ -76,57 +87,50 @@ class BookingReader:
             table.raise_errors()
         return bookings
 
-    def withdraw(self, booking: Booking, column: str, message: str, fix: str) -> None:
-        """Rejects a booking that was read well, but does not hold up against the rest of the week."""
-        self.rows[booking.id].reject(column, message, fix)
-        self._table.tally.update(booking=-1, skipped=1)
+    def withdraw(self, booking: Booking) -> None:
+        """Skips a booking that was read well, and has since had a row rejected."""
+        self._table.tally["booking"] -= len(self.rows[booking.id])
+        self._skip(booking, self.rows[booking.id])
+
+    def skipped_with_them(self) -> Iterator[Finding]:
+        """On the good rows of each booking that has a bad one."""
+        for name, rows in self.rows.items():
+            if name in self.skipped_bookings and (good := [row for row in rows if not row.bad]):
+                message = f"The whole booking was left out, with its {count(len(good), 'other row')}."
+                yield self._table.finding(message, "", good[0].number, "booking", name)
+
+    def _skip(self, booking: Booking, rows: list[Row]) -> None:
+        self._table.tally["skipped"] += len(rows)
         self.skipped_teu += booking.teu
+        if self.rows.get(booking.id) is rows:
+            self.skipped_bookings.add(booking.id)
 
     def _is_booking(self, row: Row) -> bool:
         """For a row with no date. A count with a size is a booking's second line, and no total."""
         is_second_line = (
             row["booking"] == "" and is_size(row["size"]) and row.text("containers").strip("0") != ""
         )
-        return row.text("booking") in self._listed or is_second_line
-
-    def _question_midnights(self, bookings: list[Booking]) -> None:
-        clocks = {
-            "preferred window begins and ends": [
-                end.time() for each in bookings for end in each.preferred or ()
-            ],
-            "deadline is": [each.deadline.time() for each in bookings if each.deadline],
-        }
-        for what, times in clocks.items():
-            if len(bookings) >= FEWEST_TO_SHOW_A_PATTERN and set(times) == {time.min}:
-                fix = "If whole days are meant, write the dates alone, or end them at 23:59."
-                self._table.warn(f"Every {what} at 00:00.", fix)
-
-    def _booking(self, row: Row) -> Booking:
-        name = self._name(row)
-        teu, box = self._amounts.read(row)
-        alternatives = tuple(filter(None, (self._window(row, window) for window in self._alternatives)))
-        booking = Booking(
-            id=name,
-            teu=teu,
-            preferred=self._window(row, "preferred", required=name not in self._listed),
-            alternatives=alternatives,
-            customer=_carried(row["customer"]),
-            cargo=self._cargo(row, needs_rates=bool(alternatives), listed=name in self._listed),
-            ready=self.dates.opening(row, "ready"),
-            deadline=self.dates.closing(row, "deadline"),
-            road_cost=self._road_cost(row),
-            must_go=bool(row.read("must_go", yes_or_no)),
-            pinned=self.dates.departure(row, "pinned"),
-            teu_per_box=box,
-            extra={label: _carried(row.at(at)) for label, at in self._extra_columns.items()},
+        is_a_box = ISO_NUMBER.fullmatch(row.text("container")) or (
+            row["container"] != "" and is_size(row["size"])
         )
-        if booking.ready and booking.deadline and booking.ready > booking.deadline:
-            row.reject("deadline", "The deadline is before the cargo is ready.", "Correct one of them.")
-        return booking
+        return row.text("booking") in self._listed or is_second_line or bool(is_a_box)
+
+    def _grouped(self) -> list[tuple[str, list[Row]]]:
+        """Each booking's rows. A nameless row stands alone, and in format 1 so does a repeated name."""
+        groups = []
+        for row in self._table.rows:
+            name = self._name(row)
+            if name in self.rows and self._is_format_2:
+                self.rows[name].append(row)
+                continue
+            groups.append((name, rows := [row]))
+            if name:
+                self.rows.setdefault(name, rows)
+        return groups
 
     def _name(self, row: Row) -> str:
         name = row.read("booking", text_of, required=True) or ""
-        first = self.rows.setdefault(name, row) if name else row
+        first = self.rows.get(name, [row])[0]
         if len(name) > LONGEST_NAME:
             row.reject("booking", f"It is over the limit of {LONGEST_NAME:,} characters.", "Shorten it.")
         elif _has_lost_digits(row["booking"]):
@@ -135,57 +139,67 @@ class BookingReader:
                 row.warn("booking", f"{message}.", KEEP_THE_DIGITS)
             else:
                 row.reject("booking", f"{message}, so that it equals row {first.number}'s.", KEEP_THE_DIGITS)
-        elif first is not row:
-            fix = "Give each booking one row. Several sizes can share a cell, as in 2x20 + 3x40."
+        elif first is not row and not self._is_format_2:
+            fix = "Give each booking one row. Several sizes can share a cell, as in 2x20 + 3x40. "
+            fix += needs_format_2("A row for each container or size")
             row.reject("booking", f"Row {first.number} has this booking too.", fix)
         return name
 
-    def _road_cost(self, row: Row) -> Cents | None:
-        price = row.read("road_cost", self._numbers.money)
-        if price == 0:
-            row.warn(
-                "road_cost", "At this price the road is free.", "If it has no price, leave the cell empty."
-            )
-        elif price and (row.number, self._table.positions["road_cost"]) in self._table.sheet.merged:
-            row.warn(
-                "road_cost", "This price is merged over several rows, and counts for each.", "Share it out."
-            )
-        return price
+    def _reject_those_beside_a_nameless_row(self) -> None:
+        """If the nameless row says nothing else, skipping it alone could leave the booking short of boxes."""
+        rows = self._table.rows if self._is_format_2 else []
+        for named, nameless in (*pairwise(rows), *pairwise(reversed(rows))):
+            if nameless["booking"] == "" and not named.bad:
+                cells, is_below = (
+                    zip(*map(self._terms.cells, (nameless, named)), strict=True),
+                    nameless.number > named.number,
+                )
+                if all(own == theirs or (is_below and own == "") for own, theirs in cells):
+                    message = f"Row {nameless.number} names no booking, and may be part of this one."
+                    named.reject("booking", message, "Name the booking on every row.")
 
-    def _window(self, row: Row, name: str, required: bool = False) -> Window | None:
-        opens, closes = f"{name}_from", f"{name}_to"
-        if not required and self.dates.is_empty(row, opens) and self.dates.is_empty(row, closes):
-            return None
-        first = self.dates.opening(row, opens, required=True)
-        last = self.dates.window_end(row, closes, opens, self._window_columns)
-        if first is None or last is None:
-            return None
-        if first > last:
-            fix = (
-                "Use the next day's date, or 24:00." if first - last < 24 * HOUR else "Correct one of its ends."
-            )
-            row.reject(closes, f"The window ends before it begins ({row.text(opens)}).", fix)
-        return Window(first, last)
+    def _booking(self, name: str, rows: list[Row]) -> Booking:
+        amounts = [self._amounts.read(row) for row in rows]
+        terms = self._terms.read(rows[0], name)
+        for row in rows[1:]:
+            self._terms.require_agreement(row, rows[0], terms)
+        extras = [{label: carried(row.at(at)) for label, at in self._extra_columns.items()} for row in rows]
+        sizes = {amount.teu_per_box for amount in amounts}
+        booking = replace(
+            terms,
+            teu=sum(amount.teu for amount in amounts),
+            teu_per_box=sizes.pop() if len(sizes) == 1 else None,
+            extra=_in_common(extras),
+        )
+        if not self._is_format_2:
+            return booking
+        if booking.teu > MOST_TEU and not any(row.bad for row in rows):
+            rows[0].reject("booking", f"Its rows are over the limit of {MOST_TEU:,} TEU.")
+        by_row = dict(zip(rows, map(self._lots.read, rows, amounts, extras), strict=True))
+        require_distinct(by_row)
+        lots = [lot for own in by_row.values() for lot in own]
+        return replace(booking, itemised=numbered(lots)) if self._needs(lots, booking, len(rows)) else booking
 
-    def _cargo(self, row: Row, needs_rates: bool, listed: bool) -> str:
-        service, written = self._service, row.text("cargo")
-        if written in service.cargo:
-            return written
-        if written and squeezed(written) in self._cargo_types:
-            return self._cargo_types[squeezed(written)]
-        needs_rates |= bool(service.bookings.hours_earlier or service.bookings.hours_later)
-        if listed:
-            return written
-        if not is_placeholder(written) and (service.cargo or needs_rates):
-            fix = f"{suggest(written, service.cargo)} Or add its rates under [cargo] in the service."
-            row.reject("cargo", "The service has no such cargo type.", fix.strip().removeprefix("Or "))
-        elif needs_rates and "default" not in service.cargo:
-            row.reject("cargo", "It names no cargo type.", "Name one, or add [cargo.default] to the service.")
-        return "" if is_placeholder(written) else written
+    def _needs(self, lots: list[Lot], booking: Booking, rows: int) -> bool:
+        """Whether the lots say anything that counts, and that the booking alone does not."""
+        is_listed_by_row = rows > 1 or any(lot.container for lot in lots)
+        return is_listed_by_row or self._counts_boxes or (self._is_railway and tuple(lots) != booking.lots)
+
+    def _question_midnights(self, bookings: list[Booking]) -> None:
+        windows = [each.preferred for each in bookings if each.preferred and not each.open_ended]
+        clocks = {
+            "preferred window begins and ends": [end.time() for window in windows for end in window],
+            "deadline is": [each.deadline.time() for each in bookings if each.deadline],
+            "cut-off is": [each.arrive_by.time() for each in bookings if each.arrive_by],
+        }
+        for what, times in clocks.items():
+            if len(bookings) >= FEWEST_TO_SHOW_A_PATTERN and set(times) == {time.min}:
+                fix = "If whole days are meant, write the dates alone, or end them at 23:59."
+                self._table.warn(f"Every {what} at 00:00.", fix)
 
 
-def _carried(cell: Cell) -> str:
-    return "" if isinstance(cell, Uncalculated) else text_of(cell)
+def _in_common(extras: Sequence[Mapping[str, str]]) -> dict[str, str]:
+    return {label: text for label, text in extras[0].items() if all(each[label] == text for each in extras)}
 
 
 def _has_lost_digits(cell: Cell) -> bool:

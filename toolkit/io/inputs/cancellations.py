@@ -33,10 +33,9 @@ MOST_VALUES_SUGGESTED = 5
 
 def leave_out_rows(table: Table, service: Service) -> list[Row]:
     """Takes the rows that `leave_out` names out of the table, and returns them."""
-    labels, unwanted = [squeezed(label) for label in table.header.labels], dict[int, set[str]]()
+    unwanted: dict[int, set[str]] = {}
     for column, values in service.bookings.leave_out.items():
-        position = labels.index(squeezed(column)) if squeezed(column) in labels else table.positions.get(column)
-        if position is None:
+        if (position := table.position_of(column)) is None:
             message = f"The service leaves rows out by a column {column!r}, and there is none."
             table.warn(message, suggest(column, filter(None, table.header.labels)), table.header.row)
         else:
@@ -53,7 +52,9 @@ def leave_out_rows(table: Table, service: Service) -> list[Row]:
 def question_cancellations(table: Table, service: Service) -> None:
     """Looks in every cell that planning does not use, and in the names that people write remarks on."""
     labels = table.header.labels
-    planned_by = table.used_positions - {table.positions.get("booking"), table.positions.get("customer")}
+    planned_by = table.used_positions - {
+        table.positions.get(name) for name in ("booking", "customer", "container")
+    }
     already = {squeezed(column): values for column, values in service.bookings.leave_out.items()}
     for position in range(max((len(row.cells) for row in table.rows), default=0)):
         label = labels[position] if position < len(labels) else ""

@@ -1,25 +1,32 @@
 """A week from its files or from DataFrames."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from toolkit.io.arguments import time_argument
 from toolkit.io.files import read_bytes
-from toolkit.io.inputs.bookings import BookingReader
-from toolkit.io.inputs.columns import ALTERNATIVE, BOOKING_COLUMNS, OPTION_COLUMNS, SLOT_COLUMNS, BookingHeaders
-from toolkit.io.inputs.reach import busiest_monday, warn_of_clock_change, wrong_week_alarms
-from toolkit.io.inputs.slots import listed_bookings, read_options, read_slots
-from toolkit.io.inputs.week_files import OTHER_SUFFIXES, week_files
-from toolkit.io.tabular.headers import Headers, squeezed
-from toolkit.io.tabular.locating import find_table, sheets_of
+from toolkit.io.inputs.assembly import assemble
+from toolkit.io.inputs.columns import PathHeaders, headers_of
+from toolkit.io.inputs.paths import read_paths
+from toolkit.io.inputs.services import (
+    copies_of_service,
+    parse_service,
+    paths_file_beside,
+    portable,
+    require_known_columns,
+    service_files,
+)
+from toolkit.io.inputs.week_files import TABLES, NamedBytes, newer_twins, suffix_of_copy, week_files
+from toolkit.io.tabular.headers import Headers
+from toolkit.io.tabular.locating import sheets_of
 from toolkit.io.tabular.sheet import Sheet
-from toolkit.io.toml_files import parse_toml
-from toolkit.model.booking import Booking
-from toolkit.model.findings import Finding, InputError, expect, refusal, suggest
+from toolkit.model import railway
+from toolkit.model.findings import Finding, InputError, expect, refusal
 from toolkit.model.reading import Reading
+from toolkit.model.rereading import Origin
 from toolkit.model.service import Service
 from toolkit.model.units import midnight
 from toolkit.model.week import Week
@@ -28,8 +35,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 OWN_WEEK = "auto"  # as a start: the week that the bookings are for, whichever the service names
-SERVICE_FORMAT = 2
-NamedBytes = tuple[str, bytes]
 
 
 def load_week(
@@ -45,131 +50,134 @@ def load_week(
     unless `skip_bad_rows` goes on without the bookings concerned; `week.reading` then lists them.
     """
     paths, warnings = week_files(Path(path), Path(service) if service else None)
-    files = {role: (str(file), read_bytes(file)) for role, file in paths.items()}
-    return _read_files(files, start, skip_bad_rows, warnings)
+    home = paths.pop("service")
+    files = service_files(home) | {role: (str(file), read_bytes(file)) for role, file in paths.items()}
+    if "paths" in files:
+        warnings += newer_twins(Path(files["paths"][0]))
+    inputs = Inputs(files, skip_bad_rows, home.absolute())
+    return inputs.load(parse_service(*files["service"]), start, warnings)
 
 
 def week_from_bytes(
     files: Mapping[str, NamedBytes], *, start: date | str | None = None, skip_bad_rows: bool = False
 ) -> Week:
-    """`files` holds the name and contents of the service, the bookings, and any slots and options."""
-    return _read_files(files, start, skip_bad_rows, [])
+    """`files` holds the name and contents of the service, the bookings, and any paths, slots and options."""
+    service = parse_service(*files["service"])
+    if service.paths_file is not None and "paths" not in files:
+        message = f"It takes its paths from {service.paths_file}, which did not come with it."
+        raise refusal(files["service"][0], message, "Upload that file too.")
+    if service.paths_file is None and "paths" in files:
+        fix = f'Add paths_file = "{Path(files["paths"][0]).name}" at the top of {files["service"][0]}.'
+        raise refusal(files["paths"][0], "The service names no file of paths.", fix)
+    return Inputs(files, skip_bad_rows).load(service, start, [])
 
 
 def week_from_frames(
     bookings: "pd.DataFrame",
     service: Mapping[str, Any] | str | Path,
     *,
+    paths: "pd.DataFrame | None" = None,
     slots: "pd.DataFrame | None" = None,
     options: "pd.DataFrame | None" = None,
     start: date | str | None = None,
     skip_bad_rows: bool = False,
 ) -> Week:
-    """Build a week from tables with the files' columns. `service` is a file, or its keys as a dictionary."""
+    """Build a week from tables with the files' columns. `service` is a file, or its keys as a dictionary.
+
+    `paths` stands in for the service's `paths_file`.
+    """
     import pandas as pd
 
     from toolkit.io.tabular.frames import sheet_of_frame
 
     expect(bookings, pd.DataFrame, "week_from_frames takes DataFrames, and load_week takes files")
+    frames = {"bookings": bookings, "paths": paths, "slots": slots, "options": options}
+    tables: dict[str, NamedBytes | Sheet] = {
+        role: sheet_of_frame(frame, role) for role, frame in frames.items() if frame is not None
+    }
+    is_file, warnings = not isinstance(service, Mapping), []
+    home = Path(str(service) if is_file else "service")
     rules = (
-        _service(service, "service")
+        Service.parse(service, "service")
         if isinstance(service, Mapping)
-        else parse_service(str(service), read_bytes(Path(service)))
+        else parse_service(str(home), read_bytes(home))
     )
-    frames = {"bookings": bookings, "slots": slots, "options": options}
-    sheets = {role: [sheet_of_frame(frame, role)] for role, frame in frames.items() if frame is not None}
-    return _assemble(rules, sheets, start, skip_bad_rows, Reading())
+    if paths is not None:
+        rules = rules.model_copy(update={"paths_file": rules.paths_file or "paths"})
+    elif rules.paths_file and not is_file and "paths" in rules.model_fields_set:  # as `Service.values` gives it
+        message = f"It lists its paths, so {rules.paths_file} was not read."
+        warnings.append(Finding("service", message, "For more of them, pass a table as paths."))
+    elif rules.paths_file:
+        tables["paths"] = paths_file_beside(home, portable(rules.paths_file))
+    return Inputs(tables, skip_bad_rows, home.absolute()).load(rules, start, warnings)
 
 
-def parse_service(name: str, data: bytes) -> Service:
-    return _service(parse_toml(data, name, SERVICE_FORMAT), name)
+@dataclass(frozen=True)
+class Inputs:
+    """What a week is read from. The week keeps it, since under another service other columns may count."""
 
+    contents: Mapping[str, NamedBytes | Sheet]  # by role
+    skip_bad_rows: bool
+    service_path: Path | None = None  # an upload has none
 
-def _known_headers(service: Service) -> dict[str, Headers]:
-    return {
-        "bookings": BookingHeaders(service),
-        "slots": Headers(SLOT_COLUMNS),
-        "options": Headers(OPTION_COLUMNS),
-    }
-
-
-def _suffix(name: str, is_workbook: bool) -> str:
-    """For the copy that a report keeps, whatever the export was called."""
-    suffix = Path(name).suffix.lower()
-    return (suffix if suffix in OTHER_SUFFIXES else ".xlsx") if is_workbook else ".csv"
-
-
-def _read_files(
-    files: Mapping[str, NamedBytes], start: date | str | None, skip: bool, warnings: list[Finding]
-) -> Week:
-    service = parse_service(*files["service"])
-    known, kept, sheets = _known_headers(service), {"service.toml": files["service"][1]}, {}
-    for role in (role for role in known if role in files):
-        name, data = files[role]
-        sheets[role] = sheets_of(data, name, known[role], service.bookings.encoding)
-        kept[role + _suffix(name, is_workbook=bool(sheets[role][0].name))] = data
-    try:
-        return _assemble(service, sheets, start, skip, Reading(files=kept, warnings=tuple(warnings)))
-    except InputError as error:
-        raise error.naming({role: name for role, (name, _) in files.items()}) from None
-
-
-def _service(values: Mapping[str, Any], file: str) -> Service:
-    service = Service.parse(values, file)
-    names = [column.name for column in BOOKING_COLUMNS]
-    for name in service.columns:
-        if name not in names and not (name.startswith("alt") and ALTERNATIVE.fullmatch(squeezed(name))):
-            fix = f'Write it as booking = "Your header". {suggest(name, names)}'
-            raise InputError(Finding(file, "Unknown key.", fix, column=f"columns.{name}"))
-    return service
-
-
-def _assemble(
-    service: Service, sheets: dict[str, list[Sheet]], first_day: date | str | None, skip: bool, so_far: Reading
-) -> Week:
-    known, start = _known_headers(service), _first_midnight(service, first_day)
-    tables = {
-        role: find_table(own, known[role], role.title(), service.bookings.sheet if role == "bookings" else None)
-        for role, own in sheets.items()
-    }
-    table, options, slots = tables["bookings"], tables.get("options"), tables.get("slots")
-
-    reader = BookingReader(table, service, start, listed_bookings(options) if options else ())
-    bookings = reader.read()
-    if options:
-        listed = read_options(
-            options, service, start, {*reader.rows, *(row.text("booking") for row in reader.left_out)}
+    def load(self, service: Service, first_day: date | str | None, warnings: list[Finding]) -> Week:
+        filed, on_paths = tuple[railway.Path, ...](), Reading()
+        if "paths" in self.contents:
+            filed, on_paths = read_paths(
+                _sheets(self.contents["paths"], PathHeaders(service), service), service
+            )
+            service = service.model_copy(update={"paths": (*service.paths, *filed)})
+        require_known_columns(service, self._names.get("service", "service"))
+        week = self.read(service, _first_midnight(service, first_day))
+        reading = replace(
+            week.reading,
+            warnings=(*warnings, *on_paths.warnings, *week.reading.warnings),
+            notes=(*on_paths.notes, *week.reading.notes),
+            origin=Origin(self, service, week.start, week.booked, week.overrides, filed),
         )
-        bookings = [replace(booking, listed=listed.get(booking.id)) for booking in bookings]
-    start = start or busiest_monday(time for booking in bookings for time in booking.wanted or ())
-    if start is None:
-        table.raise_errors()
-        raise refusal(table.sheet.file, "No dates say which week this is.", "Set start in the service.")
-    week = Week(service, start, (), read_slots(slots, service, start) if slots else {})
-    alarms = wrong_week_alarms(week, bookings, table)
-    warn_of_clock_change(week, reader.dates.zones, table)
-    if not table.rows:
-        table.warn("It holds no bookings.", "Check that the export is complete.")
-    bookings = [booking for booking in bookings if _pin_is_allowed(week, booking, reader)]
+        return week.with_reading(reading)
 
-    table.errors.sort(key=lambda error: error.row or 0)
-    errors = [error for each in tables.values() for error in each.errors]
-    warnings = (*so_far.warnings, *(warning for each in tables.values() for warning in each.warnings))
-    can_skip = bool(bookings) and errors == table.errors
-    if errors and not (skip and can_skip):
-        raise InputError(*errors, can_skip=can_skip, warnings=warnings)
-    reading = Reading(
-        files=so_far.files,
-        rows=dict(+table.tally),
-        skipped_teu=reader.skipped_teu,
-        skipped=tuple(table.errors),
-        skipped_bookings=frozenset(name for name, row in reader.rows.items() if row.bad),
-        alarms=alarms,
-        warnings=warnings,
-        notes=tuple(note for each in tables.values() for note in each.notes),
-        has_dates=not reader.dates.has_weekdays_alone,
-    )
-    return replace(week, booked=tuple(bookings), reading=reading)
+    def read(self, service: Service, start: datetime | None) -> Week:
+        """`service` has all its paths."""
+        known = headers_of(service)
+        sheets = {
+            role: _sheets(self.contents[role], known[role], service) for role in TABLES if role in self.contents
+        }
+        try:
+            return assemble(service, sheets, start, self.skip_bad_rows, self._copies(sheets))
+        except InputError as error:
+            raise error.naming(self._names) from None
+
+    def paths(self, service: Service) -> tuple[railway.Path, ...]:
+        """Those of another `paths_file` than the one that was loaded."""
+        if self.service_path is None:
+            raise refusal("paths_file", "An uploaded week has no folder to look in.", "Load it from its files.")
+        file = paths_file_beside(self.service_path, portable(service.paths_file or ""))
+        return read_paths(_sheets(file, PathHeaders(service), service), service)[0]
+
+    @property
+    def _files(self) -> dict[str, NamedBytes]:
+        return {role: each for role, each in self.contents.items() if not isinstance(each, Sheet)}
+
+    @property
+    def _names(self) -> dict[str, str]:
+        return {role: name for role, (name, _) in self._files.items()}
+
+    def _copies(self, sheets: Mapping[str, list[Sheet]]) -> dict[str, bytes]:
+        """For a report to keep. A week from DataFrames has none."""
+        if "service" not in (files := self._files):
+            return {}
+        return copies_of_service(files) | {
+            role + suffix_of_copy(files[role][0], is_workbook=bool(own[0].name)): files[role][1]
+            for role, own in sheets.items()
+        }
+
+
+def _sheets(table: NamedBytes | Sheet, known: Headers, service: Service) -> list[Sheet]:
+    if isinstance(table, Sheet):
+        return [table]
+    name, data = table
+    return sheets_of(data, name, known, service.bookings.encoding)
 
 
 def _first_midnight(service: Service, first_day: date | str | None) -> datetime | None:
@@ -177,19 +185,3 @@ def _first_midnight(service: Service, first_day: date | str | None) -> datetime 
         return None
     day = first_day or service.start
     return midnight(time_argument(day, "week")) if day else None
-
-
-def _pin_is_allowed(week: Week, booking: Booking, reader: BookingReader) -> bool:
-    pin = booking.pinned
-    if pin is None:
-        return True
-    in_a_window = pin in booking.listed if booking.listed else any(w.holds(pin) for w in week.windows(booking))
-    if (
-        in_a_window
-        and not (pin.minute or pin.second)
-        and (booking.ready or pin) <= pin <= (booking.deadline or pin)
-    ):
-        return True
-    fix = "Pin it to a whole hour within its windows, its ready time and its deadline."
-    reader.withdraw(booking, "pinned", "This is not one of the booking's allowed departures.", fix)
-    return False

@@ -9,10 +9,11 @@ from toolkit.io.tabular.table import Table
 from toolkit.io.tabular.zones import Zone
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import Finding, refusal
-from toolkit.model.units import HOUR, long_date, midnight, short_date, some
+from toolkit.model.units import HOUR, MINUTE, long_date, midnight, short_date, some
 from toolkit.model.week import Week
 
 FEWEST_TO_SHOW_A_WRONG_WEEK = 10
+USUAL_WAIT = 48 * HOUR  # of cargo that has neither a window nor a cut-off
 CHOOSE_THE_WEEK = "Change start in the service, or give --week DATE or --week auto."
 
 
@@ -27,12 +28,10 @@ def wrong_week_alarms(week: Week, bookings: list[Booking], table: Table) -> tupl
     this_week, fix = f"the week of {long_date(week.start)}", CHOOSE_THE_WEEK
     if order := week.service.date_order:
         fix += f" Or is date_order wrong? It is {order}."
-    outside = [booking.id for booking in bookings if not any(map(week.slots_in, _windows(week, booking)))]
+    outside = [booking.id for booking in bookings if not _is_within(week, booking)]
     if len(outside) == len(bookings) >= FEWEST_TO_SHOW_A_WRONG_WEEK:
         raise refusal(table.sheet.file, f"None of its bookings is in {this_week}.", fix)
-    end = week.start + week.service.hours * HOUR
-    wanted = ((booking.id, booking.wanted) for booking in bookings if booking.wanted)
-    missing = {*outside, *(name for name, (first, last) in wanted if last < week.start or first >= end)}
+    missing = {*outside, *(each.id for each in bookings if (own := _wanted(each)) and not _overlaps(week, own))}
     if 2 * len(missing) > len(bookings):
         return (
             table.finding(
@@ -48,14 +47,39 @@ def wrong_week_alarms(week: Week, bookings: list[Booking], table: Table) -> tupl
 def warn_of_clock_change(week: Week, zones: list[Zone], table: Table) -> None:
     """`zones` are those that the bookings name. The service's own comes first."""
     home = week.service.time_zone
+    slots = "" if week.service.has_paths else "that day has 24 slots, and "
+    spans = "run, turn or limit" if week.service.routes else "limit"
     for zone in [Zone(home, ZoneInfo(home))] if home else zones:
-        if day := zone.clock_change(week.start, week.start + (week.service.hours - 1) * HOUR):
+        if day := zone.clock_change(week.start, week.end - (MINUTE if week.service.has_paths else HOUR)):
             message = (
                 f"The clocks change in {zone.name} on {short_date(day)}. Times are planned as the clock shows "
-                "them, so that day has 24 slots, and a span across the change is an hour out."
+                f"them, so {slots}a span across the change is an hour out."
             )
-            table.warn(message, "Close the hour that is skipped or repeated, and check any limit across it.")
+            table.warn(message, f"Close the hour that is skipped or repeated, and check any {spans} across it.")
 
 
-def _windows(week: Week, booking: Booking) -> Iterable[Window]:
-    return [Window(time, time) for time in booking.listed] if booking.listed else week.windows(booking)
+def _is_within(week: Week, booking: Booking) -> bool:
+    """That no path suits a booking is no sign of the wrong week."""
+    if booking.listed:
+        windows = tuple(Window(time, time) for time in booking.listed)
+    elif booking.open_ended and booking.ready:
+        windows = (Window(booking.ready, _last_chance(booking) or datetime.max),)
+    else:
+        windows = week.windows(booking)
+    if week.service.has_paths:
+        return any(_overlaps(week, window) for window in windows)
+    return any(week.slots_in(window, booking.route) for window in windows)
+
+
+def _wanted(booking: Booking) -> Window | None:
+    if booking.open_ended and booking.ready and not booking.listed:
+        return Window(booking.ready, _last_chance(booking) or booking.ready + USUAL_WAIT)
+    return booking.wanted
+
+
+def _last_chance(booking: Booking) -> datetime | None:
+    return min(filter(None, (booking.deadline, booking.arrive_by)), default=None)
+
+
+def _overlaps(week: Week, window: Window) -> bool:
+    return window.last >= week.start and window.first < week.end

@@ -5,6 +5,8 @@ from pathlib import Path
 from toolkit.model.findings import Finding, refusal
 
 USUAL_SUFFIXES, OTHER_SUFFIXES = (".csv", ".xlsx"), (".xlsm", ".xlsb", ".xls", ".ods", ".tsv", ".txt")
+TABLES = ("bookings", "slots", "options")  # a folder's files are called by these roles
+NamedBytes = tuple[str, bytes]
 
 
 def week_files(path: Path, service: Path | None) -> tuple[dict[str, Path], list[Finding]]:
@@ -18,7 +20,7 @@ def week_files(path: Path, service: Path | None) -> tuple[dict[str, Path], list[
         if service is None:
             raise refusal(path, "A bookings file needs its service.", "Name a service.toml with --service.")
         return {"service": service, "bookings": path}, []
-    files, warnings = _in_folder(path, ("bookings", "slots", "options"))
+    files, warnings = _in_folder(path, TABLES)
     if "bookings" not in files:
         raise refusal(path, "This folder has no bookings.csv or bookings.xlsx.", "Name a week's folder.")
     return {"service": service or path / "service.toml", **files}, warnings
@@ -39,9 +41,24 @@ def _in_folder(folder: Path, roles: tuple[str, ...]) -> tuple[dict[str, Path], l
                 folder, f"It holds both {found[0].name} and {found[1].name}.", "Remove the older one."
             )
         files[role] = found[0]
-        warnings += [
-            Finding(str(path), f"It is newer than {found[0].name}, and was not read.", "Remove the older one.")
-            for path in other
-            if path != found[0] and path.stat().st_mtime >= found[0].stat().st_mtime
-        ]
+        warnings += newer_twins(found[0])
     return files, warnings
+
+
+def newer_twins(read: Path) -> list[Finding]:
+    """A table that was edited in Excel is often saved under another suffix."""
+    return [
+        Finding(str(path), f"It is newer than {read.name}, and was not read.", "Remove the older one.")
+        for path in sorted(read.parent.iterdir())
+        if path.stem.lower() == read.stem.lower()
+        and path.suffix.lower() in USUAL_SUFFIXES + OTHER_SUFFIXES
+        and path.is_file()
+        and not path.samefile(read)
+        and path.stat().st_mtime >= read.stat().st_mtime
+    ]
+
+
+def suffix_of_copy(name: str, is_workbook: bool) -> str:
+    """For the copy that a report keeps, whatever the export was called."""
+    suffix = Path(name).suffix.lower()
+    return (suffix if suffix in OTHER_SUFFIXES else ".xlsx") if is_workbook else ".csv"

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
 from toolkit.io.tabular.cells import BadCellError, Cell, is_number, text_of
 from toolkit.io.tabular.currencies import CURRENCY, are_different, currency_in
@@ -22,18 +22,25 @@ PART_OF_A_PRICE = re.compile(
     r"['’]000\b|\bin (thousands|millions)|(\bper |/)(teu|box|container|cntr)", re.IGNORECASE
 )
 SAYS_WHAT_A_PRICE_IS = r"^(road|truck|price|rate|cost)*(cur|ccy|währung|devise|basis|unit|per$)"  # a header
+WEIGHT_UNIT = re.compile(r"(?<=[\d\s])(kg[sm]?|m?t|tonnes?|tons?)\.?$")
 OTHER_MARK = {".": ",", ",": "."}
 NAME_THE_MARK = 'Leave out thousands separators, or set decimal = "." or "," under [bookings].'
 
 
 class Numbers:
-    """Reads one table's `counts` and `prices`. Its decimal mark is decided once, for all of them."""
+    """Reads one table's `counts`, `prices` and `weights`. Its decimal mark is decided once, for all of them."""
 
     def __init__(
-        self, table: Table, service: Service, counts: Collection[str] = (), prices: Collection[str] = ()
+        self,
+        table: Table,
+        service: Service,
+        counts: Collection[str] = (),
+        prices: Collection[str] = (),
+        weights: Collection[str] = (),
     ) -> None:
         self._table, self._currency = table, service.currency
-        written = {self._bare(cell) for cell in table.cells(*counts, *prices) if isinstance(cell, str)}
+        written = {self._bare(cell) for cell in set(table.cells(*counts, *prices)) if isinstance(cell, str)}
+        written |= {_unit_apart(cell)[0] for cell in set(table.cells(*weights)) if isinstance(cell, str)}
         readings = ([mark for mark, shape in SHAPES.items() if shape.fullmatch(text)] for text in written)
         evidence = {marks[0] for marks in readings if len(marks) == 1}
         self._mixed = len(evidence) == 2
@@ -59,6 +66,19 @@ class Numbers:
             raise BadCellError(f"It should be a whole number from {least} to {MOST_TEU:,}.")
         return int(number)
 
+    def kilograms(self, cell: Cell, in_tonnes: bool, is_large: bool = False) -> int:
+        """To the nearest one. 21.345 t has decimals, but where a weight `is_large`, 1.050 may have none."""
+        figure, unit = _unit_apart(cell) if isinstance(cell, str) else (cell, "")
+        if unit and unit.startswith("k") == in_tonnes:
+            message = f"It is in {'kilograms' if in_tonnes else 'tonnes'}, and its column is not."
+            raise BadCellError(message, "Convert it, or give the header its unit, as in Weight (kg).")
+        weight = self._number(figure, has_three_decimals=in_tonnes and not is_large) * (
+            1000 if in_tonnes else 1
+        )
+        if weight < 0:
+            raise BadCellError("A weight cannot be negative.")
+        return int(weight.to_integral_value(ROUND_HALF_UP))
+
     def _bare(self, text: str) -> str:
         text = unicodedata.normalize("NFKC", text).lower().replace("’", "'").replace("−", "-").lstrip("'")
         sign, own = "", self._currency.lower()
@@ -66,7 +86,7 @@ class Numbers:
             sign, text = "-", negative[1] or negative[2]
         return sign + CURRENCY.sub("", text).strip().removeprefix(own).removesuffix(own).strip()
 
-    def _number(self, cell: Cell) -> Decimal:
+    def _number(self, cell: Cell, has_three_decimals: bool = False) -> Decimal:
         # Excel and Python keep 15 digits. The rest is noise, as in 650 * 1.1 = 715.0000000000001.
         if (
             is_number(cell)
@@ -77,7 +97,12 @@ class Numbers:
         marks = [mark for mark, shape in SHAPES.items() if shape.fullmatch(text)]
         if not marks or not re.match(r"[+-]?[.,]?\d", text):
             raise BadCellError("It is not a number.", "Write digits alone, such as 12 or 2600.50.")
-        mark = self._mark or self._guess_mark(text) if EITHER_WAY.fullmatch(text) else marks[0]
+        if not EITHER_WAY.fullmatch(text):
+            mark = marks[0]
+        elif has_three_decimals and not self._mixed and text[-4] != self._table.sheet.separator:
+            mark = self._mark or text[-4]
+        else:
+            mark = self._mark or self._guess_mark(text)
         return Decimal(re.sub(rf"[^\de+\-{mark}]", "", text).replace(",", "."))
 
     def _spot_padded_counts(self, counts: Collection[str]) -> None:
@@ -122,3 +147,8 @@ class Numbers:
             if are_different(name, own := self._currency or named[0][1]):
                 message = f"The file names the currency {name}, and its prices were read as {own}."
                 table.warn(message, "Convert them, or correct currency in the service.", number, column)
+
+
+def _unit_apart(weight: str) -> tuple[str, str]:
+    figure, unit, *_ = [*WEIGHT_UNIT.split(weight.lower()), ""]
+    return figure.strip(), unit

@@ -62,6 +62,11 @@ class Table:
     def used_positions(self) -> set[int]:
         return {*self.positions.values(), *(at for pair in self.halves.values() for at in pair)}
 
+    def position_of(self, label: str) -> int | None:
+        """Of the column with this header, whether it is recognised or not."""
+        labels = [squeezed(each) for each in self.header.labels]
+        return labels.index(squeezed(label)) if squeezed(label) in labels else self.positions.get(label)
+
     def other_columns(self) -> dict[str, int]:
         """The positions of the user's own columns, each under a name of its own."""
         others, used = dict[str, int](), self.used_positions
@@ -90,12 +95,13 @@ class Table:
         if unused := list(self.other_columns()):
             self.note(f"These columns play no part in planning: {some(unused, 20)}.")
 
-    def require(self, *alternatives: str) -> None:
+    def require(self, *alternatives: str, otherwise: str = "") -> None:
+        """`otherwise` tells of a way to do without them."""
         if any(name in self.positions for name in alternatives):
             return
         found = ", ".join(label for label in self.header.labels if label)
         message = f"There is no {' or '.join(map(repr, alternatives))} column among: {found}."
-        fix = "Rename a column, or for bookings name it under [columns] in the service."
+        fix = f"Rename a column, or for bookings name it under [columns] in the service. {otherwise}".strip()
         self.errors.append(self.finding(message, fix, self.header.row))
 
     def raise_errors(self) -> None:
