@@ -1,8 +1,10 @@
 """A table in, an Altair chart out. Importing this turns on the shared theme and the offline renderer."""
 
+from toolkit.charts.diagram import time_distance
 from toolkit.charts.fixing import fixings
+from toolkit.charts.grid import week_grid
 from toolkit.charts.plain_plans import plain_plan
-from toolkit.charts.plan import hours_moved, train_loads, week_grid
+from toolkit.charts.plan import hours_moved, train_loads
 from toolkit.charts.search import (
     gains_by_round,
     iterations_by_round,
@@ -31,6 +33,7 @@ __all__ = [
     "spread",
     "swap_gains",
     "sweep",
+    "time_distance",
     "trade_off",
     "train_loads",
     "violation",

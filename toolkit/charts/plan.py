@@ -4,6 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from toolkit.charts.railway_loads import loads_by_route
 from toolkit.charts.theme import (
     BLUE,
     INK,
@@ -21,53 +22,19 @@ from toolkit.charts.theme import (
     whole_axis,
     word_tip,
 )
-from toolkit.model.units import short_date, when
 from toolkit.model.week import Week
 
-MOST_DAYS_IN_GRID = 120
 LOAD_STATES = {"within its limits": BLUE, "under the minimum": ORANGE, "over capacity": RED}
 NO_TRAIN = "no train"
 
 
-def week_grid(trains: pd.DataFrame, week: Week) -> Chart:
-    """Days down and hours across, with each train's TEU. A very long plan shows its first months."""
-    slots = week.slots[: 24 * MOST_DAYS_IN_GRID]
-    loads = dict(zip(trains["departure"], trains["teu"], strict=True))
-    table = pd.DataFrame(
-        {
-            "day": short_date(slot.departure),
-            "hour": f"{slot.departure:%H}",
-            "label": when(slot.departure),
-            "state": "train" if slot.departure in loads else "closed" if slot.closure else "no train",
-            "teu": loads.get(slot.departure),
-        }
-        for slot in slots
-    )
-    days = table["day"].nunique()
-    base = alt.Chart(table).encode(
-        alt.X("hour:O", title="Hour of departure", axis=alt.Axis(labelAngle=0, domain=False, ticks=False)),
-        alt.Y("day:O", title=None, sort=None, axis=alt.Axis(domain=False, ticks=False, labelPadding=6)),
-        tooltip=[word_tip("label", "Departure"), word_tip("state", "Slot"), word_tip("teu", "TEU")],
-    )
-    cells = base.mark_rect(stroke="white", strokeWidth=2).encode(
-        colours("state", {"train": BLUE, "no train": "#F1F3F5", "closed": "#B4BAC0"})
-    )
-    numbers = (
-        base.transform_filter("datum.state == 'train'")
-        .mark_text(color="white", fontSize=11)
-        .encode(text="teu:Q")
-    )
-    cut = f" The first {MOST_DAYS_IN_GRID} days are shown." if len(slots) < len(week.slots) else ""
-    return titled(
-        cells + numbers,
-        "When the trains leave",
-        f"Each number is a train's load in TEU.{cut}",
-        days * (28 if days < 15 else 15),
-    )
-
-
 def train_loads(trains: pd.DataFrame, week: Week, title: str = "Train loads against both limits") -> Chart:
-    """A row whose `has_train` is false, as `round_loads` may give, is drawn as waiting cargo."""
+    """With routes, paths, weight or quotas, loads are shares of each train's own limits, route by route.
+
+    A row whose `has_train` is false, as `round_loads` may give, is drawn as waiting cargo.
+    """
+    if (week.service.routes or week.service.has_paths or week.resources[1:]) and "has_train" not in trains:
+        return loads_by_route(trains, week, title)
     table = trains[["departure", "teu", "min_load", "capacity"]]
     table = thinned(
         table.assign(state=np.where(trains.get("has_train", True), load_states(table), NO_TRAIN)), "teu"
@@ -124,7 +91,9 @@ def hours_moved(bookings: pd.DataFrame) -> Chart:
     bands = ["up to 3 h", "3 to 6 h", "6 to 12 h", "12 to 24 h", "over 24 h"]
     band = pd.cut(hours.abs(), [-1, 3, 6, 12, 24, np.inf], labels=bands).astype(str)
     table = moved.assign(band=band, way=np.where(hours < 0, "earlier", "later"))
-    table = table.groupby(["band", "way"]).agg(teu=("teu", "sum"), bookings=("teu", "size")).reset_index()
+    table = (
+        table.groupby(["band", "way"]).agg(teu=("teu", "sum"), bookings=("booking", "nunique")).reset_index()
+    )
     chart = (
         alt.Chart(table)
         .mark_bar()

@@ -60,6 +60,10 @@ def titled(chart: Chart, title: str, subtitle: str = "", height: int = 240, widt
     )
 
 
+def empty_chart(title: str) -> Chart:
+    return titled(alt.Chart(pd.DataFrame({"x": []})).mark_point(), title, height=30)
+
+
 def _lacks_its_subject(chart: Chart) -> bool:
     """The first layer is what a chart is about. Later ones, such as limits, may always have rows."""
     if isinstance(chart.data, pd.DataFrame):

@@ -1,6 +1,10 @@
 """What the tables' columns are called on a page or in a workbook."""
 
 import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from toolkit.model.loads import KILOGRAMS, QUOTA, TEU
 
 LABELS = {
     "teu": "TEU",
@@ -22,11 +26,32 @@ LABELS = {
     "first_h": "First h",
     "s2_before": "s2 before refinement",
     "gap": "Proved gap",
+    "max_tonnes": "Weight limit (t)",
+    "weight_factor": "Weight used",
 }
-SHARES = ("load_factor", "preferred_share", "gap")
+SHARES = ("load_factor", "weight_factor", "preferred_share", "gap")
 
 
 def label(column: str) -> str:
     if re.fullmatch(r"[hs]\d?", column) or not re.fullmatch(r"[a-z0-9_]+", column):
         return column
     return LABELS.get(column, column.replace("_", " ").capitalize())
+
+
+class LimitColumns(NamedTuple):
+    name: str  # for people
+    load: str
+    most: str
+
+
+def limit_columns(resources: Iterable[str]) -> dict[str, LimitColumns]:
+    """Where a table of trains has each resource's load and its limit."""
+    usual = {
+        TEU: LimitColumns("TEU", "teu", "capacity"),
+        KILOGRAMS: LimitColumns("tonnes", "tonnes", "max_tonnes"),
+    }
+    quotas = {resource: resource.removeprefix(QUOTA) for resource in resources}
+    return {
+        resource: usual.get(resource) or LimitColumns(f"{name} boxes", f"{name}_boxes", f"max_{name}_boxes")
+        for resource, name in quotas.items()
+    }

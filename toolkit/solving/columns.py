@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from toolkit.model.labels import LimitColumns, limit_columns
 from toolkit.model.loads import KILOGRAMS, QUOTA, TEU, Load
 from toolkit.model.week import Week
 from toolkit.solving.frames import TIME
@@ -53,25 +54,25 @@ TRAIN_COLUMNS = {
 
 def booking_columns(week: Week) -> dict[str, str]:
     """With their types. The user's own columns follow these."""
-    return _without(BOOKING_COLUMNS, _unused(week)) | dict.fromkeys(quota_columns(week), "int64")
+    quotas = {quota.load: "int64" for quota in quota_columns(week).values()}
+    return _without(BOOKING_COLUMNS, _unused(week)) | quotas
 
 
 def train_columns(week: Week) -> dict[str, str]:
     in_every_trains_file = {"route", "set"} if week.is_railway else set()
     columns = _without(TRAIN_COLUMNS, _unused(week) - in_every_trains_file)
-    for name in quota_columns(week):
-        columns |= {name: "int64", f"max_{name}": "Int64"}
+    for quota in quota_columns(week).values():
+        columns |= {quota.load: "int64", quota.most: "Int64"}
     return columns
 
 
-def quota_columns(week: Week) -> dict[str, str]:
-    """The column that counts each quota's boxes, and its resource."""
-    return {f"{each.removeprefix(QUOTA)}_boxes": each for each in week.resources if each.startswith(QUOTA)}
+def quota_columns(week: Week) -> dict[str, LimitColumns]:
+    return limit_columns(resource for resource in week.resources if resource.startswith(QUOTA))
 
 
 def load_cells(week: Week, load: Load) -> dict[str, float]:
     cells = {"teu": int(load.get(TEU, 0)), "tonnes": round(load.get(KILOGRAMS, 0)) / 1000}
-    return cells | {name: int(load.get(resource, 0)) for name, resource in quota_columns(week).items()}
+    return cells | {quota.load: int(load.get(resource, 0)) for resource, quota in quota_columns(week).items()}
 
 
 def _unused(week: Week) -> set[str]:

@@ -49,7 +49,7 @@ def _train_row(week: Week, slot: Slot, working: Working) -> dict[str, Any]:
         "capacity": room[TEU],
         "load_factor": working.teu / max(1, room[TEU]),
         "max_tonnes": room[KILOGRAMS] / 1000 if KILOGRAMS in room else None,
-        **{f"max_{name}": room.get(resource) for name, resource in quota_columns(week).items()},
+        **{quota.most: room.get(resource) for resource, quota in quota_columns(week).items()},
         "cost": slot.cost / 100,
         "committed": slot.committed,
     }
