@@ -11,6 +11,7 @@ from toolkit.model.plan import TrainId
 from toolkit.model.railway import Path
 from toolkit.model.service import Service
 from toolkit.model.slots import SlotOverride
+from toolkit.model.units import midnight
 
 if TYPE_CHECKING:
     from toolkit.model.week import Week
@@ -36,8 +37,21 @@ class Origin:
     filed_paths: tuple[Path, ...]  # those of the service's `paths_file`
 
 
-def under_service(week: "Week", service: Service, start: datetime, source: str) -> "Week":
-    """As if it had been loaded with this service. Changes made to its bookings since then are kept."""
+def under_service(week: "Week", service: Service, is_moved: bool, source: str) -> "Week":
+    """As if it had been loaded with this service. Changes made to its bookings since then are kept.
+
+    If it `is_moved`, it takes the service's start. `source` names the change in any error.
+    """
+    start = midnight(service.start) if is_moved and service.start else week.start
+    try:
+        return _read_again(week, service, start, source)
+    except InputError as error:
+        raise error.naming(
+            dict.fromkeys(("service", "bookings", "slot costs") if source else (), source)
+        ) from None
+
+
+def _read_again(week: "Week", service: Service, start: datetime, source: str) -> "Week":
     origin = week.reading.origin
     if service.paths_file != week.service.paths_file:
         service, origin = _with_other_paths(service, origin, source)

@@ -14,7 +14,7 @@ from typing import Any
 from toolkit.model.booking import Booking, Lot, Window
 from toolkit.model.changes import merged, nested, without_none
 from toolkit.model.curves import Curve, Rate
-from toolkit.model.findings import InputError, refusal
+from toolkit.model.findings import refusal
 from toolkit.model.loads import KILOGRAMS, TEU, Load, Room, total
 from toolkit.model.oversize import parts_of
 from toolkit.model.plan import TrainId
@@ -25,7 +25,7 @@ from toolkit.model.service import Service
 from toolkit.model.sizes import require_modest_bookings, require_modest_service
 from toolkit.model.slots import Slot, SlotOverride, room_of, slots_of
 from toolkit.model.spans import LimitSpan, spans_of
-from toolkit.model.units import HOUR, MINUTE, Cents, cents, count, long_date, midnight
+from toolkit.model.units import HOUR, MINUTE, Cents, cents, count, long_date
 
 SECOND = timedelta(seconds=1)
 FREE = Rate(0)
@@ -238,13 +238,7 @@ class Week:
         Keys may be dotted, and None removes one. A column that the change needs is read from the bookings.
         """
         service = Service.parse(without_none(merged(self.service.values(), nested(changes))), source)
-        start = midnight(service.start) if "start" in changes and service.start else self.start
-        try:
-            return under_service(self, service, start, source)
-        except InputError as error:
-            raise error.naming(
-                dict.fromkeys(("service", "bookings", "slot costs"), source) if source else {}
-            ) from None
+        return under_service(self, service, "start" in changes, source)
 
     def with_reading(self, reading: Reading) -> "Week":
         """Nothing rests on the reading, so the copy needs no checks."""

@@ -15,10 +15,10 @@ from toolkit.model.booking import Booking
 from toolkit.model.changes import merged, nested
 from toolkit.model.fields import Name
 from toolkit.model.findings import Finding, InputError, refusal, suggest
+from toolkit.model.rereading import under_service
 from toolkit.model.schema import Schema
 from toolkit.model.service import Service
 from toolkit.model.slots import SlotOverride
-from toolkit.model.units import midnight
 from toolkit.model.week import Week
 from toolkit.studies.fixed_timetable import on_fixed_timetable
 from toolkit.studies.service_edits import (
@@ -81,7 +81,7 @@ def changed_week(week: Week, changes: Mapping[str, Any], source: str = "scenario
     names = [limit.name for limit in service.limits if limit.name]
     if "limits" in values and len(set(names)) < len(names):
         log.warning(f'{source}: Two limits share a name, and both apply. To edit one, use change."its name".')
-    week = with_demand(_under(week, service, "start" in values, source), actions.demand)
+    week = with_demand(under_service(week, service, "start" in values, source), actions.demand)
     return on_fixed_timetable(week) if actions.fixed_timetable else week
 
 
@@ -97,15 +97,6 @@ def _changed_service(service: Service, changes: Values, actions: _Actions, sourc
     edited = merged(edited, changes)
     require_some_left(values, edited, source)
     return edited
-
-
-def _under(week: Week, service: Service, moved: bool, source: str) -> Week:
-    try:
-        return replace(
-            week, service=service, start=midnight(service.start) if moved and service.start else week.start
-        )
-    except InputError as error:
-        raise InputError(*(replace(each, file=source) for each in error.findings)) from None
 
 
 def _refuse_unknown_keys(service: Service, values: Mapping[str, Any], source: str) -> None:

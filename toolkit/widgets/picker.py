@@ -6,7 +6,7 @@ import ipywidgets as w
 
 from toolkit.display.prose import say
 from toolkit.display.remarks import remarks
-from toolkit.io.inputs.loading import NamedBytes
+from toolkit.io.inputs.week_files import NamedBytes
 from toolkit.io.week_sources import TypedWeek, UploadedWeek, WeekSource, read_or_advise, uploaded_week
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.units import count

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as w
 import traitlets
 
-from toolkit.io.inputs.loading import NamedBytes
+from toolkit.io.inputs.week_files import NamedBytes
 from toolkit.io.places import UPLOAD_LIMIT
 from toolkit.model.findings import InputError, refusal
 
