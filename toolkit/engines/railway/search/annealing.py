@@ -1,0 +1,183 @@
+"""The annealer's kernels.
+
+The penalty on each resource of each train rises while it is violated, and sinks slowly once it is not.
+So the search crosses illegal plans cheaply, and is pushed back to legal ones.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from toolkit.engines.compiled import below, int64, kernel, routine, step, uniform
+from toolkit.engines.problem import OFF_RAIL, Floats
+from toolkit.engines.railway.network import IDLE
+from toolkit.engines.railway.problem import Solution
+from toolkit.engines.railway.search.cargo import (
+    cut_all,
+    cut_overload,
+    is_open,
+    keep_transfers,
+    loaded_piece,
+    penalty_of,
+    piece_in,
+    rider,
+    transfer,
+    violation,
+)
+from toolkit.engines.railway.search.chains import try_chain
+from toolkit.engines.railway.search.cycles import propose_cycle
+from toolkit.engines.railway.search.state import Search, State
+from toolkit.engines.railway.search.timetable_moves import fill_train, set_pool, trains_added, try_changes
+
+TRAINS_TRIED = 6  # in looking for one that is violated
+
+
+class Stage(NamedTuple):
+    """The parameters of a few sweeps. A sweep tries one move for each booking in focus."""
+
+    temperature: float
+    rise: float  # the factors by which a penalty changes in a sweep
+    fall: float
+    lowest_penalty: Floats  # by resource
+    highest_penalty: float
+    timetable_share: float  # of the moves
+    repair_share: float  # of the others, which begin on a violated train
+    chain_margin: float
+    timetable_margin: float
+    fewest_trains: int
+    most_trains: int
+
+
+@step
+def _random_slot(search: Search) -> int:
+    return search.slots[below(search.state.rng, search.state.totals[0].slots_in_focus)]
+
+
+@step
+def _next_piece(search: Search, turn: int, repair_share: float) -> int:
+    """One of the booking whose turn it is, or often one on a violated train."""
+    state = search.state
+    if state.totals[0].violations and uniform(state.rng) < repair_share:
+        for _ in range(TRAINS_TRIED):
+            slot = _random_slot(search)
+            if state.trains[slot].riders and penalty_of(state, slot):
+                return rider(state, state.trains[slot], below(state.rng, state.trains[slot].riders))
+    booking = state.bookings[search.bookings[turn]]
+    return loaded_piece(state, booking, below(state.rng, booking.places))
+
+
+@step
+def _try_timetable_move(search: Search, stage: Stage, threshold: float) -> bool:
+    state, rules = search.state, search.rules
+    if not propose_cycle(state, rules, _random_slot(search)):
+        return False
+    added, trains = trains_added(state, rules), state.totals[0].trains
+    if (added > 0 and trains + added > stage.most_trains) or (added < 0 and trains + added < stage.fewest_trains):
+        return False
+    return try_changes(state, rules, threshold, stage.timetable_margin)
+
+
+@routine
+def _adjust_penalties(search: Search, stage: Stage) -> None:
+    """An idle slot takes its neighbour's, so that a train cannot flee its penalty by shifting."""
+    state = search.state
+    for slot in search.slots[: state.totals[0].slots_in_focus]:
+        train, neighbour = state.trains[slot], slot + 2 * below(state.rng, 2) - 1
+        follows = train.pool == IDLE and state.trains[neighbour].route == train.route
+        for resource in range(len(state.amounts)):
+            hold = state.holds[slot, resource]
+            if follows and state.trains[neighbour].in_focus:
+                hold.penalty = state.holds[neighbour, resource].penalty
+            elif train.pool != IDLE:
+                hold.penalty *= stage.rise if violation(hold, hold.load) else stage.fall
+            hold.penalty = min(stage.highest_penalty, max(stage.lowest_penalty[resource], hold.penalty))
+
+
+@routine
+def _keep_if_best(search: Search) -> None:
+    state, totals = search.state, search.state.totals[0]
+    if totals.violations or (totals.stranded, totals.cost + 0.01) >= (totals.best_stranded, totals.best_cost):
+        return
+    totals.best_stranded, totals.best_cost = totals.stranded, totals.cost
+    for slot in search.slots[: totals.slots_in_focus]:
+        search.best.timetable[slot] = state.trains[slot].pool
+    for number in search.bookings[: totals.in_focus]:
+        booking = state.bookings[number]
+        first = state.pieces[booking.first_piece].first_cell
+        for cell in range(np.uint64(first), np.uint64(first + (booking.options + 1) * booking.lots)):
+            search.best.boxes[cell] = state.boxes[cell]
+
+
+@kernel
+def anneal_railway(search: Search, stage: Stage, first_move: int, moves: int) -> None:
+    state = search.state
+    turn = first_move % state.totals[0].in_focus
+    for _ in range(moves):
+        threshold = -stage.temperature * np.log(uniform(state.rng))
+        if uniform(state.rng) < stage.timetable_share:
+            is_accepted = _try_timetable_move(search, stage, threshold)
+        else:
+            piece = _next_piece(search, turn, stage.repair_share)
+            is_accepted = is_open(state, piece) and try_chain(state, piece, threshold, stage.chain_margin)
+        if is_accepted and not state.totals[0].violations:
+            _keep_if_best(search)
+        turn += 1
+        if turn == state.totals[0].in_focus:
+            _adjust_penalties(search, stage)
+            turn = 0
+
+
+@step
+def _gather(state: State, piece: int, off_rail: int) -> None:
+    cut_all(state, piece)
+    transfer(state, piece, off_rail)
+    keep_transfers(state)
+
+
+@kernel
+def load_solution(search: Search, solution: Solution) -> None:
+    """Its timetable must be one that can run. Cargo that it puts in a slot with no train stays off rail."""
+    state = search.state
+    for slot in range(len(solution.timetable)):
+        set_pool(state, search.rules, slot, solution.timetable[slot])
+    for number in range(len(state.bookings)):
+        booking = state.bookings[number]
+        off_rail = piece_in(state, booking, OFF_RAIL)
+        for piece in range(booking.first_piece, off_rail):
+            if state.pieces[piece].teu:
+                _gather(state, piece, off_rail)
+        for piece in range(booking.first_piece, off_rail):
+            own, boxes = state.pieces[piece], 0
+            for lot in range(booking.lots if state.trains[own.slot].pool != IDLE else 0):
+                state.parcels[lot] = solution.boxes[own.first_cell + lot]
+                boxes += state.parcels[lot]
+            if boxes:
+                transfer(state, off_rail, piece)
+                keep_transfers(state)
+    _keep_if_best(search)
+
+
+@kernel
+def unload_excess(search: Search) -> None:
+    """Puts off rail what the trains cannot hold, and then boards whoever still fits and gains by it."""
+    state, slots = search.state, search.slots[: search.state.totals[0].slots_in_focus]
+    for slot in slots:
+        train = state.trains[slot]
+        while _is_overloaded(state, slot):
+            piece = rider(state, train, below(state.rng, train.riders))
+            if cut_overload(state, piece):
+                transfer(state, piece, piece_in(state, state.bookings[state.pieces[piece].booking], OFF_RAIL))
+                keep_transfers(state)
+    for slot in slots:
+        if state.trains[slot].open:
+            fill_train(state, int64(slot))
+            keep_transfers(state)
+    _keep_if_best(search)
+
+
+@step
+def _is_overloaded(state: State, slot: int) -> bool:
+    is_over = False
+    for resource in range(len(state.amounts)):
+        is_over |= state.holds[slot, resource].load > state.holds[slot, resource].most
+    return is_over

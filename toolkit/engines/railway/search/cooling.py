@@ -1,0 +1,146 @@
+"""One run of the annealer, from any plan to a legal one. Every setting is scaled from the problem."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from toolkit.engines.compiled import new_rng
+from toolkit.engines.control import Control, Pacer
+from toolkit.engines.problem import OFF_RAIL, Flags
+from toolkit.engines.railway.network import IDLE
+from toolkit.engines.railway.problem import TEU, Railway, Solution
+from toolkit.engines.railway.search.annealing import Stage, anneal_railway, load_solution, unload_excess
+from toolkit.engines.railway.search.state import Search, new_search
+
+STAGES, MOVES_IN_FIRST_CALL, MOST_MOVES_IN_A_STAGE = 30, 2000, 100_000
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Temperatures are in units of `Scale.temperature`, and penalties of a train's cost for all its room."""
+
+    first_temperature: float = 1.0
+    last_temperature: float = 0.15
+    quenched: float = 0.03
+    closing: float = 0.93  # the share of the run after which every penalty rises, until the plan is legal
+    first_penalty: float = 1.0
+    lowest_penalty: float = 0.3
+    surcharge: float = 0.02  # of a train's room
+    rise: float = 40.0  # how often a penalty that never stopped rising would be multiplied by e in a run
+    steepest_rise: float = 0.1  # the same, at most, in a sweep
+    first_fall: float = 0.3  # against the rise. A penalty settles where it is violated about that often.
+    last_fall: float = 0.02
+    timetable_share: float = 0.1
+    repair_share: float = 0.3
+    chain_margin: float = 3.0
+    timetable_margin: float = 30.0
+
+
+@dataclass(frozen=True)
+class Run:
+    start: Solution  # its timetable can run
+    sweeps: int
+    focus: Flags  # the slots that may change
+    parameters: Parameters = field(default_factory=Parameters)
+    trains_added: int | None = None  # until the closing, the number of trains is held at so many more
+    stranding_share: float = 1.0  # of the usual price on stranding. Well below 1, it is traded like any cost.
+
+
+class Scale:
+    def __init__(self, problem: Railway) -> None:
+        usable, rooms = problem.usable, problem.room.max(axis=1)
+        self.room = np.maximum(1, np.quantile(rooms[usable], 0.75, axis=0))
+        teu, rail = problem.booking_load[:, TEU], problem.candidates
+        whole = problem.rate * teu[problem.option_booking]
+        steps = np.abs(np.diff(whole))[(problem.option_slot[1:] != OFF_RAIL) & (problem.option_slot[:-1] != OFF_RAIL)]
+        dissatisfaction = float(np.quantile(steps, 0.6)) if len(steps) else 0.0
+        share = min(1.0, float(teu.mean() / self.room[TEU]))
+        self.train = max(1.0, problem.slot_cost[usable].mean(), dissatisfaction / share, problem.split_cost)
+        self.temperature = 0.3 * dissatisfaction + 0.05 * share * self.train
+        dearest = problem.slot_cost.max() + whole[rail].max(initial=0) + whole.max() + problem.split_cost
+        self.stranding = 8.0 * max(1.0, float(dearest))  # per TEU. It only steers: plans rank on stranding first.
+
+
+class Annealer:
+    """Keeps its working plan from run to run. Each thread needs its own."""
+
+    def __init__(self, problem: Railway, scale: Scale) -> None:
+        self._problem, self._scale, self._search = problem, scale, new_search(problem)
+
+    def cool(self, run: Run, rng: np.random.Generator, control: Control) -> list[Solution]:
+        """The legal plans that it ends with: the best of the closing, and the best before it."""
+        search, totals = self._search, self._search.state.totals
+        bookings = self._begin(run, rng)
+        if not bookings:
+            return []
+        sweeps = max(1, min(run.sweeps // STAGES, MOST_MOVES_IN_A_STAGE // bookings))
+        trains, done, seconds = int(totals["trains"][0]), 0, control.remaining()
+        found, pacer, is_closing = [], Pacer(control, MOVES_IN_FIRST_CALL), False
+        while not control.over():
+            # Near a deadline the clock drives the cooling, so that the run still ends cold.
+            by_clock = 1.05 * (1 - control.remaining() / seconds) if seconds < math.inf else 0.0
+            if (progress := max(done / run.sweeps, by_clock)) >= 1:
+                break
+            if progress >= run.parameters.closing and not is_closing:
+                found, is_closing = self._take_best(), True
+            stage = self._stage(run, progress, progress / done if done else 1 / run.sweeps, trains)
+            for moves in pacer.calls(sweeps * bookings):
+                anneal_railway(search, stage, moves.start, len(moves))
+            done += sweeps
+        search.state.holds["penalty"][:OFF_RAIL] = 4 * self._scale.stranding * self._scale.room[TEU]
+        unload_excess(search)
+        if totals["violations"][0]:  # some trains are under their minimum loads
+            stage = self._stage(run, 1.0, 0.0, trains)._replace(timetable_share=0.5, highest_penalty=np.inf)
+            anneal_railway(search, stage, 0, min(MOST_MOVES_IN_A_STAGE // 4, 50 * bookings))
+        return [*self._take_best(), *found]
+
+    def _begin(self, run: Run, rng: np.random.Generator) -> int:
+        """Returns how many bookings are in focus."""
+        problem, scale, search = self._problem, self._scale, self._search
+        state, totals = search.state, search.state.totals
+        slots = np.flatnonzero(run.focus & problem.usable)
+        in_focus = np.append(run.focus & problem.usable, False)
+        could_board = np.logical_or.reduceat(in_focus[problem.option_slot], problem.option_start[:-1])
+        is_free = in_focus[problem.cell_slot] | (problem.cell_slot == OFF_RAIL)
+        can_leave = np.logical_or.reduceat(is_free & (run.start.boxes > 0), problem.cell_start[problem.option_start[:-1]])
+        bookings = np.flatnonzero(could_board & can_leave)
+        search.slots[: len(slots)], search.bookings[: len(bookings)] = slots, bookings
+        totals["slots_in_focus"], totals["in_focus"] = len(slots), len(bookings)
+        totals["best_stranded"] = np.inf
+        state.trains["in_focus"], state.rng[:] = in_focus, new_rng(int(rng.integers(2**62)))
+        state.pieces["rate"][problem.strands] = scale.stranding * run.stranding_share
+        state.holds["penalty"][:OFF_RAIL] = run.parameters.first_penalty * scale.train / scale.room
+        state.holds["surcharge"] = run.parameters.surcharge * scale.room
+        search.best.timetable[:], search.best.boxes[:] = run.start
+        load_solution(search, run.start)
+        totals["cost"] = totals["best_cost"] = 0  # only differences matter, and so no run's rounding reaches the next
+        return len(bookings)
+
+    def _take_best(self) -> list[Solution]:
+        """The next legal plan takes its place, however it compares."""
+        totals, best = self._search.state.totals, self._search.best
+        is_found, totals["best_stranded"] = totals["best_stranded"][0] < np.inf, np.inf
+        return [Solution(best.timetable.copy(), best.boxes.copy())] if is_found else []
+
+    def _stage(self, run: Run, progress: float, pace: float, trains: int) -> Stage:
+        """`pace` is the share of the run that one sweep takes."""
+        given, scale = run.parameters, self._scale
+        temperatures = np.log([given.first_temperature, given.last_temperature, given.quenched])
+        temperature = scale.temperature * math.exp(np.interp(progress, (0, given.closing, 1), temperatures))
+        rise, is_closing = min(given.steepest_rise, given.rise * pace), progress >= given.closing
+        fall = -0.3 if is_closing else given.first_fall * (given.last_fall / given.first_fall) ** progress
+        held = None if is_closing or run.trains_added is None else trains + run.trains_added
+        return Stage(
+            temperature,
+            rise=math.exp(rise),
+            fall=math.exp(-rise * fall),
+            lowest_penalty=given.lowest_penalty * scale.train / scale.room,
+            highest_penalty=4 * scale.stranding,
+            timetable_share=given.timetable_share,
+            repair_share=given.repair_share,
+            chain_margin=given.chain_margin * temperature,
+            timetable_margin=given.timetable_margin * temperature,
+            fewest_trains=0 if held is None else held,
+            most_trains=len(run.focus) if held is None else held,
+        )
