@@ -4,16 +4,32 @@ from toolkit.engines.control import Control
 from toolkit.engines.mip.highs import nodes_for
 from toolkit.engines.mip.railway import solve_railway_mip, too_large_for_highs
 from toolkit.engines.railway.problem import Railway, Solution
+from toolkit.engines.railway.ties import preferring_rail
 from toolkit.engines.settings import Settings
 from toolkit.model.findings import refusal
+
+TINY = 60  # cells on trains. HiGHS settles such a railway faster than the compiled search can be loaded.
 
 
 def run_railway(
     problem: Railway, settings: Settings, control: Control, start: Solution | None
 ) -> tuple[Solution | None, int]:
     """The best plan, if one was found, and a bound in cents on any that strands as little."""
-    legal = [plan for plan in (start, problem.all_off_rail()) if plan and problem.is_legal(plan)]
-    if cause := too_large_for_highs(problem):
+    cause, nodes = too_large_for_highs(problem), nodes_for(settings.effort, control)
+    if settings.engine == "mip" and cause:
         raise refusal("engine", f"This week is too large for mip. {cause}", "Plan it with hybrid.")
-    best = min(legal, key=problem.score, default=None)
-    return solve_railway_mip(problem, best, control, nodes_for(settings.effort, control))
+    if settings.engine == "mip" or len(problem.cell_lot) - len(problem.lot_boxes) <= TINY:
+        nodes = nodes if settings.engine == "mip" else None
+        found, bound = solve_railway_mip(problem, _best_legal(problem, start), control, nodes)
+    else:
+        from toolkit.engines.railway.engine import solve_railway
+
+        found, bound = solve_railway(problem, start, settings, control)
+        if found is None and not cause:  # committed trains can leave very few legal plans
+            found, bound = solve_railway_mip(problem, None, control, nodes)
+    return found and preferring_rail(problem, found), bound
+
+
+def _best_legal(problem: Railway, start: Solution | None) -> Solution | None:
+    legal = [plan for plan in (start, problem.all_off_rail()) if plan and problem.is_legal(plan)]
+    return min(legal, key=problem.score, default=None)

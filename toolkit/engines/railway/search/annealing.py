@@ -44,6 +44,7 @@ class Stage(NamedTuple):
     repair_share: float  # of the others, which begin on a violated train
     chain_margin: float
     timetable_margin: float
+    push: float  # the bonus for each train by which a move comes nearer to the next two
     fewest_trains: int
     most_trains: int
 
@@ -74,7 +75,7 @@ def _try_timetable_move(search: Search, stage: Stage, threshold: float) -> bool:
     added, trains = trains_added(state, rules), state.totals[0].trains
     if (added > 0 and trains + added > stage.most_trains) or (added < 0 and trains + added < stage.fewest_trains):
         return False
-    return try_changes(state, rules, threshold, stage.timetable_margin)
+    return try_changes(state, rules, threshold + stage.push * abs(added), stage.timetable_margin)
 
 
 @routine

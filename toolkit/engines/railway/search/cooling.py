@@ -31,6 +31,7 @@ class Parameters:
     steepest_rise: float = 0.1  # the same, at most, in a sweep
     first_fall: float = 0.3  # against the rise. A penalty settles where it is violated about that often.
     last_fall: float = 0.02
+    push: float = 0.5
     timetable_share: float = 0.1
     repair_share: float = 0.3
     chain_margin: float = 3.0
@@ -68,12 +69,12 @@ class Annealer:
     def __init__(self, problem: Railway, scale: Scale) -> None:
         self._problem, self._scale, self._search = problem, scale, new_search(problem)
 
-    def cool(self, run: Run, rng: np.random.Generator, control: Control) -> list[Solution]:
-        """The legal plans that it ends with: the best of the closing, and the best before it."""
+    def cool(self, run: Run, rng: np.random.Generator, control: Control) -> tuple[list[Solution], int]:
+        """The best legal plan of the closing and the best before it, where there are such, and the moves made."""
         search, totals = self._search, self._search.state.totals
         bookings = self._begin(run, rng)
         if not bookings:
-            return []
+            return [], 0
         sweeps = max(1, min(run.sweeps // STAGES, MOST_MOVES_IN_A_STAGE // bookings))
         trains, done, seconds = int(totals["trains"][0]), 0, control.remaining()
         found, pacer, is_closing = [], Pacer(control, MOVES_IN_FIRST_CALL), False
@@ -93,7 +94,7 @@ class Annealer:
         if totals["violations"][0]:  # some trains are under their minimum loads
             stage = self._stage(run, 1.0, 0.0, trains)._replace(timetable_share=0.5, highest_penalty=np.inf)
             anneal_railway(search, stage, 0, min(MOST_MOVES_IN_A_STAGE // 4, 50 * bookings))
-        return [*self._take_best(), *found]
+        return [*self._take_best(), *found], done * bookings
 
     def _begin(self, run: Run, rng: np.random.Generator) -> int:
         """Returns how many bookings are in focus."""
@@ -141,6 +142,7 @@ class Annealer:
             repair_share=given.repair_share,
             chain_margin=given.chain_margin * temperature,
             timetable_margin=given.timetable_margin * temperature,
+            push=0.0 if held is None else given.push * scale.train,
             fewest_trains=0 if held is None else held,
             most_trains=len(run.focus) if held is None else held,
         )

@@ -1,0 +1,97 @@
+"""The hybrid's outer loop on a railway: rounds in which annealing runs work side by side.
+
+A round's tasks and their seeds depend only on earlier rounds, and results are taken in task order.
+So without a time limit, the number of threads changes the speed and nothing else.
+"""
+
+import threading
+from concurrent.futures import Executor, ThreadPoolExecutor
+
+import numpy as np
+
+from toolkit.engines.control import Control
+from toolkit.engines.railway.problem import Railway, Solution
+from toolkit.engines.railway.search.annealing import anneal_railway, load_solution, unload_excess
+from toolkit.engines.railway.search.attempts import fresh_run, regional_run, workable_start
+from toolkit.engines.railway.search.cooling import Annealer, Run, Scale
+from toolkit.engines.railway.search.crossover import Scored, improved_by, scored
+from toolkit.engines.settings import Settings
+
+KERNELS = (anneal_railway, load_solution, unload_excess)
+MOVES_PER_BOOKING = 40_000  # the default budget of work
+BOOKINGS_BUDGETED = (50, 1000)  # the fewest and the most
+MOVES_PER_SECOND = 5e5  # of one core, until the first round has measured it
+MOVES_PER_RUN = 4000  # what setting up a run takes, in moves
+FIRST_SWEEPS, FRESH_SWEEPS = 100, (600, 5000)  # of the first plan, and of later ones at first and at most
+FRESH_SHARE = 0.3  # of the work
+REGIONS_PER_LANE = 6  # in a round
+
+
+def solve_railway(
+    problem: Railway, start: Solution | None, settings: Settings, control: Control
+) -> tuple[Solution | None, int]:
+    """The problem has a usable slot and a booking. `start` need not be legal."""
+    with ThreadPoolExecutor(control.threads, "railweek-lane") as pool:
+        search = _Search(problem, settings, control, pool)
+        search.run(start)
+    return search.best.solution if search.best else None, 0
+
+
+class _Search:
+    def __init__(self, problem: Railway, settings: Settings, control: Control, pool: Executor) -> None:
+        self._problem, self._control, self._pool = problem, control, pool
+        self._rng, self._scale, self._per_thread = np.random.default_rng(settings.seed), Scale(problem), threading.local()
+        self._bookings = len(problem.must_go)
+        self._budget = settings.effort * MOVES_PER_BOOKING * int(np.clip(self._bookings, *BOOKINGS_BUDGETED))
+        self._lanes = control.threads if control.seconds else 2
+        self._work = self._fresh_work = 0
+        self._began = control.elapsed()
+        self.best: Scored | None = None
+
+    def run(self, given: Solution | None) -> None:
+        problem, sweeps = self._problem, FRESH_SWEEPS[0]
+        for plan in filter(None, (problem.all_off_rail(), given)):
+            if problem.is_legal(plan):
+                self._consider(plan)
+        if (start := workable_start(problem, given, self._control)) is None:
+            return
+        self._play_round([fresh_run(problem, start, None, FIRST_SWEEPS, self._rng)])
+        while not self._control.over() and self._work_left() > 0:
+            affordable = int(FRESH_SHARE * self._work_left() / (self._lanes * self._bookings))
+            if self.best is None or (self._fresh_work <= FRESH_SHARE * self._work and affordable > FIRST_SWEEPS):
+                own = max(FIRST_SWEEPS, min(sweeps, affordable))
+                runs = [fresh_run(problem, start, self.best, own, self._rng) for _ in range(self._lanes)]
+                self._fresh_work += self._play_round(runs)
+                sweeps = min(3 * sweeps, FRESH_SWEEPS[1])
+            else:
+                regions = range(self._lanes * REGIONS_PER_LANE)
+                self._play_round([regional_run(problem, self.best, self._rng) for _ in regions])
+
+    def _play_round(self, runs: list[Run]) -> int:
+        """Returns the work done."""
+        before = self._work
+        for plans, moves in self._pool.map(self._cool, runs, self._rng.spawn(len(runs))):
+            self._work += moves + MOVES_PER_RUN
+            for plan in plans:
+                self._consider(plan)
+        return self._work - before
+
+    def _cool(self, run: Run, rng: np.random.Generator) -> tuple[list[Solution], int]:
+        if self._control.over():
+            return [], 0
+        if not hasattr(self._per_thread, "annealer"):
+            self._per_thread.annealer = Annealer(self._problem, self._scale)
+        return self._per_thread.annealer.cool(run, rng, self._control)
+
+    def _consider(self, plan: Solution) -> None:
+        before = self.best
+        self.best = improved_by(self._problem, before, plan) if before else scored(self._problem, plan)
+        if self.best is not before:
+            self._control.report(self.best.score, None)
+
+    def _work_left(self) -> float:
+        control = self._control
+        if control.seconds is None:
+            return self._budget - self._work
+        measured = self._work / (control.elapsed() - self._began)
+        return control.remaining() * max(measured, MOVES_PER_SECOND * control.threads / 4)
