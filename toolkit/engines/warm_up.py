@@ -2,13 +2,17 @@
 
 import importlib
 import logging
+from collections.abc import Iterable
 from datetime import datetime
 from functools import cache
 from itertools import islice
+from typing import Any
 
+from toolkit.engines import portfolio
 from toolkit.engines.control import Control
-from toolkit.engines.portfolio import TINY, needs_kernels, run_engine
 from toolkit.engines.presolve import preprocess
+from toolkit.engines.railway import portfolio as railway_portfolio
+from toolkit.engines.railway.encoding import encode
 from toolkit.engines.scope import is_corridor
 from toolkit.engines.settings import Engine, Settings
 from toolkit.model.booking import Booking, Window
@@ -20,32 +24,51 @@ log = logging.getLogger("railweek")
 
 
 def prepare(week: Week, settings: Settings) -> None:
-    if is_corridor(week) and needs_kernels(settings.engine, _options_up_to(week, TINY + 1)):
-        _compile(settings.engine, settings.prediction and settings.engine == "cls")
+    if is_corridor(week):
+        if portfolio.needs_kernels(settings.engine, _options_up_to(week, portfolio.TINY + 1)):
+            _compile_for_corridors(settings.engine, settings.prediction and settings.engine == "cls")
+    elif (
+        settings.engine == "hybrid"
+        and _options_up_to(week, railway_portfolio.TINY + 1) > railway_portfolio.TINY
+    ):
+        _compile_for_railways()
 
 
 def _options_up_to(week: Week, most: int) -> int:
-    """Without building `week.choices`, which belongs on the clock."""
-    wished = (slot for booking in week.bookings for run in week.reach(booking) for slot in run)
+    """Each row of a splittable booking counts. It builds no `week.choices`, which belongs on the clock."""
+    rows = (
+        booking for booking in week.bookings for _ in (booking.lots if week.may_split(booking) else [booking])
+    )
+    wished = (slot for booking in rows for run in week.reach(booking) for slot in run)
     return len(list(islice((slot for slot in wished if not week.slots[slot].closure), most)))
 
 
 @cache
-def _compile(engine: Engine, prediction: bool) -> None:
-    """Solves a toy week, which compiles the engine's kernels or loads them from disk."""
+def _compile_for_corridors(engine: Engine, prediction: bool) -> None:
+    module = importlib.import_module(f"toolkit.engines.{engine}.engine")
+    _announce(f"the {engine} engine", module.PREDICTION_KERNELS if prediction else module.KERNELS)
+    settings = Settings(engine=engine, effort=0.01, prediction=prediction)
+    portfolio.run_engine(preprocess(_toy_week()).problem, settings, Control(), None)
+
+
+@cache
+def _compile_for_railways() -> None:
+    from toolkit.engines.railway.engine import KERNELS, solve_railway
+
+    _announce("the hybrid engine's railway search", KERNELS)
+    solve_railway(encode(_toy_week()).problem, None, Settings(effort=0.001), Control())
+
+
+def _announce(engine: str, kernels: Iterable[Any]) -> None:
     from toolkit.engines.compiled import is_compiled
 
-    module = importlib.import_module(f"toolkit.engines.{engine}.engine")
-    if not all(map(is_compiled, module.PREDICTION_KERNELS if prediction else module.KERNELS)):
-        log.warning(
-            f"Compiling the {engine} engine for this machine. It happens once, and takes up to half a minute."
-        )
+    if not all(map(is_compiled, kernels)):
+        log.warning(f"Compiling {engine} for this machine. It happens once, and takes up to half a minute.")
+
+
+def _toy_week() -> Week:
+    """Solving it calls every kernel."""
     start = datetime(2027, 1, 4)
     service = Service.parse({"hours": 12, "train": {"capacity": 10, "min_load": 1, "cost": 1}})
     bookings = tuple(Booking(str(number), 5, Window(start, start + 11 * HOUR)) for number in range(6))
-    run_engine(
-        preprocess(Week(service, start, bookings)).problem,
-        Settings(engine=engine, effort=0.01, prediction=prediction),
-        Control(),
-        None,
-    )
+    return Week(service, start, bookings)

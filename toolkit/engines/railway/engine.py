@@ -4,7 +4,6 @@ A round's tasks and their seeds depend only on earlier rounds, and results are t
 So without a time limit, the number of threads changes the speed and nothing else.
 """
 
-import threading
 from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
@@ -13,7 +12,7 @@ from toolkit.engines.control import Control
 from toolkit.engines.railway.problem import Railway, Solution
 from toolkit.engines.railway.search.annealing import anneal_railway, load_solution, unload_excess
 from toolkit.engines.railway.search.attempts import fresh_run, regional_run, workable_start
-from toolkit.engines.railway.search.cooling import Annealer, Run, Scale
+from toolkit.engines.railway.search.cooling import Annealer, Run
 from toolkit.engines.railway.search.crossover import Scored, improved_by, scored
 from toolkit.engines.settings import Settings
 
@@ -40,7 +39,7 @@ def solve_railway(
 class _Search:
     def __init__(self, problem: Railway, settings: Settings, control: Control, pool: Executor) -> None:
         self._problem, self._control, self._pool = problem, control, pool
-        self._rng, self._scale, self._per_thread = np.random.default_rng(settings.seed), Scale(problem), threading.local()
+        self._rng, self._annealer = np.random.default_rng(settings.seed), Annealer(problem)
         self._bookings = len(problem.must_go)
         self._budget = settings.effort * MOVES_PER_BOOKING * int(np.clip(self._bookings, *BOOKINGS_BUDGETED))
         self._lanes = control.threads if control.seconds else 2
@@ -58,7 +57,9 @@ class _Search:
         self._play_round([fresh_run(problem, start, None, FIRST_SWEEPS, self._rng)])
         while not self._control.over() and self._work_left() > 0:
             affordable = int(FRESH_SHARE * self._work_left() / (self._lanes * self._bookings))
-            if self.best is None or (self._fresh_work <= FRESH_SHARE * self._work and affordable > FIRST_SWEEPS):
+            if self.best is None or (
+                self._fresh_work <= FRESH_SHARE * self._work and affordable > FIRST_SWEEPS
+            ):
                 own = max(FIRST_SWEEPS, min(sweeps, affordable))
                 runs = [fresh_run(problem, start, self.best, own, self._rng) for _ in range(self._lanes)]
                 self._fresh_work += self._play_round(runs)
@@ -77,11 +78,7 @@ class _Search:
         return self._work - before
 
     def _cool(self, run: Run, rng: np.random.Generator) -> tuple[list[Solution], int]:
-        if self._control.over():
-            return [], 0
-        if not hasattr(self._per_thread, "annealer"):
-            self._per_thread.annealer = Annealer(self._problem, self._scale)
-        return self._per_thread.annealer.cool(run, rng, self._control)
+        return ([], 0) if self._control.over() else self._annealer.cool(run, rng, self._control)
 
     def _consider(self, plan: Solution) -> None:
         before = self.best

@@ -13,7 +13,6 @@ from toolkit.engines.problem import OFF_RAIL, Floats
 from toolkit.engines.railway.network import IDLE
 from toolkit.engines.railway.problem import Solution
 from toolkit.engines.railway.search.cargo import (
-    cut_all,
     cut_overload,
     is_open,
     keep_transfers,
@@ -73,7 +72,9 @@ def _try_timetable_move(search: Search, stage: Stage, threshold: float) -> bool:
     if not propose_cycle(state, rules, _random_slot(search)):
         return False
     added, trains = trains_added(state, rules), state.totals[0].trains
-    if (added > 0 and trains + added > stage.most_trains) or (added < 0 and trains + added < stage.fewest_trains):
+    if (added > 0 and trains + added > stage.most_trains) or (
+        added < 0 and trains + added < stage.fewest_trains
+    ):
         return False
     return try_changes(state, rules, threshold + stage.push * abs(added), stage.timetable_margin)
 
@@ -128,25 +129,15 @@ def anneal_railway(search: Search, stage: Stage, first_move: int, moves: int) ->
             turn = 0
 
 
-@step
-def _gather(state: State, piece: int, off_rail: int) -> None:
-    cut_all(state, piece)
-    transfer(state, piece, off_rail)
-    keep_transfers(state)
-
-
 @kernel
 def load_solution(search: Search, solution: Solution) -> None:
-    """Its timetable must be one that can run. Cargo that it puts in a slot with no train stays off rail."""
+    """Into a new search. Its timetable can run. Cargo that it puts in a slot with no train stays off rail."""
     state = search.state
     for slot in range(len(solution.timetable)):
         set_pool(state, search.rules, slot, solution.timetable[slot])
     for number in range(len(state.bookings)):
         booking = state.bookings[number]
         off_rail = piece_in(state, booking, OFF_RAIL)
-        for piece in range(booking.first_piece, off_rail):
-            if state.pieces[piece].teu:
-                _gather(state, piece, off_rail)
         for piece in range(booking.first_piece, off_rail):
             own, boxes = state.pieces[piece], 0
             for lot in range(booking.lots if state.trains[own.slot].pool != IDLE else 0):

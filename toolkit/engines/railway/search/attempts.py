@@ -33,7 +33,9 @@ def workable_start(problem: Railway, start: Solution | None, control: Control) -
     return None if timetable is None else start._replace(timetable=timetable)
 
 
-def fresh_run(problem: Railway, start: Solution, best: Scored | None, sweeps: int, rng: np.random.Generator) -> Run:
+def fresh_run(
+    problem: Railway, start: Solution, best: Scored | None, sweeps: int, rng: np.random.Generator
+) -> Run:
     return Run(start, sweeps, problem.usable, stranding_share=_stranding_share(best, rng))
 
 

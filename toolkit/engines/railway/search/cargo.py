@@ -58,7 +58,9 @@ def piece_in(state: State, booking: Record, slot: int) -> int:
     if slot == OFF_RAIL:
         return int64(booking.first_piece + booking.options)
     # Each band ends in one NO_PIECE, which stands for every slot outside it.
-    return int64(state.piece_at[index(booking.band) + min(index(slot - booking.first_slot), index(booking.span))])
+    return int64(
+        state.piece_at[index(booking.band) + min(index(slot - booking.first_slot), index(booking.span))]
+    )
 
 
 @step
@@ -111,7 +113,7 @@ def _boxes_that_fit(state: State, lot: int) -> float:
 
 
 @routine
-def cut_part(state: State, piece: int, to_cover: bool) -> bool:
+def cut_part(state: State, piece: int, to_cover: np.bool_) -> bool:
     """Cuts just enough to cover `amounts`, or else as much as fits in them. False if that is nothing.
 
     The lots are in order of weight, so a random start and direction yields light parcels and heavy ones.
@@ -162,7 +164,10 @@ def _mark_loaded(state: State, number: int, sign: int) -> None:
     """Moves a piece into, or with sign -1 out of, the loaded ones of its train and of its booking."""
     piece = state.pieces[index(number)]
     train, booking = state.trains[piece.slot], state.bookings[index(piece.booking)]
-    seat, place = train.first_seat + train.riders - (sign < 0), booking.first_piece + booking.places - (sign < 0)
+    seat, place = (
+        train.first_seat + train.riders - (sign < 0),
+        booking.first_piece + booking.places - (sign < 0),
+    )
     other = state.seats[index(seat)]
     state.seats[index(piece.seat)], state.pieces[index(other)].seat = other, piece.seat
     state.seats[index(seat)], piece.seat = number, seat

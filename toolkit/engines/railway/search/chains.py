@@ -1,6 +1,6 @@
 """The move that repacks trains: an ejection chain (Glover, 1996).
 
-A piece, or part of it, leaves its home train for another. While that breaks a rule on loads, a rider is ejected:
+A piece, or part of it, leaves its home train for another. While a load is then wrong, a rider is ejected:
 to the gap at home, off rail, or on to a further train. Only as many boxes as must go need go.
 """
 
@@ -64,15 +64,22 @@ def _share_that_must_go(state: State, piece: int) -> float:
 
 @routine
 def _best_ejection(state: State, slot: int, home: int, newcomer: int, slack: float) -> tuple[int, int, bool]:
-    """A rider, where to, and whether only part of it: one that adds under `slack`, or else the most promising."""
+    """A rider, its target, and whether only part goes: one that adds under `slack`, or the most promising."""
     train, before = state.trains[slot], penalty_of(state, slot)
     ending = onward = (int64(NO_PIECE), int64(NO_PIECE), False)
     ending_change, onward_change, found_ending = slack, np.inf, False
     first = below(state.rng, train.riders - RIDERS_TRIED + 1) if train.riders > RIDERS_TRIED else 0
     for seat in range(first, min(train.riders, first + RIDERS_TRIED)):
         source = rider(state, train, seat)
-        booking, part = state.bookings[index(state.pieces[index(source)].booking)], _share_that_must_go(state, source)
-        targets = piece_in(state, booking, home), piece_in(state, booking, OFF_RAIL), _random_target(state, source)
+        booking, part = (
+            state.bookings[index(state.pieces[index(source)].booking)],
+            _share_that_must_go(state, source),
+        )
+        targets = (
+            piece_in(state, booking, home),
+            piece_in(state, booking, OFF_RAIL),
+            _random_target(state, source),
+        )
         for share in (part, 1.0):
             if share == 1 and source == newcomer:
                 break

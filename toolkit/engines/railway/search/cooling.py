@@ -1,6 +1,7 @@
 """One run of the annealer, from any plan to a legal one. Every setting is scaled from the problem."""
 
 import math
+from copy import deepcopy
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +9,6 @@ import numpy as np
 from toolkit.engines.compiled import new_rng
 from toolkit.engines.control import Control, Pacer
 from toolkit.engines.problem import OFF_RAIL, Flags
-from toolkit.engines.railway.network import IDLE
 from toolkit.engines.railway.problem import TEU, Railway, Solution
 from toolkit.engines.railway.search.annealing import Stage, anneal_railway, load_solution, unload_excess
 from toolkit.engines.railway.search.state import Search, new_search
@@ -54,25 +54,30 @@ class Scale:
         self.room = np.maximum(1, np.quantile(rooms[usable], 0.75, axis=0))
         teu, rail = problem.booking_load[:, TEU], problem.candidates
         whole = problem.rate * teu[problem.option_booking]
-        steps = np.abs(np.diff(whole))[(problem.option_slot[1:] != OFF_RAIL) & (problem.option_slot[:-1] != OFF_RAIL)]
+        steps = np.abs(np.diff(whole))[
+            (problem.option_slot[1:] != OFF_RAIL) & (problem.option_slot[:-1] != OFF_RAIL)
+        ]
         dissatisfaction = float(np.quantile(steps, 0.6)) if len(steps) else 0.0
         share = min(1.0, float(teu.mean() / self.room[TEU]))
         self.train = max(1.0, problem.slot_cost[usable].mean(), dissatisfaction / share, problem.split_cost)
         self.temperature = 0.3 * dissatisfaction + 0.05 * share * self.train
         dearest = problem.slot_cost.max() + whole[rail].max(initial=0) + whole.max() + problem.split_cost
-        self.stranding = 8.0 * max(1.0, float(dearest))  # per TEU. It only steers: plans rank on stranding first.
+        self.stranding = 8.0 * max(
+            1.0, float(dearest)
+        )  # per TEU. It only steers: plans rank on stranding first.
 
 
 class Annealer:
-    """Keeps its working plan from run to run. Each thread needs its own."""
+    """Each run works on its own copy of a blank plan, so runs can go side by side."""
 
-    def __init__(self, problem: Railway, scale: Scale) -> None:
-        self._problem, self._scale, self._search = problem, scale, new_search(problem)
+    def __init__(self, problem: Railway) -> None:
+        self._problem, self._scale, self._blank = problem, Scale(problem), new_search(problem)
 
     def cool(self, run: Run, rng: np.random.Generator, control: Control) -> tuple[list[Solution], int]:
-        """The best legal plan of the closing and the best before it, where there are such, and the moves made."""
-        search, totals = self._search, self._search.state.totals
-        bookings = self._begin(run, rng)
+        """The best legal plan of the closing and the best before it, if any, and the number of moves tried."""
+        search = self._begin(run, rng)
+        totals = search.state.totals
+        bookings = int(totals["in_focus"][0])
         if not bookings:
             return [], 0
         sweeps = max(1, min(run.sweeps // STAGES, MOST_MOVES_IN_A_STAGE // bookings))
@@ -84,7 +89,7 @@ class Annealer:
             if (progress := max(done / run.sweeps, by_clock)) >= 1:
                 break
             if progress >= run.parameters.closing and not is_closing:
-                found, is_closing = self._take_best(), True
+                found, is_closing = _take_best(search), True
             stage = self._stage(run, progress, progress / done if done else 1 / run.sweeps, trains)
             for moves in pacer.calls(sweeps * bookings):
                 anneal_railway(search, stage, moves.start, len(moves))
@@ -94,17 +99,18 @@ class Annealer:
         if totals["violations"][0]:  # some trains are under their minimum loads
             stage = self._stage(run, 1.0, 0.0, trains)._replace(timetable_share=0.5, highest_penalty=np.inf)
             anneal_railway(search, stage, 0, min(MOST_MOVES_IN_A_STAGE // 4, 50 * bookings))
-        return [*self._take_best(), *found], done * bookings
+        return [*_take_best(search), *found], done * bookings
 
-    def _begin(self, run: Run, rng: np.random.Generator) -> int:
-        """Returns how many bookings are in focus."""
-        problem, scale, search = self._problem, self._scale, self._search
+    def _begin(self, run: Run, rng: np.random.Generator) -> Search:
+        problem, scale, search = self._problem, self._scale, deepcopy(self._blank)
         state, totals = search.state, search.state.totals
         slots = np.flatnonzero(run.focus & problem.usable)
         in_focus = np.append(run.focus & problem.usable, False)
         could_board = np.logical_or.reduceat(in_focus[problem.option_slot], problem.option_start[:-1])
         is_free = in_focus[problem.cell_slot] | (problem.cell_slot == OFF_RAIL)
-        can_leave = np.logical_or.reduceat(is_free & (run.start.boxes > 0), problem.cell_start[problem.option_start[:-1]])
+        can_leave = np.logical_or.reduceat(
+            is_free & (run.start.boxes > 0), problem.cell_start[problem.option_start[:-1]]
+        )
         bookings = np.flatnonzero(could_board & can_leave)
         search.slots[: len(slots)], search.bookings[: len(bookings)] = slots, bookings
         totals["slots_in_focus"], totals["in_focus"] = len(slots), len(bookings)
@@ -115,14 +121,7 @@ class Annealer:
         state.holds["surcharge"] = run.parameters.surcharge * scale.room
         search.best.timetable[:], search.best.boxes[:] = run.start
         load_solution(search, run.start)
-        totals["cost"] = totals["best_cost"] = 0  # only differences matter, and so no run's rounding reaches the next
-        return len(bookings)
-
-    def _take_best(self) -> list[Solution]:
-        """The next legal plan takes its place, however it compares."""
-        totals, best = self._search.state.totals, self._search.best
-        is_found, totals["best_stranded"] = totals["best_stranded"][0] < np.inf, np.inf
-        return [Solution(best.timetable.copy(), best.boxes.copy())] if is_found else []
+        return search
 
     def _stage(self, run: Run, progress: float, pace: float, trains: int) -> Stage:
         """`pace` is the share of the run that one sweep takes."""
@@ -146,3 +145,10 @@ class Annealer:
             fewest_trains=0 if held is None else held,
             most_trains=len(run.focus) if held is None else held,
         )
+
+
+def _take_best(search: Search) -> list[Solution]:
+    """The next legal plan takes its place, however it compares."""
+    totals = search.state.totals
+    is_found, totals["best_stranded"] = totals["best_stranded"][0] < np.inf, np.inf
+    return [deepcopy(search.best)] if is_found else []

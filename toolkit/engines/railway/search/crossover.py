@@ -36,7 +36,9 @@ def improved_by(problem: Railway, base: Scored, other: Solution) -> Scored:
     booking, slot = problem.option_booking[problem.cell_option[cells]], problem.cell_slot[cells]
     by_rail = slot != OFF_RAIL
     part = component_labels(slots + len(problem.must_go), slots + booking[by_rail], slot[by_rail])
-    stranded, cost = (np.bincount(part, each, len(part)) for each in _scores(problem, other) - _scores(problem, own))
+    stranded, cost = (
+        np.bincount(part, each, len(part)) for each in _scores(problem, other) - _scores(problem, own)
+    )
     is_better = (stranded < 0) | ((stranded == 0) & (cost < 0))
     retimes = np.bincount(part[:slots], own.timetable != other.timetable, len(part)) > 0
 
@@ -61,6 +63,8 @@ def _scores(problem: Railway, solution: Solution) -> Floats:
     """A row of stranded TEU and a row of costs, for each slot and then each booking."""
     teu, starts = problem.piece_teu(solution.boxes), problem.option_start[:-1]
     pieces = np.add.reduceat((teu > 0) & ~problem.strands, starts, dtype=np.int64)
-    prices = np.add.reduceat(np.floor(teu * problem.rate + 0.5), starts) + problem.split_cost * (pieces - 1).clip(0)
+    prices = np.add.reduceat(np.floor(teu * problem.rate + 0.5), starts) + problem.split_cost * (
+        pieces - 1
+    ).clip(0)
     trains = problem.slot_cost * (solution.timetable != IDLE)
     return np.block([[np.zeros(len(trains)), np.add.reduceat(teu * problem.strands, starts)], [trains, prices]])

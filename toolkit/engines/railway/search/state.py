@@ -28,13 +28,13 @@ def _record(floats: str, whole_numbers: str) -> np.dtype:
 # `places` of its options hold boxes, and `paid` of those are not stranded.
 # Its `band` of `State.piece_at` covers `span` slots from `first_slot`.
 BOOKING = _record("", "first_lot lots first_piece options places paid first_slot span band divisible")
-# There is one for each option, loaded or not. `seat` and `place` say where `State.seats` and `State.places` have it.
+# There is one for each option, loaded or not. `seat` and `place` are its positions in `seats` and `places`.
 PIECE = _record("rate teu", "booking slot first_cell seat place is_paid")
 # Cargo may board or leave a train that is `open`: it runs, and is in the part of the plan being searched.
 TRAIN = _record("cost", "pool route first_seat riders in_focus open committed min_load tail head")
 # One resource of one train. `surcharge` is added to any violation, to favour a few large ones over many small.
 HOLD = _record("load least most penalty surcharge", "")
-# `overruns` counts trains beyond the limits and sets that are lacking. The last three say how full the logs are.
+# `overruns` counts broken limits and missing sets. The last three say how full the logs are.
 TOTALS = _record(
     "cost stranded best_cost best_stranded split_cost",
     "violations trains overruns in_focus slots_in_focus transfers parcelled changes",
@@ -104,11 +104,18 @@ def new_search(problem: Railway) -> Search:
     pieces = np.zeros(len(problem.rates), PIECE)
     pieces["rate"], pieces["teu"], pieces["is_paid"] = problem.rate, piece_load[:, TEU], ~problem.strands
     pieces["booking"], pieces["slot"] = problem.option_booking, problem.option_slot
-    pieces["first_cell"], pieces["seat"], pieces["place"] = problem.cell_start[:-1], seats.argsort(), places.argsort()
+    pieces["first_cell"], pieces["seat"], pieces["place"] = (
+        problem.cell_start[:-1],
+        seats.argsort(),
+        places.argsort(),
+    )
     holds = np.zeros((slots + 1, problem.room.shape[2]), HOLD)
     holds["most"], holds["load"][OFF_RAIL] = np.inf, problem.booking_load.sum(axis=0)
     totals = np.zeros(1, TOTALS)
     totals["split_cost"] = problem.split_cost
+    totals["stranded"], totals["cost"] = problem.score(
+        Solution(np.full(slots, IDLE), problem.all_off_rail().boxes)
+    )
     records, piece_at = _bookings(problem)
     boxes = problem.all_off_rail().boxes.astype(np.int32)
     state = State(
