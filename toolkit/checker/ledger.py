@@ -1,17 +1,16 @@
 """Enters a plan piece by piece, and then judges the trains."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 from toolkit.checker import customers
 from toolkit.checker.departures import Offer
-from toolkit.checker.listing import bookings_to_place, pieces_of, strangers
+from toolkit.checker.listing import Tally, add_to, bookings_to_place, pieces_of, strangers
 from toolkit.checker.trains import limit_faults, load_faults, set_faults
 from toolkit.checker.verdict import Fault, FaultKind, Verdict, Working
 from toolkit.model.booking import Booking
-from toolkit.model.loads import TEU
+from toolkit.model.loads import TEU, Load
 from toolkit.model.plan import Departures, Placement, Plan, TrainId
 from toolkit.model.units import cents, when
 from toolkit.model.week import Week
@@ -79,36 +78,46 @@ class _Ledger:
     """Judges only the trains that its entries touch, so that checking a move is quick on any horizon."""
 
     def __init__(self, week: Week, offer: Offer, opening: Verdict) -> None:
-        self._week, self._service, self._offer, self._opening = week, week.service, offer, opening
-        self._boarded: dict[TrainId, Counter[str]] = {}
+        self._service, self._offer, self._opening = week.service, offer, opening
+        rules = week.service.bookings
+        self._kilograms_per_teu = int(1000 * (rules.tonnes_per_teu or 0))
+        self._split_cost = None if rules.split_cost is None else cents(rules.split_cost)
+        self._boarded: dict[TrainId, Tally] = {}
         self._sets: dict[TrainId, str] = {}
         self._faults = list(opening.breaches)
         self._road, self._dissatisfaction = opening.road_cents, opening.dissatisfaction_cents
         self._splitting = opening.split_cents
         self._road_teu, self._stranded_teu = opening.road_teu, opening.stranded_teu
 
-    def touch(self, train: TrainId) -> Counter[str]:
-        return self._boarded.setdefault(train, Counter())
+    def touch(self, train: TrainId) -> Tally:
+        return self._boarded.setdefault(train, {})
 
     def enter(self, booking: Booking, placements: Sequence[Placement], times: int = 1) -> None:
-        pieces, wrong = pieces_of(self._week, booking, placements)
-        self._faults += [Fault(FaultKind.LISTING, sentence, booking.id) for sentence in wrong]
+        pieces, wrong = pieces_of(booking, placements, self._kilograms_per_teu)
+        for sentence in wrong:
+            self._faults.append(Fault(FaultKind.LISTING, sentence, booking.id))
         paid = len(pieces)
         for departure, load in pieces.items():
+            teu = int(load[TEU])
             if departure is not None:
                 self._board(booking, self._offer.train(departure, booking.route), load, times)
-            elif not self._send_by_road(booking, load[TEU], times):
-                self._stranded_teu += times * load[TEU]
+            elif not self._send_by_road(booking, teu, times):
+                self._stranded_teu += times * teu
                 paid -= 1  # stranded boxes are no piece
-        split_cost = self._service.bookings.split_cost
-        if len(pieces) > 1 and not wrong and (split_cost is None or not booking.splittable):
-            cause = "the service has no split_cost" if split_cost is None else "its split column says no"
-            self._faults.append(Fault(FaultKind.SPLIT, f"{booking.id} may not be split: {cause}.", booking.id))
-        self._splitting += times * cents(split_cost or 0) * max(0, paid - 1)
+        if len(pieces) > 1:
+            self._splitting += times * (self._split_cost or 0) * (paid - 1)
+            if not wrong and (self._split_cost is None or not booking.splittable):
+                cause = (
+                    "the service has no split_cost" if self._split_cost is None else "its split column says no"
+                )
+                sentence = f"{booking.id} may not be split: {cause}."
+                self._faults.append(Fault(FaultKind.SPLIT, sentence, booking.id))
 
     def assign(self, sets: Mapping[TrainId, str | None]) -> None:
         for listed, name in sets.items() if self._service.sets else ():
             train = self._offer.train(*listed)
+            if name is None and train not in self._opening.running:
+                continue
             if objection := self._offer.objection(train):
                 sentence = f"No train can leave on {train}: {objection}."
                 self._faults.append(Fault(FaultKind.NO_DEPARTURE, sentence, train=train))
@@ -123,8 +132,9 @@ class _Ledger:
         for train, boarded in sorted(self._boarded.items()):
             terms, before = self._offer.terms(train), running.pop(train, None)
             assert terms, "only a departure of the week is touched"
-            boarded.update(before.load if before else {})
-            working = Working(dict(+boarded), self._sets.get(train, before.set if before else ""))
+            add_to(boarded, before.load if before else {})
+            load = {resource: amount for resource, amount in boarded.items() if amount > 0}
+            working = Working(load, self._sets.get(train, before.set if before else ""))
             if working.teu or working.set or terms.committed:
                 running[train] = working
                 self._faults += load_faults(self._service, train, terms, working, train == waived)
@@ -144,7 +154,7 @@ class _Ledger:
             self._road_teu += times * teu
         return price is not None
 
-    def _board(self, booking: Booking, train: TrainId, load: Counter[str], times: int) -> None:
+    def _board(self, booking: Booking, train: TrainId, load: Load, times: int) -> None:
         service, terms = self._service, self._offer.terms(train)
         kind, objection = FaultKind.NO_DEPARTURE, self._offer.objection(train)
         if terms and not objection:
@@ -153,6 +163,6 @@ class _Ledger:
             sentence = f"{booking.id} cannot leave on {when(train.departure)}: {objection}."
             self._faults.append(Fault(kind, sentence, booking.id, train))
             return
-        self.touch(train).update({resource: times * amount for resource, amount in load.items()})
-        price = customers.dissatisfaction(service, terms.route, booking, train.departure, load[TEU])
+        add_to(self.touch(train), load, times)
+        price = customers.dissatisfaction(service, terms.route, booking, train.departure, int(load[TEU]))
         self._dissatisfaction += times * price

@@ -1,6 +1,6 @@
 """Whether a plan lists every box exactly once, and the pieces into which it cuts a booking."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -8,11 +8,12 @@ from fractions import Fraction
 
 from toolkit.checker.verdict import Fault, FaultKind
 from toolkit.model.booking import Booking, Lot
-from toolkit.model.loads import KILOGRAMS, QUOTA, TEU, Amount
+from toolkit.model.loads import KILOGRAMS, QUOTA, TEU, Amount, Load
 from toolkit.model.plan import Placement
 from toolkit.model.week import Week
 
-Pieces = dict[datetime | None, Counter[str]]  # the load in each place. None is off rail.
+Tally = dict[str, Amount]  # a load that is being added up
+Pieces = dict[datetime | None, Tally]  # the load in each place. None is off rail.
 
 
 def bookings_to_place(week: Week) -> tuple[dict[str, Booking], list[Fault]]:
@@ -20,15 +21,25 @@ def bookings_to_place(week: Week) -> tuple[dict[str, Booking], list[Fault]]:
     bookings = {booking.id: booking for booking in week.booked}
     if not week.service.bookings.split_oversize:
         return bookings, []
-    made, placed, faults = {part.id: part for part in week.bookings}, dict[str, Booking](), []
+    made, placed, faults = deque(week.bookings), dict[str, Booking](), []
     for name, booking in bookings.items():
-        parts: list[Booking] = []
-        while name not in made and (part := made.get(f"{name}/{len(parts) + 1}")):
-            parts.append(part)
+        parts = _take_parts(made, booking)
         if parts and _contents(parts) != _contents([booking]):
             faults.append(Fault(FaultKind.LISTING, f"The parts of {name} do not add up to the booking.", name))
         placed |= {part.id: part for part in _priced_by_share(booking, parts)} or {name: booking}
     return placed, faults
+
+
+def _take_parts(made: deque[Booking], booking: Booking) -> list[Booking]:
+    """They go by order as well as name, since another booking may be called what a further part would be."""
+    if made and made[0].id == booking.id:
+        made.popleft()
+        return []
+    parts, teu = list[Booking](), 0
+    while made and made[0].id == f"{booking.id}/{len(parts) + 1}" and teu < booking.teu:
+        teu += made[0].teu
+        parts.append(made.popleft())
+    return parts
 
 
 def _contents(bookings: Sequence[Booking]) -> Counter[tuple[str, str]]:
@@ -65,9 +76,13 @@ def strangers(bookings: Mapping[str, Booking], listed: Mapping[str, object]) -> 
             yield Fault(FaultKind.LISTING, f"{name} is missing from the plan.", name)
 
 
-def pieces_of(week: Week, booking: Booking, placements: Sequence[Placement]) -> tuple[Pieces, list[str]]:
+def pieces_of(
+    booking: Booking, placements: Sequence[Placement], kilograms_per_teu: int
+) -> tuple[Pieces, list[str]]:
     """With a sentence for each thing that is wrong with the listing."""
-    lots, rules = booking.lots, week.service.bookings
+    lots = booking.lots
+    if len(lots) == len(placements) == 1:
+        return {placements[0].departure: _load(lots[0], lots[0].teu, kilograms_per_teu)}, []
     rows: dict[str, list[Placement]] = {lot.container: [] for lot in lots}
     wrong = []
     for placement in placements:
@@ -80,27 +95,37 @@ def pieces_of(week: Week, booking: Booking, placements: Sequence[Placement]) -> 
             wrong.append(f"{booking.id} has no container {placement.container}.")
     pieces: Pieces = {}
     for lot in lots:
-        own, name = rows[lot.container], f"{booking.id} {lot.container}" if lots[1:] else booking.id
-        shares = [lot.teu if len(own) == 1 or each.teu is None else each.teu for each in own]
-        wrong += _misshared(name, lot, shares)
+        own = rows[lot.container]
+        if len(own) == 1:
+            shares = [lot.teu]
+        else:
+            shares = [lot.teu if each.teu is None else each.teu for each in own]
+            wrong += _misshared(f"{booking.id} {lot.container}" if lots[1:] else booking.id, lot, shares)
         for placement, teu in zip(own, shares, strict=True):
-            load = _load(lot, teu, int(1000 * (rules.tonnes_per_teu or 0)))
-            pieces.setdefault(placement.departure, Counter()).update(load)
+            add_to(pieces.setdefault(placement.departure, {}), _load(lot, teu, kilograms_per_teu))
     return pieces, wrong
+
+
+def add_to(tally: Tally, load: Load, times: int = 1) -> None:
+    for resource, amount in load.items():
+        tally[resource] = tally.get(resource, 0) + times * amount
 
 
 def _misshared(name: str, lot: Lot, shares: list[int]) -> Iterator[str]:
     if not shares:
         yield f"{name} is missing from the plan."
-    elif len(shares) > 1 and set(shares) == {lot.teu}:
+    elif set(shares) == {lot.teu}:
         yield f"{name} is listed {len(shares)} times."
     elif sum(shares) != lot.teu:
         yield f"{name} is {lot.teu} TEU, and its rows in the plan add up to {sum(shares)}."
-    elif len(shares) > 1 and (lot.teu % lot.boxes or any(n < 1 or n * lot.boxes % lot.teu for n in shares)):
+    elif lot.teu % lot.boxes or any(teu < 1 or teu * lot.boxes % lot.teu for teu in shares):
         yield f"{name} is not divided in whole boxes."
 
 
-def _load(lot: Lot, teu: int, kilograms_per_teu: int) -> dict[str, Amount]:
+def _load(lot: Lot, teu: int, kilograms_per_teu: int) -> Tally:
     share = 1 if teu == lot.teu else Fraction(teu, lot.teu)
     weight = kilograms_per_teu * teu if lot.kilograms is None else lot.kilograms * share
-    return {TEU: teu, KILOGRAMS: weight} | {QUOTA + name: lot.boxes * share for name in lot.quotas}
+    load: Tally = {TEU: teu, KILOGRAMS: weight}
+    for name in lot.quotas:
+        load[QUOTA + name] = lot.boxes * share
+    return load

@@ -20,15 +20,14 @@ GRAM = Fraction(1, 1000)  # boxes that share a row's weight are not told apart m
 def load_faults(
     service: Service, train: TrainId, terms: Terms, working: Working, is_waived: bool
 ) -> Iterator[Fault]:
-    carries = f"The train on {train} carries"
     room = _room(service, terms, next((each for each in service.sets if each.name == working.set), None))
     for resource, most in room.items():
-        if (aboard := working.load.get(resource, 0)) - most >= GRAM:
+        if (aboard := working.load.get(resource, 0)) > most and aboard - most >= GRAM:
             bound = {TEU: f"capacity of {most}", KILOGRAMS: f"weight limit of {in_words(resource, most)}"}
             over = f"{in_words(resource, aboard)}, over its {bound.get(resource, f'quota of {most}')}"
-            yield Fault(FaultKind.OVERLOAD, f"{carries} {over}.", train=train)
+            yield Fault(FaultKind.OVERLOAD, f"The train on {train} carries {over}.", train=train)
     if working.teu < terms.min_load and working.teu <= room[TEU] and not is_waived:
-        sentence = f"{carries} {working.teu} TEU, under its minimum of {terms.min_load}."
+        sentence = f"The train on {train} carries {working.teu} TEU, under its minimum of {terms.min_load}."
         yield Fault(FaultKind.UNDERLOAD, sentence, train=train)
 
 

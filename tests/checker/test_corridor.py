@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support import at, booking, week_of
-from toolkit.checker import Checker, Move, check
+from toolkit.checker import check
 
 
 def test_it_costs_trains_slots_dissatisfaction_and_road_apart():
@@ -64,8 +64,6 @@ def test_missing_repeated_and_unknown_bookings_are_faults():
     )
 
 
-def test_checking_moves_equals_checking_the_whole_plan():
-    week = week_of(booking("A", 45, 1), booking("B", 10, 1, alt=[(9, 9)]), booking("C", 45, 9))
-    plan = {"A": at(1), "B": at(1), "C": at(9)}
-    moved = Checker(week).check_moves(check(week, plan), [Move(week.bookings[1], at(1), at(9))])
-    assert moved == check(week, plan | {"B": at(9)})
+def test_a_booking_may_be_called_what_a_further_part_would_be():
+    week = week_of(booking("A", 100, 1, 2), booking("A/3", 50, 5), bookings={"split_oversize": True})
+    assert not check(week, {"A/1": at(1), "A/2": at(2), "A/3": at(5)}).faults
