@@ -10,6 +10,7 @@ from .reporting.plan_files import save_plan as save_plan
 from .reporting.report import write_report as write_report
 from .samples.bundled import sample as sample
 from .samples.generator import generate_week as generate_week
+from .samples.railways.generator import generate_railway as generate_railway
 from .solving.result import Result as Result
 from .solving.solve import check_plan as check_plan
 from .solving.solve import solve as solve

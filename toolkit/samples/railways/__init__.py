@@ -1,0 +1,1 @@
+"""Synthetic railways. Every figure here is invented."""
