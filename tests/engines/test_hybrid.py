@@ -23,7 +23,13 @@ def test_it_packs_far_better_than_the_thesis_and_bounds_its_gap():
     result = toolkit.solve(week, effort=0.1)
     assert result.summary["trains"] < toolkit.solve(week, engine="cls").summary["trains"]
     assert result.summary["load_factor"] > 0.94
-    assert 0 <= result.gap < 0.03
+    assert result.gap < 0.03
+
+
+def test_the_bound_of_a_rough_plan_holds_for_a_better_one(week, good):
+    """A run caps its bound at its own plan's cost, so only another run's plan can show it to be too high."""
+    rough = toolkit.solve(week, effort=0.001, seed=1)
+    assert 0.95 * good.total_cost < rough.lower_bound <= good.total_cost < rough.total_cost
 
 
 def test_the_number_of_threads_does_not_change_the_plan(week, good):
@@ -97,7 +103,7 @@ def test_a_week_of_narrow_windows_comes_back_proved():
     assert result.stranded_teu and result.lower_bound == result.total_cost
 
 
-def test_where_paths_are_scarce_the_bound_still_comes_close():
+def test_where_limits_are_tight_the_bound_still_comes_close():
     headway = {"limits": [{"trains": 1, "hours": 3}], "road": {"cost_per_teu": 2600}}
     assert toolkit.solve(toolkit.generate_week(200, seed=10).with_service(headway), effort=0.1).gap < 0.03
 

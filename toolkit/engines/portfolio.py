@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from toolkit.engines.control import Control, Outcome
-from toolkit.engines.hybrid.stretches import whole_of
+from toolkit.engines.control import Control, Outcome, Score
+from toolkit.engines.hybrid.subproblem import placeable_subproblem
 from toolkit.engines.mip.corridor import solve_mip, too_large_for_highs
 from toolkit.engines.mip.highs import nodes_for
 from toolkit.engines.problem import OFF_RAIL, Ints, Problem
@@ -14,7 +14,7 @@ from toolkit.engines.ties import preferring_rail
 from toolkit.model.findings import refusal
 
 TINY = 60  # options. HiGHS settles such a week faster than the compiled search can be loaded.
-NARROW, MOST_NARROW_OPTIONS = 4.5, 3000  # options for each booking, and in all
+NARROW, MAX_NARROW_OPTIONS = 4.5, 3000  # options for each booking, and in all
 ANNEALED_SHARE = 0.4  # of the budget for a narrow week
 EFFORT_FOR_MIP = 0.3  # HiGHS can take seconds over its first node, which a smaller budget cannot afford
 
@@ -28,17 +28,17 @@ def run_engine(problem: Problem, settings: Settings, control: Control, start: In
         return solve_cls(problem, settings, control)
 
     # Bookings with no slot are off rail in every plan, so the search leaves them out.
-    nowhere, part = np.full(len(problem.teu), OFF_RAIL), whole_of(problem)
-    all_off, part_off = problem.score(nowhere), part.problem.score(part.inward(nowhere))
+    nowhere, placeable = np.full(len(problem.teu), OFF_RAIL), placeable_subproblem(problem)
+    all_off, part_off = problem.score(nowhere), placeable.problem.score(placeable.restrict(nowhere))
     teu, cents = all_off[0] - part_off[0], all_off[1] - part_off[1]
 
-    def report(score: tuple[int, int] | None, bound: int | None) -> None:
+    def report(score: Score | None, bound: int | None) -> None:
         control.report(score and (score[0] + teu, score[1] + cents), None if bound is None else bound + cents)
 
-    inner = None if start is None else part.inward(start)
-    outcome = _search(part.problem, settings, replace(control, report=report), inner)
+    inner = None if start is None else placeable.restrict(start)
+    outcome = _search(placeable.problem, settings, replace(control, report=report), inner)
     assert outcome.assignment is not None and outcome.bound is not None
-    return Outcome(part.outward(outcome.assignment, nowhere), outcome.bound + cents)
+    return Outcome(placeable.merge(outcome.assignment, nowhere), outcome.bound + cents)
 
 
 def _search(problem: Problem, settings: Settings, control: Control, start: Ints | None) -> Outcome:
@@ -47,7 +47,7 @@ def _search(problem: Problem, settings: Settings, control: Control, start: Ints 
         return Outcome(nowhere, problem.score(nowhere)[1])
     options = len(problem.option_slot)
     nodes = nodes_for(settings.effort, control)
-    is_narrow = options <= min(NARROW * len(problem.teu), MOST_NARROW_OPTIONS)
+    is_narrow = options <= min(NARROW * len(problem.teu), MAX_NARROW_OPTIONS)
     if settings.engine == "mip" and (cause := too_large_for_highs(problem)):
         raise refusal("engine", f"This week is too large for mip. {cause}", "Plan it with hybrid.")
     if not needs_kernels(settings.engine, options) and not too_large_for_highs(problem):
@@ -73,12 +73,12 @@ def _hybrid_then_mip(
     shorter = replace(control, seconds=control.seconds and control.seconds * ANNEALED_SHARE)
     less = settings.model_copy(update={"effort": settings.effort * ANNEALED_SHARE})
     annealed = solve_hybrid(problem, start, less, shorter)
-    plan, floor = annealed.assignment, annealed.bound
-    assert plan is not None and floor is not None
-    if problem.score(plan) == (0, floor):
+    incumbent, floor = annealed.assignment, annealed.bound
+    assert incumbent is not None and floor is not None
+    if problem.score(incumbent) == (0, floor):
         return annealed
     onward = replace(control, report=lambda score, bound: control.report(score, max(floor, bound or 0)))
-    exact = solve_mip(problem, plan, onward, nodes)
+    exact = solve_mip(problem, incumbent, onward, nodes)
     return replace(exact, bound=max(floor, exact.bound or 0))
 
 

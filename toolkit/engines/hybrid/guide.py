@@ -1,46 +1,25 @@
-"""What a bound says of a problem: its likely options, and a fractional timetable to round."""
+"""What the bound tells the search."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
-from toolkit.engines.hybrid.relaxation import Estimate
 from toolkit.engines.problem import Flags, Floats, Problem
 
-OPTIONS_PER_BOOKING = (6, 10, 10, 30)
+CORE_SIZES = (6, 10, 10, 30)  # options for each booking, on average. A run draws one.
+LIKELY_TRAIN = 0.3  # a slot with a greater fraction of a train keeps its options in the core
 
 
 @dataclass(frozen=True)
 class Guide:
-    runs: Floats
-    prices: Floats
-    regret: Floats  # of each option
+    timetable: Floats  # the fraction of a train in each slot
+    multipliers: Floats  # of each booking
+    reduced_cost: Floats  # of each option, and infinite where the bound has ruled it out
 
-    @classmethod
-    def of(cls, problem: Problem, estimate: Estimate) -> Self:
-        real = estimate.items < len(problem.candidates)  # the rest are items of the imaginary stranding slot
-        regret = np.full(len(problem.candidates), np.inf)
-        regret[problem.candidates[estimate.items[real]]] = estimate.regret[real]
-        return cls(estimate.runs[: len(problem.slot_cost)], estimate.branch.duals.prices, regret)
-
-    def likely_options(self, problem: Problem, rng: np.random.Generator) -> Flags:
-        """The options of least regret, a few for each booking, and all on the fractional timetable."""
-        possible = np.isfinite(self.regret)
-        share = rng.choice(OPTIONS_PER_BOOKING) * len(problem.teu) / max(1, int(possible.sum()))
-        threshold = np.quantile(self.regret[possible], share) if share < 1 else np.inf
-        return possible & ((self.regret <= threshold) | (self.runs > 0.3)[problem.option_slot])
-
-
-def topped_up(runs: Floats, trains: int) -> Floats:
-    headroom = (1 - runs) * (runs > 0.01)
-    return runs + headroom * min(1, (trains - runs.sum()) / max(headroom.sum(), 1e-9))
-
-
-def rounded(runs: Floats, offset: float) -> Flags:
-    """Whole trains, with every stretch of time keeping its fractional count to within one."""
-    total, runs = runs.sum(), np.where(runs > 0.97, 1, np.where(runs < 0.01, 0, runs))
-    part = (runs > 0) & (runs < 1)
-    if part.any() and abs(total - round(total)) < 0.25:
-        runs[part] *= max(0, 1 + (round(total) - runs.sum()) / runs[part].sum())
-    return np.diff(np.floor(np.concatenate([[0], np.cumsum(runs)]) + offset)) > 0
+    def core_options(self, problem: Problem, rng: np.random.Generator) -> Flags:
+        """The options worth searching: those of least reduced cost, and those on likely trains."""
+        possible = np.isfinite(self.reduced_cost)
+        share = rng.choice(CORE_SIZES) * len(problem.teu) / max(1, int(possible.sum()))
+        dearest = np.quantile(self.reduced_cost[possible], share) if share < 1 else np.inf
+        on_likely_train = (self.timetable > LIKELY_TRAIN)[problem.option_slot]
+        return possible & ((self.reduced_cost <= dearest) | on_likely_train)

@@ -33,7 +33,7 @@ def tariff(market: Market) -> str:
     if week.service.limits:
         sentences.append(
             "This lesson leaves out the limits on departures. Its bound is still true, but may be lower "
-            "than the engine's, which charges a toll for each limit."
+            "than the engine's, which puts a price on each limit too."
         )
     return " ".join(sentences)
 

@@ -1,4 +1,4 @@
-"""Parts of a problem: a stretch of time to re-plan with the rest held still, and bookings that have a slot."""
+"""A subproblem: some consecutive slots and their bookings, to be planned with the rest held fixed."""
 
 from dataclasses import dataclass
 
@@ -8,22 +8,24 @@ from toolkit.engines.problem import OFF_RAIL, Flags, Ints, Problem, limit_arrays
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Subproblem:
     problem: Problem
     bookings: Ints  # their numbers in the whole problem
     slots: slice
 
-    def inward(self, assignment: Ints) -> Ints:
+    def restrict(self, assignment: Ints) -> Ints:
+        """The subproblem's part of a whole assignment, in its own numbering."""
         own = assignment[self.bookings]
         return np.where(own == OFF_RAIL, OFF_RAIL, own - self.slots.start)
 
-    def outward(self, part: Ints, assignment: Ints) -> Ints:
+    def merge(self, part: Ints, assignment: Ints) -> Ints:
+        """The whole assignment, with the subproblem's part replaced."""
         whole = assignment.copy()
         whole[self.bookings] = np.where(part == OFF_RAIL, OFF_RAIL, part + self.slots.start)
         return whole
 
 
-def stretch_of(problem: Problem, assignment: Ints, slots: slice, allowed: Flags | None = None) -> Stretch:
+def subproblem_of(problem: Problem, assignment: Ints, slots: slice, allowed: Flags | None = None) -> Subproblem:
     """The bookings that ride in `slots`, and those off rail that could. Each keeps its `allowed` options."""
     first, end = slots.start, slots.stop
     options = np.sort(problem.candidates[problem.candidate_start[first] : problem.candidate_start[end]])
@@ -40,7 +42,7 @@ def stretch_of(problem: Problem, assignment: Ints, slots: slice, allowed: Flags 
     limits = (
         problem.limit_first[touches].clip(first) - first,
         problem.limit_end[touches].clip(max=end) - first,
-        (problem.limit_trains - problem.trains_in_limits(elsewhere))[touches],
+        problem.limit_slack(elsewhere)[touches],
     )
     part = Problem(
         teu=problem.teu[bookings],
@@ -58,9 +60,9 @@ def stretch_of(problem: Problem, assignment: Ints, slots: slice, allowed: Flags 
         ),
         **limit_arrays(*limits, end - first),
     )
-    return Stretch(part, bookings, slots)
+    return Subproblem(part, bookings, slots)
 
 
-def whole_of(problem: Problem, allowed: Flags | None = None) -> Stretch:
-    """Every slot, and every booking that has an allowed option."""
-    return stretch_of(problem, np.full(len(problem.teu), OFF_RAIL), slice(0, len(problem.slot_cost)), allowed)
+def placeable_subproblem(problem: Problem) -> Subproblem:
+    """Every slot, and every booking that has an option."""
+    return subproblem_of(problem, np.full(len(problem.teu), OFF_RAIL), slice(0, len(problem.slot_cost)))

@@ -1,4 +1,4 @@
-"""The move that repacks trains: an ejection chain.
+"""The move that repacks trains: an ejection chain (Glover, 1996).
 
 A booking leaves its home train for another. That train may send one or two of its riders back home, which
 ends the chain, or pass one on to a further train. Nothing is changed until a whole chain is accepted.
@@ -7,23 +7,33 @@ ends the chain, or pass one on to a further train. Nothing is changed until a wh
 import numpy as np
 
 from toolkit.engines.compiled import below, int64, step, uniform
-from toolkit.engines.hybrid.state import NOBODY, Record, State, cost_in, fine_at, random_option, reseat, rider
+from toolkit.engines.hybrid.search.state import (
+    NOBODY,
+    Record,
+    State,
+    cost_in,
+    penalty_at,
+    random_option,
+    reseat,
+    rider,
+)
 from toolkit.engines.problem import OFF_RAIL
 
-LONGEST_CHAIN = 5
+MAX_CHAIN_LENGTH = 5
 RIDERS_TRIED = 10
 SLOTS_TRIED = 8
+HOME_WEIGHT = 0.2  # of the penalty at home, against that at this train, in choosing a rider to pass on
 
 
 @step
 def _next_slot(state: State, booking: Record, home: int, links: int) -> int:
-    """A random running train that the booking can take and the chain has not been to."""
+    """A random running train that the booking can take and the chain has not been to, or else OFF_RAIL."""
     for _ in range(SLOTS_TRIED):
         slot = random_option(state, booking)
-        fresh = state.trains[slot].runs & (slot != home)
+        is_eligible = state.trains[slot].runs & (slot != home)
         for link in range(links):
-            fresh &= state.log[link, 1] != slot
-        if fresh:
+            is_eligible &= state.log[link, 1] != slot
+        if is_eligible:
             return slot
     return OFF_RAIL
 
@@ -36,26 +46,32 @@ def _seats_tried(state: State, train: Record) -> range:
 
 @step
 def _best_ending(state: State, train: Record, load: int, home: int, home_load: int, seats: range) -> tuple:
-    """The cheapest way to end at this train: its change in cost, who goes home, and who goes off rail."""
+    """The cheapest way to end the chain at this train, which now holds `load`.
+
+    Returns its cost with both trains' penalties, two riders to send home, and one to put off rail.
+    Any of the three may be NOBODY.
+    """
     home_train = state.trains[home]
-    best, first, second, dropped = fine_at(train, load) + fine_at(home_train, home_load), NOBODY, NOBODY, NOBODY
+    home_penalty = penalty_at(home_train, home_load)
+    best, first, second, dropped = penalty_at(train, load) + home_penalty, NOBODY, NOBODY, NOBODY
     for seat in seats:
         who = rider(state, train, seat)
         one = state.bookings[who]
-        change = one.off_cost - one.cost + fine_at(train, load - one.teu) + fine_at(home_train, home_load)
+        change = one.off_rail_price - one.cost + penalty_at(train, load - one.teu) + home_penalty
         if change < best:
             best, first, second, dropped = change, NOBODY, NOBODY, who
         going_home = cost_in(state, one, home) - one.cost
         if going_home == np.inf:
             continue
-        change = going_home + fine_at(train, load - one.teu) + fine_at(home_train, home_load + one.teu)
+        change = going_home + penalty_at(train, load - one.teu) + penalty_at(home_train, home_load + one.teu)
         if change < best:
             best, first, second, dropped = change, who, NOBODY, NOBODY
-        for other_seat in range(seat + 1, seats.stop if load - one.teu > train.most else 0):
+        # A second rider goes home only if the train is still overloaded without the first.
+        for other_seat in range(seat + 1, seats.stop if load - one.teu > train.capacity else 0):
             other = state.bookings[rider(state, train, other_seat)]
             teu = one.teu + other.teu
             change = going_home + cost_in(state, other, home) - other.cost
-            change += fine_at(train, load - teu) + fine_at(home_train, home_load + teu)
+            change += penalty_at(train, load - teu) + penalty_at(home_train, home_load + teu)
             if change < best:
                 best, first, second, dropped = change, who, rider(state, train, other_seat), NOBODY
     return best, first, second, dropped
@@ -69,7 +85,7 @@ def _rider_to_pass_on(
     best, chosen = np.inf, NOBODY
     for seat in seats:
         booking = state.bookings[rider(state, train, seat)]
-        misfit = fine_at(train, load - booking.teu) + 0.2 * fine_at(home, home_load + booking.teu)
+        misfit = penalty_at(train, load - booking.teu) + HOME_WEIGHT * penalty_at(home, home_load + booking.teu)
         score = misfit - booking.cost * uniform(state.rng)
         if score < best:
             best, chosen = score, rider(state, train, seat)
@@ -77,23 +93,26 @@ def _rider_to_pass_on(
 
 
 @step
-def try_chain(state: State, who: int, allowance: float, hope: float) -> bool:
-    """Makes a chain from this booking if one adds less than `allowance`. It gives up `hope` beyond that."""
+def try_chain(state: State, who: int, threshold: float, margin: float) -> bool:
+    """Makes the first chain from this booking that adds less than the acceptance `threshold`.
+
+    A partial chain is abandoned once its cost exceeds threshold + margin.
+    """
     booking = state.bookings[who]
     home = int64(booking.slot)
     home_train = state.trains[home]
     home_load = home_train.load - booking.teu
-    change = -fine_at(home_train, home_train.load)
-    for link in range(LONGEST_CHAIN):
+    change = -penalty_at(home_train, home_train.load)
+    for link in range(MAX_CHAIN_LENGTH):
         slot = _next_slot(state, booking, home, link)
         train = state.trains[slot]
         state.log[link, 0], state.log[link, 1] = who, slot
-        change += cost_in(state, booking, slot) - booking.cost - fine_at(train, train.load)
-        if change > allowance + hope:
+        change += cost_in(state, booking, slot) - booking.cost - penalty_at(train, train.load)
+        if change > threshold + margin:
             return False
         load, seats = train.load + booking.teu, _seats_tried(state, train) if slot != OFF_RAIL else range(0)
         ending, first, second, dropped = _best_ending(state, train, load, home, home_load, seats)
-        if change + ending < allowance:
+        if change + ending < threshold:
             for earlier in range(link + 1):
                 reseat(state, state.log[earlier, 0], state.log[earlier, 1])
             for ejected, to in ((first, home), (second, home), (dropped, int64(OFF_RAIL))):
@@ -104,5 +123,5 @@ def try_chain(state: State, who: int, allowance: float, hope: float) -> bool:
         if who == NOBODY:
             return False
         booking = state.bookings[who]
-        change += fine_at(train, load - booking.teu)
+        change += penalty_at(train, load - booking.teu)
     return False
