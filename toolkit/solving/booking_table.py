@@ -13,7 +13,8 @@ from toolkit.model.curves import Rate
 from toolkit.model.plan import Placement, Plan, TrainId
 from toolkit.model.slots import Slot
 from toolkit.model.units import HOUR, cents
-from toolkit.model.week import FREE, Week
+from toolkit.model.week import Week
+from toolkit.model.wishes import FREE
 from toolkit.solving.columns import booking_columns, load_cells
 from toolkit.solving.frames import typed_table
 
