@@ -28,7 +28,7 @@ def _day(value: Any) -> str:
 def _moment(value: Any) -> time | date:
     """A time of day, a date, or a date with a time."""
     if isinstance(value, str):
-        text = re.sub(r"^(\d):", r"0\1:", value.strip()).replace("24:00", "23:59")
+        text = re.sub(r"(?<![\d:])24:00", "23:59", re.sub(r"^(\d):", r"0\1:", value.strip()))
         is_clock = re.fullmatch(r"\d\d:\d\d(:\d\d)?", text)
         parse = time.fromisoformat if is_clock else date.fromisoformat if len(text) == 10 else None
         try:

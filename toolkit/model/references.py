@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from toolkit.model.findings import Finding, suggest
 from toolkit.model.railway import Path, Route
+from toolkit.model.units import some
 
 if TYPE_CHECKING:
     from toolkit.model.service import Service
@@ -22,7 +23,7 @@ class BadEntry(NamedTuple):
 
 def broken_references(service: "Service", source: str) -> Iterator[Finding]:
     lists = {
-        "routes": _repeated_names("route", [route.name for route in service.routes]),
+        "routes": _bad_routes(service.routes),
         "paths": bad_paths(service.paths, service.routes),
         "sets": _bad_sets(service),
         "timetable": _times_off_the_hour(service),
@@ -65,6 +66,18 @@ def _repeated_names(kind: str, names: Sequence[str]) -> Iterator[BadEntry]:
             yield BadEntry(position, "name", name, f"An earlier {kind} has this name.", "Rename one.")
 
 
+def _bad_routes(routes: Sequence[Route]) -> Iterator[BadEntry]:
+    """With "Port" and "port" as two terminals, no set could come back."""
+    yield from _repeated_names("route", [route.name for route in routes])
+    spellings: dict[str, str] = {}
+    for position, route in enumerate(routes):
+        for key, terminal in (("origin", route.origin), ("destination", route.destination)):
+            if (first := spellings.setdefault("".join(terminal.casefold().split()), terminal)) != terminal:
+                yield BadEntry(
+                    position, key, terminal, f"It is spelt {first!r} elsewhere.", "Use one spelling."
+                )
+
+
 def _bad_sets(service: "Service") -> Iterator[BadEntry]:
     yield from _repeated_names("set", [each.name for each in service.sets])
     terminals = dict.fromkeys(end for route in service.routes for end in (route.origin, route.destination))
@@ -79,3 +92,13 @@ def _times_off_the_hour(service: "Service") -> Iterator[BadEntry]:
         for time in (time for time in entry.times if time.minute):
             message = "Trains leave on the hour, because the service has no paths."
             yield BadEntry(position, "times", f"{time:%H:%M}", message, "Use a whole hour, or add [[paths]].")
+
+
+def timetable_off_the_paths(service: "Service", source: str) -> Iterator[Finding]:
+    """Only a warning, since a scenario may give up a path that today's timetable uses."""
+    for position, entry in enumerate(service.timetable if service.has_paths else ()):
+        own = (path for path in service.paths if path.route is None or entry.applies_to(path.route))
+        held = {path.time for path in own if set(path.days) & set(entry.days)}
+        if missing := [f"{time:%H:%M}" for time in entry.times if time not in held]:
+            message = f"No path leaves at {some(missing)}, so the fixed timetable has no train then."
+            yield Finding(source, message, "Use the times of paths.", column=f"timetable[{position + 1}].times")

@@ -78,6 +78,7 @@ def _what_counts(service: Service) -> list[object]:
     return [
         (service.is_format_2, service.is_railway, service.may_split, service.resources),
         [(route.name, route.origin, route.destination) for route in service.routes],
+        service.is_format_2 and sorted(service.cargo),
         (service.columns, service.date_order, service.time_zone),
         service.bookings.model_dump(exclude=PLANNING_RULES),
     ]

@@ -213,12 +213,17 @@ class Service(Schema):
         return tuple(name.removeprefix(QUOTA) for name in self.resources if name.startswith(QUOTA))
 
     @property
+    def counts_boxes(self) -> bool:
+        """Whether a plan depends on more of a booking's boxes than their TEU."""
+        return self.may_split or self.resources != (TEU,)
+
+    @property
     def is_railway(self) -> bool:
         """Whether it has any rule of format 2."""
         has_curves = any(
             not isinstance(rate, Decimal) for r in self.cargo.values() for rate in (r.early, r.late)
         )
-        return bool(self.routes or self.has_paths or self.may_split or self.resources[1:] or has_curves)
+        return bool(self.routes or self.has_paths or self.counts_boxes or has_curves)
 
     @property
     def is_format_2(self) -> bool:

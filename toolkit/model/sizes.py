@@ -3,6 +3,7 @@
 Every `Week` passes these checks as it is made. They count what would be built, and build none of it.
 """
 
+from bisect import bisect_left, bisect_right
 from heapq import nlargest
 from operator import mul
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,8 +12,8 @@ from toolkit.model.booking import Booking
 from toolkit.model.findings import Finding, InputError
 from toolkit.model.loads import QUOTA
 from toolkit.model.oversize import fewest_parts
-from toolkit.model.service import Service
-from toolkit.model.units import Cents, cents, count
+from toolkit.model.service import Limit, Service
+from toolkit.model.units import HOUR, Cents, cents, count
 
 if TYPE_CHECKING:
     from toolkit.model.week import Week
@@ -44,7 +45,7 @@ def require_modest_service(service: Service) -> None:
             fix = "Merge those that repeat, or list single departures in slots.csv."
             raise _too_large("service", key, f"It has {rules:,} entries", most, fix)
     _require_modest_railway(service)
-    slots, unit = (_slots(service), "departures") if service.is_railway else (service.hours, "hours")
+    slots, unit = _slots(service), "departures" if service.has_paths or service.routes else "hours"
     if (limit_hours := len(service.limits) * slots) > MOST_LIMIT_HOURS:
         cause = f"{len(service.limits):,} limits times {slots:,} {unit} make {limit_hours:,}"
         fix = f"Remove the limits that others imply, or {FEWER_WEEKS}"
@@ -85,7 +86,7 @@ def require_modest_bookings(week: "Week") -> None:
     if week.service.sets or week.service.may_split:
         most_trains = len(week.slots)  # a booking may take many trains, and some may run empty
         _require_few_lot_options(week, extents)
-    _require_shallow_limits(week.service, most_trains)
+    _require_shallow_limits(week, most_trains)
     _require_exact_total(week, extents, most_trains)
 
 
@@ -134,16 +135,28 @@ def _require_few_lot_options(week: "Week", extents: list[Extent]) -> None:
         raise _too_large("bookings", "", cause, MOST_OPTIONS, fix)
 
 
-def _require_shallow_limits(service: Service, most_trains: int) -> None:
+def _require_shallow_limits(week: "Week", most_trains: int) -> None:
     """Moving a train updates every span that counts it. A limit that cannot bind is dropped before that."""
     spans = 0
-    for limit in service.limits:
-        length = min(limit.hours or 24, service.hours)
-        if limit.trains < min(length, most_trains):
-            spans += 1 if limit.per else min(length, service.hours - length + 1)
+    for limit in week.service.limits:
+        departures, overlapping = _busiest_span(week, limit)
+        if limit.trains < min(departures, most_trains):
+            spans += 1 if limit.per else overlapping
     if spans > MOST_SPANS_ON_A_SLOT:
         cause = f"They count one train in up to {spans:,} overlapping periods"
         raise _too_large("service", "limits", cause, MOST_SPANS_ON_A_SLOT, "Shorten the longest ones.")
+
+
+def _busiest_span(week: "Week", limit: Limit) -> tuple[int, int]:
+    """The most departures in one of the limit's spans, and the most of its spans that can share one."""
+    service = week.service
+    length = min(limit.hours or 24, service.hours)
+    if not service.has_paths:
+        routes = sum(limit.applies_to(route.name) for route in service.all_routes)
+        return routes * length, min(length, service.hours - length + 1)
+    times = sorted(slot.departure for slot in week.slots if limit.applies_to(slot.route.name))
+    most = max((bisect_left(times, time + length * HOUR) - at for at, time in enumerate(times)), default=0)
+    return most, min(most, 1 + bisect_right(times, times[-1] - length * HOUR)) if times else 0
 
 
 def _require_exact_total(week: "Week", extents: list[Extent], most_trains: int) -> None:

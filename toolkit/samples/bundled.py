@@ -6,6 +6,7 @@ from pathlib import Path
 from toolkit.io.files import write_files
 from toolkit.io.inputs.template import template_bytes
 from toolkit.model.findings import refusal, suggest
+from toolkit.samples.starter import starter_files
 
 PACKAGE = Path(str(resources.files("toolkit")))
 
@@ -35,7 +36,7 @@ def find_notebook(name: str) -> Path:
 
 def make_workspace(folder: Path) -> tuple[int, int]:
     """Adds the files that the folder lacks. Returns how many were added, and how many were left as they are."""
-    files = {"bookings-template.xlsx": template_bytes()}
+    files = {"bookings-template.xlsx": template_bytes(), **starter_files()}
     for name in ("notebooks", "data"):
         for path in bundled(name).rglob("*"):
             relative = path.relative_to(bundled(name))

@@ -41,10 +41,7 @@ class BookingReader:
             message = f"It has {len(table.rows):,} rows, over the limit of {MOST_BOOKINGS:,} bookings."
             raise refusal(table.sheet.file, message, "Plan fewer weeks at a time.")
         self._table, self._listed, self._is_format_2 = table, listed, service.is_format_2
-        self._is_railway, self._counts_boxes = (
-            service.is_railway,
-            bool(service.may_split or service.resources[1:]),
-        )
+        self._is_railway, self._counts_boxes = service.is_railway, service.counts_boxes
         disown_sizes(table)
         routing, times = Routing(table, service.routes), TimeColumns.of(table)
         dated = times.openings + times.closings
@@ -71,7 +68,7 @@ class BookingReader:
     def read(self) -> list[Booking]:
         table, bookings = self._table, []
         groups = self._grouped()
-        self._reject_those_beside_a_nameless_row()
+        self._reject_owners_of_nameless_rows()
         for name, rows in groups:
             booking = self._booking(name, rows)
             if any(row.bad for row in rows):
@@ -145,18 +142,23 @@ class BookingReader:
             row.reject("booking", f"Row {first.number} has this booking too.", fix)
         return name
 
-    def _reject_those_beside_a_nameless_row(self) -> None:
-        """If the nameless row says nothing else, skipping it alone could leave the booking short of boxes."""
-        rows = self._table.rows if self._is_format_2 else []
-        for named, nameless in (*pairwise(rows), *pairwise(reversed(rows))):
-            if nameless["booking"] == "" and not named.bad:
-                cells, is_below = (
-                    zip(*map(self._terms.cells, (nameless, named)), strict=True),
-                    nameless.number > named.number,
-                )
-                if all(own == theirs or (is_below and own == "") for own, theirs in cells):
-                    message = f"Row {nameless.number} names no booking, and may be part of this one."
-                    named.reject("booking", message, "Name the booking on every row.")
+    def _reject_owners_of_nameless_rows(self) -> None:
+        """Skipping such a row alone could leave its booking short of boxes. It may belong to any booking with
+        the same terms, or to the one above if it only leaves some of those out.
+        """
+        rows, cells = self._table.rows if self._is_format_2 else [], self._terms.cells
+        nameless = {cells(row): row for row in rows if row["booking"] == ""}
+        firsts = [own[0] for own in self.rows.values()] if nameless else []
+        owners = {row: nameless[cells(row)] for row in firsts if cells(row) in nameless}
+        for above, row in pairwise(rows):
+            if row["booking"] == "" and all(
+                own in ("", theirs) for own, theirs in zip(cells(row), cells(above), strict=True)
+            ):
+                owners.setdefault(self.rows.get(above.text("booking"), [above])[0], row)
+        for owner, row in owners.items():
+            if not owner.bad:
+                message = f"Row {row.number} names no booking, and may be part of this one."
+                owner.reject("booking", message, "Name the booking on every row.")
 
     def _booking(self, name: str, rows: list[Row]) -> Booking:
         amounts = [self._amounts.read(row) for row in rows]

@@ -34,7 +34,7 @@ def disown_sizes(table: Table) -> None:
 def box_number(row: Row) -> str:
     """Empty if the row has none."""
     text = row.text("container")
-    return "" if is_placeholder(text) or awaits_its_number(row) else text
+    return "" if is_placeholder(text) or NOT_YET_KNOWN.fullmatch(text) else text
 
 
 def awaits_its_number(row: Row) -> bool:

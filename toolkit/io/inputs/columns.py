@@ -1,6 +1,7 @@
 """Every input column, declared once for the readers, the template and the data dictionary."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -24,7 +25,7 @@ def _column(name: str, note: str, synonyms: str = "", **traits: Any) -> Column:
 
 BOOKING = _column(
     "booking",
-    "Required. A unique reference, kept as text.",
+    "Required. The booking's reference, kept as text.",
     "booking no, booking number, booking id, booking ref, booking reference, bkg, bkg no, reference, ref, "
     "order no, order number, order id, order, id",
 )
@@ -45,7 +46,7 @@ BOOKING_COLUMNS = (
     ),
     _column(
         "containers",
-        "How many boxes, also with their size, as in 9x40HC. Required unless teu is given.",
+        "How many boxes, also with their size, as in 9x40HC. Required unless teu or container is given.",
         "boxes, no of containers, number of containers, container count, container qty, cntrs, ctrs, conts, "
         "cntr qty, no of cntrs, no of boxes, number of boxes, box count, qty, quantity, units",
         wrong_unit=(r"feu|\b4[05]", "Each box would count as 1 TEU. Put the sizes in a size column."),
@@ -147,8 +148,8 @@ WEIGHT_COLUMNS = (
     _column(
         "tonnes",
         "The gross weight of all the boxes in the row, in tonnes.",
-        "gross tonnes, tons, gross tons, vgm, verified gross mass, vgm weight, gross weight, gross wt, "
-        "gross wgt, gross mass, gross, total weight, weight, wt, wgt, gw",
+        "gross tonnes, tons, gross tons, gross weight, gross wt, gross wgt, gross mass, vgm, vgm weight, "
+        "verified gross mass, gross, total weight, weight, wt, wgt, gw",
         resembles=r"weight|wgt|wt$|tonn|vgm$|kgs?$|gewicht|poids|น้ำหนัก",
         wrong_unit=(
             f"{KILOGRAMS_UNIT}|{OTHER_WEIGHT_UNITS}",
@@ -315,6 +316,10 @@ class BookingHeaders(Headers):
         if match and match.name == "tonnes" and match.rank > PROPER and _says_kilograms(header):
             return match._replace(name="kilograms")
         return None if match and match.name == "containers" and match.rank and weighs(header) else match
+
+    def absent(self, present: Collection[str]) -> list[str]:
+        has_weights = {"tonnes", "kilograms"} if "tonnes" in present or "kilograms" in present else set()
+        return [name for name in super().absent(present) if name not in has_weights]
 
     def _weight_with_bare_unit(self, header: str) -> Match | None:
         """As in "Weight kg" and "gross_wt_t"."""

@@ -26,6 +26,7 @@ from toolkit.io.tabular.sheet import Sheet
 from toolkit.model import railway
 from toolkit.model.findings import Finding, InputError, expect, refusal
 from toolkit.model.reading import Reading
+from toolkit.model.references import timetable_off_the_paths
 from toolkit.model.rereading import Origin
 from toolkit.model.service import Service
 from toolkit.model.units import midnight
@@ -127,11 +128,16 @@ class Inputs:
                 _sheets(self.contents["paths"], PathHeaders(service), service), service
             )
             service = service.model_copy(update={"paths": (*service.paths, *filed)})
-        require_known_columns(service, self._names.get("service", "service"))
+        require_known_columns(service, named := self._names.get("service", "service"))
         week = self.read(service, _first_midnight(service, first_day))
         reading = replace(
             week.reading,
-            warnings=(*warnings, *on_paths.warnings, *week.reading.warnings),
+            warnings=(
+                *warnings,
+                *on_paths.warnings,
+                *timetable_off_the_paths(service, named),
+                *week.reading.warnings,
+            ),
             notes=(*on_paths.notes, *week.reading.notes),
             origin=Origin(self, service, week.start, week.booked, week.overrides, filed),
         )

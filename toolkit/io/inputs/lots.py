@@ -24,7 +24,7 @@ class LotReader:
     def __init__(self, table: Table, service: Service, numbers: Numbers) -> None:
         self._table, self._quotas = table, service.quotas
         self._weights = Weights(table, service, numbers)
-        self._counts_boxes = bool(service.may_split or service.resources[1:])
+        self._counts_boxes = service.counts_boxes
         for name in self._quotas:
             _require_quota_column(table, name)
 

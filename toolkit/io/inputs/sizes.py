@@ -46,6 +46,7 @@ def teu_per_box(cell: Cell) -> int:
     raise BadCellError("This size is not known.", "Use 20, 40 or 45, a form such as 40HC, or an ISO 6346 code.")
 
 
+@lru_cache(typed=True)
 def counted_boxes(cell: Cell) -> list[Boxes]:
     """Those of a cell such as "9x40HC" or "2 x 20' + 3 x 40'". Any other cell has none."""
     if not isinstance(cell, str) or cell.isdigit():

@@ -84,9 +84,9 @@ class TermsReader:
         }
         self._sharers = _bookings_under_merged_prices(table)
 
-    def cells(self, row: Row) -> list[Cell]:
+    def cells(self, row: Row) -> tuple[Cell, ...]:
         """Those that give its terms."""
-        return [row.at(at) for positions in self._positions.values() for at in positions]
+        return tuple(row.at(at) for positions in self._positions.values() for at in positions)
 
     def read(self, row: Row, name: str) -> Booking:
         """A booking of no TEU."""

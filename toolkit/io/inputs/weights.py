@@ -1,5 +1,7 @@
 """What the boxes of a row weigh, and whether boxes can weigh that."""
 
+from functools import lru_cache, partial
+
 from toolkit.io.tabular.cells import is_placeholder
 from toolkit.io.tabular.numbers import Numbers
 from toolkit.io.tabular.table import Row, Table
@@ -13,7 +15,11 @@ ASSUME_A_WEIGHT = "For rows with no weight, set tonnes_per_teu under [bookings].
 
 class Weights:
     def __init__(self, table: Table, service: Service, numbers: Numbers) -> None:
-        self._numbers, self._assumed = numbers, service.bookings.tonnes_per_teu
+        self._assumed = service.bookings.tonnes_per_teu
+        remembered = lru_cache(maxsize=None, typed=True)
+        self._parsers = {
+            each: remembered(partial(numbers.kilograms, in_tonnes=each == "tonnes")) for each in WEIGHTS
+        }
         self._columns = [column for column in WEIGHTS if column in table.positions]
         if not service.limits_weight:
             return
@@ -33,7 +39,7 @@ class Weights:
             if self._columns and not self._assumed:
                 row.reject(self._columns[0], "It has no weight, and trains have a limit.", ASSUME_A_WEIGHT)
             return None
-        weight = row.read(column, lambda cell: self._numbers.kilograms(cell, in_tonnes=column == "tonnes"))
+        weight = row.read(column, self._parsers[column])
         if weight is not None and teu and weight // teu not in USUAL:
             _question(row, column, weight // teu)
         return weight

@@ -73,6 +73,10 @@ class Headers:
     def column(self, name: str) -> Column:
         return self.columns[name]
 
+    def absent(self, present: Collection[str]) -> list[str]:
+        """The columns that an unknown header might be meant for."""
+        return [name for name in self.columns if name not in present]
+
     def ignores(self, header: str) -> bool:
         return squeezed(header) in self._ignored
 

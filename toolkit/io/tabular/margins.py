@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection
+from functools import lru_cache
 
 from toolkit.io.tabular.cells import NO, Cell, Uncalculated, text_of
 from toolkit.io.tabular.delimited import SEPARATORS
@@ -25,7 +26,8 @@ def set_aside_margins(
 
     A row is data, however bad, if it has a date, if its `key` is shaped like a dated row's, or if `is_data`.
     """
-    undated = {row for row in table.rows if not any(_is_date_like(row[column]) for column in dated)}
+    present = [column for column in dated if column in table.positions]
+    undated = {row for row in table.rows if not any(_is_date_like(row[column]) for column in present)}
     if not undated:
         return []
     shapes = {_shape(row.text(key)) for row in table.rows if row not in undated}
@@ -88,6 +90,7 @@ def _account_for(row: Row, kind: str, is_among_data: bool) -> None:
             table.note("This was read as a footnote.", row.number, text)
 
 
+@lru_cache(maxsize=2**12, typed=True)  # the same few hundred times fill a column
 def _is_date_like(cell: Cell) -> bool:
     """A formula in an unused row gives a time on Excel's first day."""
     text = text_of(cell)

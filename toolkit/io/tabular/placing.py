@@ -108,7 +108,7 @@ def _question_labels(table: Table) -> None:
         if (match := known.recognise(label)) and match.name not in table.positions:
             message = f"The service takes {name!r} from a column {label!r}, and there is none."
             table.warn(message, suggest(label, unused), number)
-    absent = [name for name in known.columns if name not in table.positions]
+    absent = known.absent(table.positions)
     has_bare_dates = any(
         known.column(name).is_time and name not in table.halves and _mostly(table, at, is_day_alone)
         for name, at in table.positions.items()
