@@ -114,7 +114,7 @@ def _parser() -> argparse.ArgumentParser:
         _add_search(each)
     whatif.description = f"{whatif.description} --seconds and --effort apply to each scenario and seed."
 
-    command("init", "make a workspace: the notebooks, sample weeks and a bookings template").add_argument(
+    command("init", "make a workspace: the notebooks, sample weeks and templates").add_argument(
         "folder", metavar="DIR", type=Path, help="files that are already there are left as they are"
     )
     lab = command("lab", "open JupyterLab on a workspace")

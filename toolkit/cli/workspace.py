@@ -13,7 +13,7 @@ from toolkit.io.files import MOST_FILE_BYTES
 from toolkit.io.places import UPLOAD_LIMIT
 from toolkit.model.findings import refusal
 from toolkit.model.units import count
-from toolkit.samples import bundled
+from toolkit.samples import bundled, starter
 
 FIRST_PAGES = ("notebooks/contents.ipynb", "notebooks/00-start-here.ipynb")  # older workspaces lack the first
 
@@ -24,6 +24,9 @@ def init(arguments: Namespace, console: Console) -> int:
     left = f" Left {kept} as they were." if kept else ""
     console.say(f"Added {count(added, 'file')} to {folder}.{left}")
     console.say("In that folder, try: railweek lab, or railweek report data/sample")
+    console.say(
+        f"To describe your own railway, edit {starter.FOLDER}/service.toml and the two sheets beside it."
+    )
     return DONE
 
 
