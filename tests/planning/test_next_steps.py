@@ -8,13 +8,9 @@ import pandas as pd
 import pytest
 
 import toolkit
+from tests.planning.following import followed
 from tests.support import SERVICE, at, booking, random_week, week_of
-from toolkit.checker import check
-from toolkit.model.booking import Window
-from toolkit.model.plan import TrainId
-from toolkit.model.slots import SlotOverride
-from toolkit.model.units import when
-from toolkit.planning.headroom import Headroom, limit_name
+from toolkit.planning.headroom import Headroom
 
 HEADWAY = [{"name": "headway", "trains": 1, "hours": 6}]
 ROAD = {"cost_per_teu": 100}
@@ -144,45 +140,6 @@ def tight_week(seed):
     return replace(week, booked=(*week.booked, *odd)).with_service({"limits": [daily]})
 
 
-def followed(result, name, remedy):
-    """The verdict of the whole checker on a plan and a week changed as the words say, and in no other way."""
-    week, plan = result.week, dict(result.plan)
-    bookings, overrides = {each.id: each for each in week.bookings}, dict(week.overrides)
-    limits, times = list(week.service.limits), {when(slot.departure): slot.departure for slot in week.slots}
-    if "split_oversize" in remedy:
-        split = week.with_service({"bookings.split_oversize": True}).bookings
-        bookings |= {part.id: part for part in split if part.id.startswith(f"{name}/")}
-        del bookings[name], plan[name]
-    for words in remedy.split(". Or ")[0].split("; "):
-        boarding = re.search(r"(?:ut|train for) (\S+) on (?:the train of )?(.{9,10} \d\d:00)", words)
-        who, time = name if boarding[1] == "it" else boarding[1], times[boarding[2]]
-        plan |= dict.fromkeys([who, *re.findall(r"\w+", words.partition("together with")[2])], time)
-        if other := re.search(r"and move (\w+) to (.*\d)", words):
-            plan[other[1]] = times[other[2]]
-        for phrase, change in {
-            "ift its pin": {"pinned": None},
-            "ready by": {"ready": time},
-            "deadline to": {"deadline": time},
-            "accept another time": {"alternatives": (Window(time, time),)},
-        }.items():
-            bookings[who] = replace(bookings[who], **change) if phrase in words else bookings[who]
-        for pattern, field in (
-            (r"load for a train of (\d+)", "min_load"),
-            (r"capacity from \d+ to (\d+)", "capacity"),
-        ):
-            if figure := re.search(pattern, words):
-                overrides[TrainId(time)] = replace(
-                    overrides.get(TrainId(time), SlotOverride()), **{field: int(figure[1])}
-                )
-        if "ift the closure" in words:
-            overrides[TrainId(time)] = replace(overrides[TrainId(time)], status=None)
-        for index, limit in enumerate(week.service.limits):
-            if figure := re.search(rf"{limit_name(limit)} to (\d+)", words):
-                limits[index] = limit.model_copy(update={"trains": max(limits[index].trains, int(figure[1]))})
-    service = week.service.model_copy(update={"limits": tuple(limits)})
-    return check(replace(week, service=service, booked=tuple(bookings.values()), overrides=overrides), plan)
-
-
 @pytest.mark.parametrize("seed", range(40))
 def test_no_stranded_booking_lacks_a_cause_or_a_step_that_works(seed):
     result = toolkit.solve(tight_week(seed), effort=0.01)
@@ -191,12 +148,14 @@ def test_no_stranded_booking_lacks_a_cause_or_a_step_that_works(seed):
     by_name = {each.id: each for each in result.week.bookings}
     for row in rows.itertuples():
         own = by_name[row.booking]
-        assert re.search("closed|too large|limit|minimum|full|TEU free|outside|No departure|missed", row.reason)
+        assert re.search(
+            "closed|path|large|limit|minimum|full|TEU free|outside|No departure|missed", row.reason
+        )
         assert ("no road price" in row.reason) == (not own.must_go and not own.pinned)
         if pd.isna(row.remedy_cost):
             assert "outside this week" in row.reason and "plan it in the week of" in row.remedy
             continue
-        after = followed(result, row.booking, row.remedy)
+        after = followed(result, row)
         assert not after.faults, row.remedy
         assert after.stranded_teu <= result.stranded_teu - row.teu
         assert after.total_cost - result.total_cost == pytest.approx(row.remedy_cost)

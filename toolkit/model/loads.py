@@ -18,12 +18,12 @@ def total(loads: Iterable[Load]) -> dict[str, Amount]:
     return summed
 
 
-def exceeded(load: Load, room: Room) -> list[str]:
+def exceeded(load: Load, room: Load) -> list[str]:
     """The resources of which the load has too much."""
     return [resource for resource, most in room.items() if load.get(resource, 0) > most]
 
 
-def room_left(room: Room, load: Load) -> dict[str, Amount]:
+def room_left(room: Load, load: Load) -> dict[str, Amount]:
     return {resource: most - load.get(resource, 0) for resource, most in room.items()}
 
 

@@ -1,0 +1,203 @@
+"""Which set could work an extra train, and the workings that would bring it there and back.
+
+A set's loaded and committed trains stay as they are. Between two of them it has a gap, in which it may be
+routed afresh: by the shortest path to the extra train's origin, and from its destination to the gap's end.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
+
+from toolkit.model.booking import Window
+from toolkit.model.plan import TrainId
+from toolkit.model.railway import TrainSet
+from toolkit.model.units import Cents
+from toolkit.planning.pieces import Piece
+from toolkit.planning.remedies.situation import Situation
+
+MOST_DEPARTURES_WEIGHED = 72  # on each route, for a set that must leave a terminal
+NEW_SET_BURDEN, ENDING_AWAY_BURDEN = 4, 3  # against 1 for each rule that a working breaks
+
+
+class Stand(NamedTuple):
+    """A set is at a terminal, and is free to leave from then or must be by then."""
+
+    terminal: str | None  # None if any will do
+    time: datetime
+
+
+class Gap(NamedTuple):
+    begin: Stand
+    end: Stand
+    empties: frozenset[int] = frozenset()  # the empty trains that it works meanwhile
+
+
+class Itinerary(NamedTuple):
+    burden: int = 0  # how far its workings bend the rules
+    cost: Cents = 0
+    slots: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Roster:
+    slot: int  # of the extra train
+    set: TrainSet | None = None  # None where the service has no sets
+    workings: tuple[int, ...] = ()  # the set's other new trains, in order of time
+    dropped: tuple[int, ...] = ()  # empty trains that it no longer works
+    burden: int = 0
+    cost: Cents = 0  # of the workings, less that of the dropped trains
+    is_new: bool = False  # if the service has no such set yet
+    ends_away: bool = False  # if it breaks sets_end_as_begun
+
+    @property
+    def slots(self) -> tuple[int, ...]:
+        return self.slot, *self.workings
+
+
+class Rosters:
+    def __init__(self, situation: Situation) -> None:
+        self._situation, self._week = situation, situation.week
+        self._gaps = {each.name: list(self._gaps_of(each)) for each in self._week.service.sets}
+        self.of, self._rules_bent = cache(self._easiest_first), cache(self._rules_bent_by)
+
+    def legal(self, slot: int) -> list[Roster]:
+        return [roster for roster in self.of(slot) if not roster.burden]
+
+    def with_a_new_set(self, slot: int, taken: frozenset[str] = frozenset()) -> Roster:
+        origin = self._week.slots[slot].route.origin
+        names = (f"New set {number}" for number in count(1))
+        name = next(name for name in names if name not in self._gaps and name not in taken)
+        gap = Gap(Stand(origin, datetime.min), self._last_stand(origin))
+        roster = self._roster(TrainSet(name=name, at=origin), gap, slot)
+        assert roster, "it starts at the origin, and may end away"
+        return roster
+
+    def is_at_origin(self, slot: int) -> bool:
+        """Whether in this plan some set stands ready where and when the slot's train would leave."""
+        terms, slots = self._week.slots[slot], self._week.slots
+        for each in self._week.service.sets:
+            gap = self._gap_at(each, terms.departure)
+            done = [slots[at] for at in gap.empties if slots[at].departure < terms.departure]
+            last = max(done, key=lambda empty: empty.departure, default=None)
+            terminal, free = Stand(last.route.destination, last.free_again) if last else gap.begin
+            if terminal == terms.route.origin and free <= terms.departure:
+                return True
+        return False
+
+    def cargo(self, roster: Roster, working: int, spoken_for: set[str]) -> list[Piece]:
+        """A working runs empty if it may, and otherwise takes cargo from off rail."""
+        least = self._week.slots[working].min_load
+        room = self._situation.room(working, roster.set)
+        return self._situation.company(working, room, least, spoken_for) if least else []
+
+    def assignments(self, roster: Roster) -> dict[TrainId, str | None]:
+        """As the checker takes them."""
+        if roster.set is None:
+            return {}
+        slots = self._week.slots
+        worked = {slots[slot].train: roster.set.name for slot in roster.slots}
+        return {**dict.fromkeys(slots[slot].train for slot in roster.dropped), **worked}
+
+    def _easiest_first(self, slot: int) -> list[Roster]:
+        """One for each set that could be spared then."""
+        terms, sets = self._week.slots[slot], self._week.service.sets
+        if not sets:
+            return [Roster(slot)]
+        allowed = (each for each in sets if terms.set in (None, each.name))
+        rosters = (self._roster(each, self._gap_at(each, terms.departure), slot) for each in allowed)
+        return sorted(filter(None, rosters), key=lambda roster: (roster.burden, roster.cost))
+
+    def _roster(self, train_set: TrainSet, gap: Gap, slot: int) -> Roster | None:
+        terms = self._week.slots[slot]
+        if gap.begin.time > terms.departure or terms.free_again > gap.end.time:
+            return None
+        there = self._shortest(train_set, gap._replace(end=Stand(terms.route.origin, terms.departure)), (slot,))
+        if there is None:
+            return None
+        onward = gap._replace(begin=Stand(terms.route.destination, terms.free_again))
+        back = self._shortest(train_set, onward, (slot, *there.slots))
+        if back is None and gap.end.time < datetime.max:
+            return None
+        ends_away, is_new = back is None, train_set.name not in self._gaps
+        back = back or Itinerary(ENDING_AWAY_BURDEN)
+        route = (*there.slots, *back.slots)
+        dropped = tuple(sorted(gap.empties.difference(route), key=lambda at: self._week.slots[at].departure))
+        workings = tuple(each for each in route if each not in gap.empties)
+        cost = sum(self._week.slots[each].cost for each in workings)
+        cost -= sum(self._week.slots[each].cost for each in dropped)
+        burden = there.burden + back.burden + (NEW_SET_BURDEN if is_new else 0)
+        return Roster(slot, train_set, workings, dropped, burden, cost, is_new, ends_away)
+
+    def _shortest(self, train_set: TrainSet, gap: Gap, besides: tuple[int, ...]) -> Itinerary | None:
+        """Dijkstra's search. A terminal is visited again only by a way that gets there sooner."""
+        queue, reached = [(Itinerary(), gap.begin)], dict[str | None, datetime]()
+        while queue:
+            so_far, stand = heappop(queue)
+            if gap.end.terminal in (None, stand.terminal):
+                return so_far
+            if stand.time >= reached.get(stand.terminal, datetime.max):
+                continue
+            reached[stand.terminal] = stand.time
+            for burden, cost, slot in self._departures(train_set, gap, stand, (*besides, *so_far.slots)):
+                longer = Itinerary(so_far.burden + burden, so_far.cost + cost, (*so_far.slots, slot))
+                terms = self._week.slots[slot]
+                heappush(queue, (longer, Stand(terms.route.destination, terms.free_again)))
+        return None
+
+    def _departures(
+        self, train_set: TrainSet, gap: Gap, stand: Stand, besides: tuple[int, ...]
+    ) -> Iterator[tuple[int, Cents, int]]:
+        """Those that the set could work from where it stands, and that no earlier one beats."""
+        week, situation = self._week, self._situation
+        window = Window(max(stand.time, week.now), gap.end.time)
+        for route in (route for route in week.service.routes if route.origin == stand.terminal):
+            best = None
+            for slot in week.slots_in(window, route.name)[:MOST_DEPARTURES_WEIGHED]:
+                terms, is_own = week.slots[slot], slot in gap.empties
+                if terms.free_again > gap.end.time or (situation.runs(slot) and not is_own):
+                    continue
+                # Of two equal ways, the one that the set takes already wins.
+                burden, cost = (
+                    (0, terms.cost - 1) if is_own else (self._rules_bent(slot, train_set.name), terms.cost)
+                )
+                if best is None or (burden, cost) < best:
+                    burden += len(
+                        situation.headroom.needed(*besides, slot).items()
+                        - situation.headroom.needed(*besides).items()
+                    )
+                    best = min(best or (burden, cost), (burden, cost))
+                    yield burden, cost, slot
+
+    def _rules_bent_by(self, slot: int, name: str) -> int:
+        terms = self._week.slots[slot]
+        train_set = next((each for each in self._week.service.sets if each.name == name), None)
+        load = sum(piece.teu for piece in self.cargo(Roster(slot, train_set), slot, set()))
+        return (2 if terms.closure else 0) + (1 if load < terms.min_load else 0)
+
+    def _gap_at(self, train_set: TrainSet, time: datetime) -> Gap:
+        """The first that ends after then."""
+        gaps = self._gaps[train_set.name]
+        return gaps[bisect_right(gaps, time, key=lambda gap: gap.end.time)]
+
+    def _gaps_of(self, train_set: TrainSet) -> Iterator[Gap]:
+        slots, trains = self._week.slots, self._situation.trains
+        own = [slot for slot, working in trains.items() if working.set == train_set.name]
+        begin, terminal = Stand(train_set.at, train_set.free_from or datetime.min), train_set.at
+        empties: set[int] = set()
+        for slot in sorted(own, key=lambda slot: slots[slot].departure):
+            terms = slots[slot]
+            terminal = terms.route.destination
+            if trains[slot].teu or terms.committed:
+                yield Gap(begin, Stand(terms.route.origin, terms.departure), frozenset(empties))
+                begin, empties = Stand(terminal, terms.free_again), set()
+            else:
+                empties.add(slot)
+        yield Gap(begin, self._last_stand(terminal), frozenset(empties))
+
+    def _last_stand(self, terminal: str) -> Stand:
+        return Stand(terminal if self._week.service.sets_end_as_begun else None, datetime.max)

@@ -1,0 +1,163 @@
+"""A way aboard: a piece, a train, and every rule that would have to give."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import Enum, auto
+from typing import NamedTuple
+
+from toolkit.model.booking import Booking, Window
+from toolkit.model.loads import TEU, Amount, in_words
+from toolkit.model.service import Limit
+from toolkit.model.slots import Slot
+from toolkit.model.units import MINUTE, count, when
+from toolkit.model.week import Week
+from toolkit.planning.pieces import Piece
+from toolkit.planning.remedies.extra_trains import ExtraTrain
+from toolkit.planning.remedies.situation import Transfer
+from toolkit.planning.wording import bound_name, is_not_held, limit_name, train_name
+
+
+class Rule(Enum):
+    PIN = auto()
+    READY = auto()
+    DEADLINE = auto()
+    CUT_OFF = auto()
+    WINDOWS = auto()
+    CLOSURE = auto()
+    CAPACITY = auto()  # in TEU, weight or a quota
+    LIMIT = auto()
+    MIN_LOAD = auto()
+    END_AS_BEGUN = auto()
+    FLEET = auto()
+
+
+# How much it is to ask. A longer or heavier train is the last resort.
+BURDENS = (
+    dict.fromkeys(Rule, 1)
+    | dict.fromkeys((Rule.READY, Rule.DEADLINE, Rule.CUT_OFF, Rule.CLOSURE), 2)
+    | {Rule.END_AS_BEGUN: 3, Rule.FLEET: 4, Rule.CAPACITY: 10}
+)
+
+
+class Ask(NamedTuple):
+    """One rule that must give for the train of one slot, and where it is a figure, from what to what."""
+
+    rule: Rule
+    slot: int
+    of: Limit | str = TEU  # which limit or resource
+    stated: Amount = 0
+    needed: Amount = 0
+
+
+@dataclass(frozen=True)
+class Way:
+    piece: Piece
+    slot: int
+    asks: tuple[Ask, ...]
+    extra: ExtraTrain | None = None  # unless the train runs already
+
+    @property
+    def rules(self) -> set[Rule]:
+        return {ask.rule for ask in self.asks}
+
+    @property
+    def burden(self) -> int:
+        return sum(BURDENS[ask.rule] for ask in self.asks)
+
+    @property
+    def limits(self) -> Mapping[Limit, int]:
+        """The trains that each broken limit must allow."""
+        return {ask.of: int(ask.needed) for ask in self.asks if isinstance(ask.of, Limit)}
+
+    @property
+    def transfers(self) -> list[Transfer]:
+        return self.extra.transfers if self.extra else [Transfer(self.piece, self.slot)]
+
+    def in_words(self, name: str = "") -> str:
+        """A sentence without its capital or its stop."""
+        name = name or self.piece.pronoun
+        if self.extra:
+            boarding = self.extra.in_words(name)
+        else:
+            boarding = f"put {name} on {train_name(self.piece.week.slots[self.slot])}"
+        return f"{', '.join(map(self._asking, self.asks))}, and {boarding}" if self.asks else boarding
+
+    def conceded(self, booking: Booking) -> Booking:
+        """The booking once its customer has agreed to what this way asks."""
+        week, slot = self.piece.week, self.piece.week.slots[self.slot]
+        if Rule.WINDOWS in self.rules:
+            agreed = Window(slot.departure, slot.departure)
+            booking = replace(booking, alternatives=(*week.windows(booking), agreed))
+        if Rule.PIN in self.rules:  # it comes from being stranded, and not from the road
+            booking = replace(booking, pinned=None, must_go=True)
+        if Rule.READY in self.rules:
+            ready = min(_ready_by(slot), _ready(booking))
+            preferred = Window(ready, ready) if booking.open_ended else booking.preferred
+            booking = replace(booking, ready=ready, preferred=preferred)
+        if Rule.DEADLINE in self.rules and booking.deadline:
+            booking = replace(booking, deadline=max(slot.departure, booking.deadline))
+        if Rule.CUT_OFF in self.rules and booking.arrive_by:
+            booking = replace(booking, arrive_by=max(_unloaded(slot), booking.arrive_by))
+        return booking
+
+    def _asking(self, ask: Ask) -> str:
+        week, slot = self.piece.week, self.piece.week.slots[ask.slot]
+        match ask.rule:
+            case Rule.PIN:
+                return "lift its pin"
+            case Rule.READY:
+                return f"have it ready by {when(_ready_by(slot))}"
+            case Rule.DEADLINE:
+                return f"extend its deadline to {when(slot.departure)}"
+            case Rule.CUT_OFF:
+                return f"have its cut-off moved to {when(_unloaded(slot))}"
+            case Rule.WINDOWS:
+                return "ask the customer to accept another time"
+            case Rule.CLOSURE if is_not_held(week, slot):
+                return f"get the path of {slot.train}"
+            case Rule.CLOSURE:
+                return f"lift the closure ({slot.closure}) for {self._which_train(ask, 'one train')}"
+            case Rule.MIN_LOAD:
+                return f"waive the minimum load for {self._which_train(ask, f'a train of {ask.needed:,} TEU')}"
+            case Rule.END_AS_BEGUN:
+                return "set sets_end_as_begun = false"
+            case Rule.FLEET:
+                return f"add a set at {slot.route.origin}"
+        if isinstance(ask.of, Limit):
+            return f"raise {limit_name(ask.of)} to {count(int(ask.needed), 'train')}"
+        stated, needed = in_words(ask.of, ask.stated).split()[0], in_words(ask.of, ask.needed)
+        return f"raise one train's {bound_name(ask.of)} from {stated} to {needed}"
+
+    def _which_train(self, ask: Ask, its_own: str) -> str:
+        return its_own if ask.slot == self.slot else f"the train of {self.piece.week.slots[ask.slot].train}"
+
+
+def customers_rules(week: Week, booking: Booking, slot: Slot, is_in_windows: bool) -> Iterator[Rule]:
+    """What the booking itself has against the slot."""
+    broken = {
+        Rule.PIN: booking.pinned and booking.pinned != slot.departure,
+        Rule.READY: _ready_by(slot) < _ready(booking),
+        Rule.DEADLINE: booking.deadline and slot.departure > booking.deadline,
+        Rule.CUT_OFF: booking.arrive_by and week.service.routes and _unloaded(slot) > booking.arrive_by,
+        Rule.WINDOWS: not (is_in_windows or booking.open_ended),
+    }
+    return (rule for rule, breaks in broken.items() if breaks)
+
+
+def unbound(booking: Booking) -> Booking:
+    """The booking with its windows alone."""
+    return replace(booking, pinned=None, ready=None, deadline=None, arrive_by=None)
+
+
+def _ready(booking: Booking) -> datetime:
+    waits_from = booking.preferred.first if booking.open_ended and booking.preferred else datetime.min
+    return max(booking.ready or datetime.min, waits_from)
+
+
+def _ready_by(slot: Slot) -> datetime:
+    return slot.departure - slot.route.load_minutes * MINUTE
+
+
+def _unloaded(slot: Slot) -> datetime:
+    return slot.arrival + slot.route.unload_minutes * MINUTE

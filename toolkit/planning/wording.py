@@ -1,0 +1,48 @@
+"""What planners call a railway's trains, limits and closures."""
+
+from collections.abc import Iterable
+
+from toolkit.model.loads import KILOGRAMS, TEU
+from toolkit.model.plan import TrainId
+from toolkit.model.service import Limit
+from toolkit.model.slots import NO_OVERRIDE, Slot, SlotOverride
+from toolkit.model.units import count, when
+from toolkit.model.week import Week
+
+NO_PATH = "you hold no path then"
+
+
+def train_name(slot: Slot) -> str:
+    return f"{f'train {slot.path}' if slot.path else 'the train'} of {when(slot.departure)}"
+
+
+def limit_name(limit: Limit) -> str:
+    if limit.name:
+        return f"the limit {limit.name!r}"
+    span = "a day" if limit.hours is None else f"in {limit.hours:,} h"
+    routes = f" on {listed(limit.routes)}" if limit.routes else ""
+    return f"the limit of {count(limit.trains, 'train')} {span}{routes}"
+
+
+def bound_name(resource: str) -> str:
+    """What limits a train in this resource."""
+    return {TEU: "capacity", KILOGRAMS: "weight limit"}.get(resource, "quota")
+
+
+def override_of(week: Week, slot: Slot) -> SlotOverride:
+    """What the slots table says of it."""
+    return week.overrides.get(slot.train) or week.overrides.get(TrainId(slot.departure), NO_OVERRIDE)
+
+
+def is_not_held(week: Week, slot: Slot) -> bool:
+    """The slots table closes a slot to say that the path is someone else's."""
+    return override_of(week, slot).status == "closed"
+
+
+def listed(words: Iterable[str], conjunction: str = "and") -> str:
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."
