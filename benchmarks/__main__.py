@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import limits, public, quality, speed
+from benchmarks import limits, public, quality, speed, tuning
 from benchmarks.weeks import weeks_in
 
 ON_WEEKS = {
@@ -19,6 +19,7 @@ BY_ITSELF = {
     "study": speed.study,
     "loading": speed.loading,
     "limits": limits.under_a_cap,
+    "tune": tuning.railway_parameters,
 }
 
 

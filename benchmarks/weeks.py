@@ -12,6 +12,39 @@ CONGESTION = {
     "road": {"cost_per_teu": 2600},
     "limits": [{"trains": 6, "hours": 12}, {"trains": 11, "per": "day"}],
 }
+PLAIN = {"quotas": False, "open_ended": False}
+RAILWAYS = {
+    "weight": {
+        "shape": "one-way",
+        "bookings": 200,
+        "mean_teu": 18,
+        "kinds_of_set": 0,
+        "splitting": False,
+        **PLAIN,
+    },
+    "splitting": {
+        "shape": "one-way",
+        "mean_teu": 22,
+        "kinds_of_set": 0,
+        "paths": False,
+        "road": False,
+        **PLAIN,
+    },
+    "whole-bookings": {"shape": "shuttle", "bookings": 260, "mean_teu": 14, "splitting": False, **PLAIN},
+    "containers": {
+        "shape": "shuttle",
+        "bookings": 300,
+        "kinds_of_set": 2,
+        "container_rows": True,
+        "tightness": 0.8,
+    },
+    "ring": {"shape": "ring", "bookings": 250, "road": False, "tightness": 0.3},
+    "hub": {"shape": "hub", "terminals": 5, "bookings": 500, "kinds_of_set": 2, **PLAIN},
+}
+
+
+def generated_railways(seed: int = 1) -> dict[str, Week]:
+    return {name: toolkit.generate_railway(seed=seed, **design) for name, design in RAILWAYS.items()}
 
 
 def weeks_in(folder: Path | None) -> dict[str, Week]:

@@ -1,4 +1,4 @@
-"""The hybrid's outer loop on a railway: rounds in which annealing runs work side by side.
+"""The hybrid's outer loop on a railway: rounds in which annealing runs and the bound work side by side.
 
 A round's tasks and their seeds depend only on earlier rounds, and results are taken in task order.
 So without a time limit, the number of threads changes the speed and nothing else.
@@ -9,6 +9,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 import numpy as np
 
 from toolkit.engines.control import Control
+from toolkit.engines.railway.bound import proof
 from toolkit.engines.railway.problem import Railway, Solution
 from toolkit.engines.railway.search.annealing import anneal_railway, load_solution, unload_excess
 from toolkit.engines.railway.search.attempts import fresh_run, regional_run, workable_start
@@ -16,7 +17,9 @@ from toolkit.engines.railway.search.cooling import Annealer, Run
 from toolkit.engines.railway.search.crossover import Scored, improved_by, scored
 from toolkit.engines.settings import Settings
 
-KERNELS = (anneal_railway, load_solution, unload_excess)
+KERNELS = (anneal_railway, load_solution, unload_excess, *proof.KERNELS)
+MICROSECONDS_PER_MOVE = 2  # the bound counts its work in those
+PROOF_SHARE = 0.25  # of the work
 MOVES_PER_BOOKING = 40_000  # the default budget of work
 BOOKINGS_BUDGETED = (50, 1000)  # the fewest and the most
 MOVES_PER_SECOND = 5e5  # of one core, until the first round has measured it
@@ -33,7 +36,7 @@ def solve_railway(
     with ThreadPoolExecutor(control.threads, "railweek-lane") as pool:
         search = _Search(problem, settings, control, pool)
         search.run(start)
-    return search.best.solution if search.best else None, 0
+    return search.best.solution if search.best else None, search.proof.bound
 
 
 class _Search:
@@ -44,8 +47,10 @@ class _Search:
         self._budget = settings.effort * MOVES_PER_BOOKING * int(np.clip(self._bookings, *BOOKINGS_BUDGETED))
         self._lanes = control.threads if control.seconds else 2
         self._work = self._fresh_work = 0
+        self._least_stranded = problem.unavoidably_stranded
         self._began = control.elapsed()
         self.best: Scored | None = None
+        self.proof = proof.Proof(problem, control)
 
     def run(self, given: Solution | None) -> None:
         problem, sweeps = self._problem, FRESH_SWEEPS[0]
@@ -55,7 +60,7 @@ class _Search:
         if (start := workable_start(problem, given, self._control)) is None:
             return
         self._play_round([fresh_run(problem, start, None, FIRST_SWEEPS, self._rng)])
-        while not self._control.over() and self._work_left() > 0:
+        while not self._is_finished():
             affordable = int(FRESH_SHARE * self._work_left() / (self._lanes * self._bookings))
             if self.best is None or (
                 self._fresh_work <= FRESH_SHARE * self._work and affordable > FIRST_SWEEPS
@@ -68,13 +73,23 @@ class _Search:
                 regions = range(self._lanes * REGIONS_PER_LANE)
                 self._play_round([regional_run(problem, self.best, self._rng) for _ in regions])
 
+    def _is_finished(self) -> bool:
+        is_optimal = self.best is not None and self.best.score == (self._least_stranded, self.proof.bound)
+        return is_optimal or self._control.over() or self._work_left() <= 0
+
     def _play_round(self, runs: list[Run]) -> int:
-        """Returns the work done."""
-        before = self._work
+        """Returns the runs' work."""
+        before, proving = self._work, None
+        if self.best:
+            share = PROOF_SHARE / (1 - PROOF_SHARE) * sum(map(self._annealer.moves_in, runs))
+            proving = self._pool.submit(self.proof.improve, self.best.score, int(MICROSECONDS_PER_MOVE * share))
         for plans, moves in self._pool.map(self._cool, runs, self._rng.spawn(len(runs))):
             self._work += moves + MOVES_PER_RUN
             for plan in plans:
                 self._consider(plan)
+        if proving and self.best:
+            proving.result()
+            self._control.report(self.best.score, self._bound())
         return self._work - before
 
     def _cool(self, run: Run, rng: np.random.Generator) -> tuple[list[Solution], int]:
@@ -84,7 +99,10 @@ class _Search:
         before = self.best
         self.best = improved_by(self._problem, before, plan) if before else scored(self._problem, plan)
         if self.best is not before:
-            self._control.report(self.best.score, None)
+            self._control.report(self.best.score, self._bound())
+
+    def _bound(self) -> int | None:
+        return self.proof.bound or None
 
     def _work_left(self) -> float:
         control = self._control

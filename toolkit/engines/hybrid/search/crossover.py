@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from toolkit.engines.components import component_labels
 from toolkit.engines.problem import OFF_RAIL, Ints, Problem
 
 
@@ -14,7 +15,9 @@ def partition_crossover(problem: Problem, base: Ints, other: Ints) -> Ints:
     differing = np.flatnonzero(base != other)
     later = np.maximum(base[differing], other[differing])
     earlier = np.minimum(base[differing], other[differing])
-    slot_component = _components(len(problem.slot_cost), later, np.where(earlier == OFF_RAIL, later, earlier))
+    slot_component = component_labels(
+        len(problem.slot_cost), later, np.where(earlier == OFF_RAIL, later, earlier)
+    )
     booking_component, components = slot_component[later], len(slot_component)
 
     def component_scores(parent: Ints) -> tuple[np.ndarray, np.ndarray]:
@@ -34,13 +37,3 @@ def partition_crossover(problem: Problem, base: Ints, other: Ints) -> Ints:
     offspring[from_other] = other[from_other]
     # A limit can span several components, so a mixture may break it.
     return offspring if problem.is_legal(offspring) else min(base, other, key=problem.score)
-
-
-def _components(slots: int, one: Ints, another: Ints) -> Ints:
-    """Labels each slot with the first of its connected component. Edge i joins `one[i]` and `another[i]`."""
-    label = np.arange(slots)
-    while (label[one] != label[another]).any():
-        np.minimum.at(label, np.maximum(label[one], label[another]), np.minimum(label[one], label[another]))
-        while (label != label[label]).any():
-            label = label[label]
-    return label

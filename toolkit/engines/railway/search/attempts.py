@@ -17,7 +17,7 @@ from toolkit.engines.railway.search.crossover import Scored
 
 REGION_TRAINS = (6, 40)  # the fewest and the most
 REGION_SWEEPS = (150, 300, 600)
-HEATS = (0.3, 0.5, 1.0)
+HEATS = (0.1, 0.3, 1.0)
 CHANCE_OF_A_LINE = 0.7  # that a region keeps to one terminal's routes, or to one route where there are no sets
 CHANCE_OF_OTHER_TRAINS = 0.4  # that a run is pushed towards more trains or fewer
 

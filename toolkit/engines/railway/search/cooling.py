@@ -8,7 +8,7 @@ import numpy as np
 
 from toolkit.engines.compiled import new_rng
 from toolkit.engines.control import Control, Pacer
-from toolkit.engines.problem import OFF_RAIL, Flags
+from toolkit.engines.problem import OFF_RAIL, Flags, Ints
 from toolkit.engines.railway.problem import TEU, Railway, Solution
 from toolkit.engines.railway.search.annealing import Stage, anneal_railway, load_solution, unload_excess
 from toolkit.engines.railway.search.state import Search, new_search
@@ -20,10 +20,10 @@ STAGES, MOVES_IN_FIRST_CALL, MOST_MOVES_IN_A_STAGE = 30, 2000, 100_000
 class Parameters:
     """Temperatures are in units of `Scale.temperature`, and penalties of a train's cost for all its room."""
 
-    first_temperature: float = 1.0
-    last_temperature: float = 0.15
+    first_temperature: float = 8.0
+    last_temperature: float = 0.4
     quenched: float = 0.03
-    closing: float = 0.93  # the share of the run after which every penalty rises, until the plan is legal
+    closing: float = 0.82  # the share of the run after which every penalty rises, until the plan is legal
     first_penalty: float = 1.0
     lowest_penalty: float = 0.3
     surcharge: float = 0.02  # of a train's room
@@ -32,7 +32,7 @@ class Parameters:
     first_fall: float = 0.3  # against the rise. A penalty settles where it is violated about that often.
     last_fall: float = 0.02
     push: float = 0.5
-    timetable_share: float = 0.1
+    timetable_share: float = 0.2
     repair_share: float = 0.3
     chain_margin: float = 3.0
     timetable_margin: float = 30.0
@@ -75,7 +75,7 @@ class Annealer:
 
     def cool(self, run: Run, rng: np.random.Generator, control: Control) -> tuple[list[Solution], int]:
         """The best legal plan of the closing and the best before it, if any, and the number of moves tried."""
-        search = self._begin(run, rng)
+        search = self.begin(run, rng)
         totals = search.state.totals
         bookings = int(totals["in_focus"][0])
         if not bookings:
@@ -90,28 +90,33 @@ class Annealer:
                 break
             if progress >= run.parameters.closing and not is_closing:
                 found, is_closing = _take_best(search), True
-            stage = self._stage(run, progress, progress / done if done else 1 / run.sweeps, trains)
+            stage = self.stage(run, progress, progress / done if done else 1 / run.sweeps, trains)
             for moves in pacer.calls(sweeps * bookings):
                 anneal_railway(search, stage, moves.start, len(moves))
             done += sweeps
         search.state.holds["penalty"][:OFF_RAIL] = 4 * self._scale.stranding * self._scale.room[TEU]
         unload_excess(search)
         if totals["violations"][0]:  # some trains are under their minimum loads
-            stage = self._stage(run, 1.0, 0.0, trains)._replace(timetable_share=0.5, highest_penalty=np.inf)
+            stage = self.stage(run, 1.0, 0.0, trains)._replace(timetable_share=0.5, highest_penalty=np.inf)
             anneal_railway(search, stage, 0, min(MOST_MOVES_IN_A_STAGE // 4, 50 * bookings))
         return [*_take_best(search), *found], done * bookings
 
-    def _begin(self, run: Run, rng: np.random.Generator) -> Search:
+    def moves_in(self, run: Run) -> int:
+        return run.sweeps * len(self._bookings_in_focus(run))
+
+    def _bookings_in_focus(self, run: Run) -> Ints:
+        """Those that could board a train in focus, and have boxes on one or off rail."""
+        problem, in_focus = self._problem, np.append(run.focus, False)
+        could_board = np.logical_or.reduceat(in_focus[problem.option_slot], problem.option_start[:-1])
+        cells = np.flatnonzero(run.start.boxes)
+        cells = cells[in_focus[problem.cell_slot[cells]] | (problem.cell_slot[cells] == OFF_RAIL)]
+        return np.intersect1d(np.flatnonzero(could_board), problem.lot_booking[problem.cell_lot[cells]])
+
+    def begin(self, run: Run, rng: np.random.Generator) -> Search:
         problem, scale, search = self._problem, self._scale, deepcopy(self._blank)
         state, totals = search.state, search.state.totals
-        slots = np.flatnonzero(run.focus & problem.usable)
         in_focus = np.append(run.focus & problem.usable, False)
-        could_board = np.logical_or.reduceat(in_focus[problem.option_slot], problem.option_start[:-1])
-        is_free = in_focus[problem.cell_slot] | (problem.cell_slot == OFF_RAIL)
-        can_leave = np.logical_or.reduceat(
-            is_free & (run.start.boxes > 0), problem.cell_start[problem.option_start[:-1]]
-        )
-        bookings = np.flatnonzero(could_board & can_leave)
+        slots, bookings = np.flatnonzero(in_focus), self._bookings_in_focus(run)
         search.slots[: len(slots)], search.bookings[: len(bookings)] = slots, bookings
         totals["slots_in_focus"], totals["in_focus"] = len(slots), len(bookings)
         totals["best_stranded"] = np.inf
@@ -123,7 +128,7 @@ class Annealer:
         load_solution(search, run.start)
         return search
 
-    def _stage(self, run: Run, progress: float, pace: float, trains: int) -> Stage:
+    def stage(self, run: Run, progress: float, pace: float, trains: int) -> Stage:
         """`pace` is the share of the run that one sweep takes."""
         given, scale = run.parameters, self._scale
         temperatures = np.log([given.first_temperature, given.last_temperature, given.quenched])

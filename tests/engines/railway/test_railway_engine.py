@@ -1,0 +1,86 @@
+"""The hybrid on a railway, from end to end."""
+
+from itertools import pairwise
+from threading import Event
+
+import numpy as np
+import pytest
+
+import toolkit
+from tests.brute_force import optimum
+from tests.railways import random_railway
+from toolkit.engines.control import Control
+from toolkit.engines.railway.encoding import encode
+from toolkit.engines.railway.engine import solve_railway
+from toolkit.engines.railway.search.cooling import Annealer, Run
+from toolkit.engines.railway.search.crossover import improved_by, scored
+from toolkit.engines.settings import Settings
+
+
+@pytest.fixture(scope="module")
+def hub():
+    return toolkit.generate_railway("hub", 90, kinds_of_set=2, container_rows=True)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_the_compiled_search_finds_the_optimum_of_brute_force(seed):
+    week = random_railway(seed)
+    problem = encode(week).problem
+    if len(problem.candidates):
+        found, _ = solve_railway(problem, None, Settings(effort=0.02), Control())
+        assert (found and problem.score(found)) == optimum(week)
+    else:
+        verdict = toolkit.solve(week).verdict
+        assert (verdict and verdict.rank[:2]) == optimum(week)
+
+
+def test_threads_change_only_the_speed(hub):
+    one, three = (toolkit.solve(hub, effort=0.05, threads=threads) for threads in (1, 3))
+    assert (one.full_plan, one.lower_bound) == (three.full_plan, three.lower_bound)
+    assert 0 < one.lower_bound <= one.total_cost < 1.15 * one.lower_bound
+
+
+def test_it_never_returns_worse_than_its_start_even_when_stopped_at_once(hub):
+    good, stop = toolkit.solve(hub, effort=0.05), Event()
+    stop.set()
+    assert toolkit.solve(hub, start=good, stop=stop).total_cost == good.total_cost
+    assert toolkit.solve(hub, start=good, effort=0.001, seed=2).total_cost <= good.total_cost
+
+
+def test_a_start_that_names_no_sets_is_mended(hub):
+    rough = toolkit.solve(hub, effort=0.001)
+    assert toolkit.check_plan(hub, rough.plan).faults
+    assert toolkit.solve(hub, start=rough.plan, effort=0.001).total_cost < 1.15 * rough.total_cost
+
+
+def test_crossover_joins_the_gains_of_two_regions(hub):
+    problem, rng = encode(hub).problem, np.random.default_rng(1)
+    annealer, is_early = Annealer(problem), problem.slot_minute < 84 * 60
+
+    def annealed(start, sweeps, focus):
+        return min(annealer.cool(Run(start, sweeps, focus), rng, Control())[0], key=problem.score)
+
+    rough = annealed(problem.all_off_rail(), 2, problem.usable)
+    one, other = annealed(rough, 300, is_early), annealed(rough, 300, ~is_early)
+    child = improved_by(problem, scored(problem, one), other)
+    assert child.score == problem.score(child.solution) < min(map(problem.score, (one, other)))
+    assert problem.is_legal(child.solution)
+
+
+def test_crossover_is_legal_and_no_worse_than_either_parent(hub):
+    problem = encode(hub).problem
+    annealer, run = Annealer(problem), Run(problem.all_off_rail(), 30, problem.usable)
+    plans = [annealer.cool(run, np.random.default_rng(seed), Control())[0][0] for seed in range(12)]
+    for one, other in pairwise(plans):
+        child = improved_by(problem, scored(problem, one), other)
+        assert problem.is_legal(child.solution)
+        assert child.score <= min(map(problem.score, (one, other)))
+
+
+@pytest.mark.parametrize(
+    ("design", "rule"),
+    [({"shape": "shuttle"}, "train sets"), ({"shape": "one-way", "kinds_of_set": 0}, "weight limits")],
+)
+def test_cls_names_the_rule_that_it_lacks(design, rule):
+    with pytest.raises(toolkit.InputError, match=rule):
+        toolkit.solve(toolkit.generate_railway(bookings=10, **design), engine="cls")
