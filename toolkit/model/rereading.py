@@ -67,7 +67,7 @@ def _read_again(week: "Week", service: Service, start: datetime, source: str) ->
         week,
         service=service,
         start=start,
-        booked=_carried_over(week.booked, origin.booked, fresh.booked, source),
+        booked=_merged(week.booked, origin.booked, fresh.booked, source),
         overrides=fresh.overrides if week.overrides == origin.overrides else week.overrides,
         reading=replace(fresh.reading, origin=now),
     )
@@ -95,19 +95,19 @@ def _with_other_paths(service: Service, origin: Origin | None, source: str) -> t
     return service.model_copy(update={"paths": (*own, *filed)}), replace(origin, filed_paths=filed)
 
 
-def _carried_over(
+def _merged(
     current: tuple[Booking, ...], before: tuple[Booking, ...], after: tuple[Booking, ...], source: str
 ) -> tuple[Booking, ...]:
     """A three-way merge: what reading again changes is applied to the `current` bookings."""
     if current is before:
         return after
     was, now = ({booking.id: booking for booking in each} for each in (before, after))
-    carried, still_carried = ({label for b in each for label in b.extra} for each in (before, after))
+    now_counted = _carried_columns(*before) - _carried_columns(*after)
     merged = []
     for booking in current:
         old, new = was.get(booking.id), now.get(booking.id)
         if old is None or old.teu != booking.teu:
-            if needed := sorted(booking.extra.keys() & (carried - still_carried)):
+            if needed := sorted(_carried_columns(booking) & now_counted):
                 message = (
                     f"The column {needed[0]!r} would now count, and {booking.id!r} is no longer as it was read."
                 )
@@ -119,3 +119,7 @@ def _carried_over(
             )
             merged.append(replace(booking, **{name: getattr(new, name) for name in differing}))
     return (*merged, *(booking for booking in after if booking.id not in was))
+
+
+def _carried_columns(*bookings: Booking) -> set[str]:
+    return {label for booking in bookings for lot in booking.lots for label in lot.extra}
