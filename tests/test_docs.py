@@ -9,7 +9,7 @@ import pytest
 
 import toolkit
 from tests.support import sample
-from toolkit.io.inputs.columns import BOOKING_COLUMNS
+from toolkit.io.inputs.columns import BOOKING_COLUMNS, PATH_COLUMNS, RAILWAY_COLUMNS
 from toolkit.io.inputs.services import parse_service
 from toolkit.model.service import Service
 from toolkit.studies.scenarios import changed_week, read_scenarios
@@ -50,8 +50,13 @@ def test_command_examples_run(page, railweek, tmp_path, monkeypatch):
 def test_the_data_dictionary_is_valid_and_complete(tmp_path):
     page = CHECKOUT / "docs/data.md"
     service, scenarios = blocks(page, "toml")
-    assert parse_service("data.md", service.encode()).model_fields_set == set(Service.model_fields) - {"format"}
+    more = CHECKOUT / "docs/railway.md"
+    corridor, railway = (parse_service("docs", text.encode()) for text in (service, *blocks(more, "toml")))
+    assert corridor.model_fields_set | railway.model_fields_set == set(Service.model_fields)
+    for table in (railway.bookings, railway.routes[0], railway.paths[0], railway.sets[0]):
+        assert all(key in PAGES[page] + PAGES[more] for key in type(table).model_fields)
     assert all(f"`{column.name}`" in PAGES[page] for column in BOOKING_COLUMNS)
+    assert all(f"`{column.name}`" in PAGES[more] for column in (*RAILWAY_COLUMNS, *PATH_COLUMNS))
     (tmp_path / "s.toml").write_text(scenarios)
     assert all(
         changed_week(sample(), each) != sample() for each in read_scenarios(tmp_path / "s.toml").values()

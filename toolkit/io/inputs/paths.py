@@ -65,7 +65,7 @@ class PathReader:
         counts = ["capacity", "min_load", *self._quotas]
         numbers = Numbers(table, service, [*counts, "run_minutes"], ["extra_cost", "fee"], ["max_tonnes"])
         self._parsers: dict[str, Callable[[Cell], Any]] = {
-            "name": text_of,
+            "name": lambda cell: text_of(cell).removesuffix(".0"),  # as pandas writes a column with gaps
             "extra_cost": lambda cell: Decimal(numbers.money(cell, signed=True)) / 100,
             "fee": lambda cell: Decimal(numbers.money(cell)) / 100,
             "max_tonnes": lambda cell: Decimal(numbers.kilograms(cell, in_tonnes=True, is_large=True)) / 1000,
