@@ -15,9 +15,9 @@ from tests.support import at, booking, week_of, write_week
 from toolkit.model.findings import Finding
 from toolkit.model.reading import Reading
 from toolkit.reporting import sections
-from toolkit.reporting.headline import tiles
 from toolkit.reporting.records import saved_week
 from toolkit.reporting.sections import Report
+from toolkit.reporting.tiles import tiles
 from toolkit.reporting.whatif import write_comparison
 from toolkit.reporting.workbook import workbook_bytes
 

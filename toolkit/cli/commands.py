@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from toolkit.cli.console import DONE, FAILED, NEEDS_A_PERSON, Console
 from toolkit.cli.parser import search_flags
+from toolkit.cli.wording import railway_figures, verdict_in_words, week_in_words
 from toolkit.io.files import require_writable
 from toolkit.model.findings import refusal
-from toolkit.model.units import count, money, when
+from toolkit.model.units import when
 from toolkit.model.week import Week
 from toolkit.samples import bundled
 from toolkit.solving.request import Request, Tuning
@@ -28,7 +29,8 @@ def solve(arguments: Namespace, console: Console) -> int:
     request, week = _begin(arguments, console)
     result = solve(week, progress=console.progress, **request.settings)
     save_plan(result, arguments.out)
-    return _finish(result, f"Plan: {arguments.out / 'plan.csv'}", console)
+    trains = f"\nTrains: {arguments.out / 'trains.csv'}" if week.is_railway else ""
+    return _finish(result, f"Plan: {arguments.out / 'plan.csv'}{trains}", console)
 
 
 def report(arguments: Namespace, console: Console) -> int:
@@ -60,14 +62,10 @@ def check(arguments: Namespace, console: Console) -> int:
             )
         )
     else:
-        console.say(_described(week))
+        console.say(week_in_words(week))
         console.say(f"Read {week.reading.account}.")
         if verdict:
-            cost = money(verdict.total_cost, week.service.currency)
-            console.say(
-                f"The plan has {count(verdict.trains, 'train')} and costs {cost}, "
-                f"with {verdict.road_teu:,} TEU by road and {verdict.stranded_teu:,} TEU stranded."
-            )
+            console.say(verdict_in_words(week, verdict))
         console.say("\n".join(faults) or ("It breaks no rule." if verdict else "The week is valid."))
     return NEEDS_A_PERSON if faults or week.reading.alarms or (verdict and verdict.stranded_teu) else DONE
 
@@ -127,13 +125,9 @@ def _begin(arguments: Namespace, console: Console) -> tuple[Request, Week]:
     request = _request(arguments)
     require_writable(arguments.out)
     week = request.load()
-    console.say(_described(week))
+    console.say(week_in_words(week))
     _remarks(week, console)
     return request, week
-
-
-def _described(week: Week) -> str:
-    return f"{week.title}: {count(len(week.bookings), 'booking')}, {week.teu:,} TEU."
 
 
 def _remarks(week: Week, console: Console, with_notes: bool = True) -> None:
@@ -154,5 +148,7 @@ def _finish(result: "Result", where: str, console: Console) -> int:
         console.fail(sentence)
     stopped = "Stopped early, with the best plan so far.\n" if result.stopped else ""
     (console.fail if result.needs_a_person else console.say)(f"{stopped}{result!r}")
+    if result.verdict and (more := railway_figures(result.week, result.verdict)):
+        console.say(more)
     console.say(where)
     return NEEDS_A_PERSON if result.needs_a_person else DONE

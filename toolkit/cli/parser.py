@@ -67,7 +67,13 @@ def _parser() -> argparse.ArgumentParser:
     whatif = command("whatif", "compare scenarios with the week as it is")
     for each in (solve, check, replan, whatif):
         each.add_argument("path", metavar="WEEK", type=Path, help=WEEK_HELP)
-    check.add_argument("plan", metavar="PLAN", type=Path, nargs="?", help="a plan.csv or plan.xlsx")
+    check.add_argument(
+        "plan",
+        metavar="PLAN",
+        type=Path,
+        nargs="?",
+        help="a plan.xlsx, or a plan.csv with any trains.csv beside it",
+    )
     check.add_argument("--json", action="store_true", help="print one JSON object")
     replan.add_argument(
         "--published", metavar="PLAN", type=Path, required=True, help="the plan that customers were given"

@@ -30,6 +30,7 @@ class Lot:
     kilograms: Amount | None = None  # None where the row gives no weight
     quotas: frozenset[str] = frozenset()  # those that count its boxes, as the service spells them
     extra: Mapping[str, str] = field(default_factory=dict, compare=False)  # the user's other columns
+    size: str = field(default="", compare=False)  # as the user wrote it, such as 40HC
 
     @property
     def step(self) -> int:

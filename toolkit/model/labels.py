@@ -26,6 +26,8 @@ LABELS = {
     "first_h": "First h",
     "s2_before": "s2 before refinement",
     "gap": "Proved gap",
+    "empty_trains": "Of which empty",
+    "split_cost": "Splitting",
     "max_tonnes": "Weight limit (t)",
     "weight_factor": "Weight used",
 }

@@ -1,16 +1,36 @@
 """What the report and the workbook both say about a plan."""
 
+import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 import pandas as pd
 
+from toolkit.io.outputs.plans import PLAN_FILE
+from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
 from toolkit.planning.reasons import explain
-from toolkit.reporting.headline import Caveats, attention, status_words
+from toolkit.reporting.attention import attention
+from toolkit.reporting.breakdowns import pieces
+from toolkit.reporting.headline import Caveats, status_words
+from toolkit.reporting.records import TIMETABLE_PLAN, saved_result, saved_week
+from toolkit.solving.frames import TIME
 from toolkit.solving.result import Result
-from toolkit.studies.comparison import Comparison
+from toolkit.studies.comparison import Comparison, against_timetable
+from toolkit.studies.fixed_timetable import on_fixed_timetable
+from toolkit.studies.scenarios import BASELINE, TIMETABLE
+
+# Reasons are slow to verify. This file takes them to the report's notebook, and is gone once that has run.
+REASONS_FILE = ".reasons.json"
+WHY_CALL = {  # the most urgent first
+    "stranded": "no place at all",
+    "not agreed": "time not agreed",
+    "road": "goes by road",
+    "alternative": "alternative window",
+    "split": "is split",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +38,24 @@ class Briefing:
     result: Result
     timetable: Comparison | None = None
     record: Mapping[str, Any] = field(default_factory=dict)  # what summary.json holds, for a saved run
+    folder: Path | None = None  # of a saved run
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        has_timetable = result.week.service.timetable and result.verdict
+        return cls(result, against_timetable(result) if has_timetable else None)
+
+    @classmethod
+    def saved_in(cls, folder: str | Path) -> Self:
+        """A report folder, read back. Its plans pass the checker again."""
+        folder = Path(folder)
+        record = read_summary(folder / SUMMARY_FILE)
+        week = saved_week(folder, record)
+        result = saved_result(week, folder / PLAN_FILE, record)
+        if not record.get("timetable"):
+            return cls(result, None, record, folder)
+        fixed = saved_result(on_fixed_timetable(week), folder / TIMETABLE_PLAN, record | record["timetable"])
+        return cls(result, Comparison({BASELINE: result, TIMETABLE: fixed}, {}), record, folder)
 
     @cached_property
     def caveats(self) -> Caveats:
@@ -33,28 +71,35 @@ class Briefing:
 
     @cached_property
     def reasons(self) -> pd.DataFrame:
+        if self.folder and (handed_over := self.folder / REASONS_FILE).is_file():
+            return pd.read_json(io.StringIO(handed_over.read_text()), orient="table").astype(
+                {"departure": TIME}
+            )
         return explain(self.result)
+
+    def reasons_file(self) -> dict[str, bytes]:
+        return {REASONS_FILE: self.reasons.to_json(orient="table", index=False).encode()}
 
     @cached_property
     def attention(self) -> list[str]:
         return list(attention(self.result))
 
     @cached_property
+    def explained(self) -> pd.DataFrame:
+        """Each piece of each booking, with its reason and remedy if it needs one."""
+        shown = ["customer", "booking", "teu", "mode", "window", "preferred_from", "preferred_to", "departure"]
+        reasons = self.reasons[["booking", "departure", "reason", "remedy"]]
+        return pieces(self.result)[[*shown, "hours_moved", "dissatisfaction"]].merge(reasons, how="left")
+
+    @cached_property
     def calls(self) -> pd.DataFrame:
-        """Customers who must hear from the planner, the most urgent first."""
-        why = {
-            "stranded": "no place at all",
-            "not agreed": "time not agreed",
-            "road": "goes by road",
-            "alternative": "alternative window",
-        }
-        bookings = self.result.bookings
-        case = bookings["window"].where(bookings["mode"] == "rail", bookings["mode"])
-        calls = bookings.assign(why=case.map(why), urgency=case.map({name: at for at, name in enumerate(why)}))
-        calls = (
-            calls.merge(self.reasons[["booking", "reason", "remedy"]], how="left")
-            .dropna(subset="why")
-            .sort_values(["urgency", "customer"], kind="stable")
+        """Customers who must hear from the planner. One who named no window needs no call about a wait."""
+        table = self.explained
+        case = table["window"].where(table["mode"] == "rail", table["mode"])
+        case = case.mask(table.duplicated("booking", keep=False) & ~case.isin(WHY_CALL), "split")
+        calls = table.assign(
+            why=case.map(WHY_CALL), urgency=case.map({name: at for at, name in enumerate(WHY_CALL)})
         )
+        calls = calls.dropna(subset="why").sort_values(["urgency", "customer"], kind="stable")
         times = ["preferred_from", "preferred_to", "departure", "hours_moved"]
         return calls[["customer", "booking", "teu", "why", *times, "reason", "remedy"]]

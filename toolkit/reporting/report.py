@@ -14,11 +14,11 @@ from toolkit.io.files import require_writable, write_files, writing_to
 from toolkit.io.outputs.plans import plan_csvs
 from toolkit.model.findings import expect
 from toolkit.model.week import Week
+from toolkit.reporting.briefing import REASONS_FILE, Briefing
 from toolkit.reporting.notebooks import execute
 from toolkit.reporting.pages import notebook_page
 from toolkit.reporting.plan_files import plan_files
 from toolkit.reporting.records import TIMETABLE_PREFIX, publish, week_before
-from toolkit.reporting.sections import Report
 from toolkit.reporting.workbook import workbook_bytes
 from toolkit.samples.bundled import bundled
 from toolkit.solving.request import Request, Tuning
@@ -77,18 +77,19 @@ def make_report(
         if not fixed.stopped:  # half an effort would make the timetable look worse than it is
             record["timetable"] = fixed.summary
             others = plan_csvs(fixed.week, fixed.bookings, fixed.trains, TIMETABLE_PREFIX)
-    others["plan.xlsx"] = workbook_bytes(Report(result, record=record))
+    briefing = Briefing(result, record=record)
+    others["plan.xlsx"] = workbook_bytes(briefing)
 
     log.info("Writing the report.")
     with ExitStack() as stack:
         with writing_to(out):
             draft = stack.enter_context(draft_in(out))
         inputs = {f"inputs/{name}": data for name, data in week.reading.files.items()}
-        write_files(
-            draft, plan_files(result, record, others) | inputs | {"settings.toml": tuning.as_toml().encode()}
-        )
+        settings = {"settings.toml": tuning.as_toml().encode()}
+        write_files(draft, plan_files(result, record, others) | inputs | settings | briefing.reasons_file())
         notebook = execute(bundled("notebooks") / "report.ipynb", {"report_folder": "."}, draft)
         page = notebook_page(notebook, week.title, show_code=False)
         write_files(draft, {"report.ipynb": nbformat.writes(notebook).encode(), "report.html": page})
         with writing_to(out):
+            (draft / REASONS_FILE).unlink()
             return publish(draft, week.start), result

@@ -1,7 +1,5 @@
 """The parts of the weekly report, which its notebook lays out."""
 
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -9,20 +7,28 @@ from IPython.display import display
 
 from toolkit import charts
 from toolkit.display.prose import Html, say, table, whole_table
-from toolkit.io.outputs.summaries import read_summary
+from toolkit.model.labels import label
 from toolkit.model.units import count, money
 from toolkit.planning.problems import data_problems
+from toolkit.reporting.breakdowns import by_route, by_set, loads_in_words, range_of_loads, split_bookings
 from toolkit.reporting.briefing import Briefing
-from toolkit.reporting.headline import tiles
-from toolkit.reporting.listings import booking_groups, timetable_days
+from toolkit.reporting.headline import beyond_cash
+from toolkit.reporting.listings import booking_groups
+from toolkit.reporting.manifests import cell_text, manifests
 from toolkit.reporting.pages import block, heading
-from toolkit.reporting.records import TIMETABLE_PLAN, saved_result, saved_week
+from toolkit.reporting.tiles import tiles
+from toolkit.reporting.timetable_comparison import timetable_finding, timetable_table
+from toolkit.reporting.timetables import timetables
 from toolkit.solving.history import progress_table
-from toolkit.solving.result import Result
-from toolkit.studies.comparison import NO_CHANGE, Comparison, against_timetable
-from toolkit.studies.scenarios import BASELINE, TIMETABLE, on_fixed_timetable
+from toolkit.studies.assumptions import assumptions
+from toolkit.studies.scenarios import TIMETABLE
 
 MOST_UNFOLDED, MOST_STRANDED_UNFOLDED = 10, 50
+SETS_IN_A_CHART = 4  # so that a chart fits a screen or a page, with its days beneath it
+ABOUT_SPLITS = (
+    "Each piece after a booking's first has the service's split cost. The manifests say which box goes where."
+)
+ABOUT_WAITING = "A booking that names no window is counted from the time at which its wait begins to cost."
 ABOUT_REMEDIES = (
     "Each remedy with a cost is one way that was checked by itself, with the rest of this plan unchanged, "
     "so two may want the same room. Its cost is the change in the plan's total, and is an upper figure: "
@@ -35,30 +41,8 @@ ENGINE_WORDS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
 class Report(Briefing):
     """Each `show_` method displays one section in a notebook."""
-
-    folder: Path | None = None  # of a saved run
-
-    @classmethod
-    def of(cls, result: Result) -> "Report":
-        return cls(
-            result, against_timetable(result) if result.week.service.timetable and result.verdict else None
-        )
-
-    @classmethod
-    def saved_in(cls, folder: str | Path) -> "Report":
-        """A report folder, read back. Its plans pass the checker again."""
-        record = read_summary(Path(folder, "summary.json"))
-        week = saved_week(Path(folder), record)
-        result = saved_result(week, Path(folder, "plan.csv"), record)
-        if not record.get("timetable"):
-            return cls(result, None, record, Path(folder))
-        fixed = saved_result(
-            on_fixed_timetable(week), Path(folder, TIMETABLE_PLAN), {**record, **record["timetable"]}
-        )
-        return cls(result, Comparison({BASELINE: result, TIMETABLE: fixed}, {}), record, Path(folder))
 
     def show_headline(self) -> None:
         result = self.result
@@ -70,21 +54,39 @@ class Report(Briefing):
             status=self.status,
             tiles=tiles(result, self.record.get("previous")),
             attention=self.attention,
+            is_railway=result.week.is_railway,
             # A link is relative to the page, which is written in the folder where its notebook runs.
             is_beside_workbook=self.folder and self.folder.samefile("."),
         )
         display(headline)
 
     def show_trains(self) -> None:
-        trains, week = self.result.trains, self.result.week
+        """On a railway, with its figures by route and its sets."""
+        result, trains, service = self.result, self.result.trains, self.result.week.service
+        if service.routes and result.verdict:
+            _section("By route", table(by_route(result), len(service.routes) + 1))
         if trains.empty:
             return _section("The week", say("No train runs."))
-        loads = say(
-            f"Loads run from {trains['teu'].min()} to {trains['teu'].max()} TEU, "
-            f"and {(trains['capacity'] - trains['teu']).sum():,} TEU of room is left in all."
-        )
-        timetable = block("timetable.html", days=timetable_days(self.result))
-        return _section("The week", timetable, charts.train_loads(trains, week), loads)
+        if service.routes or service.has_paths:
+            _section("The week", block("routes.html", timetables=timetables(result)))
+        else:
+            _section("The week", block("timetable.html", days=timetables(result)[0][1]))
+        if not result.week.is_railway:
+            return display(charts.train_loads(trains, result.week), say(range_of_loads(result)))
+        self._show_sets()
+        loads = charts.train_loads(trains, result.week, "Each train against its limits")
+        return _section("Loads", loads, say(loads_in_words(result)))
+
+    def _show_sets(self) -> None:
+        trains, week = self.result.trains, self.result.week
+        if names := [each.name for each in week.service.sets]:
+            batches = (
+                names[first : first + SETS_IN_A_CHART] for first in range(0, len(names), SETS_IN_A_CHART)
+            )
+            diagrams = (charts.time_distance(trains, week, batch) for batch in batches)
+            _section("The sets", *diagrams, table(by_set(self.result), len(names)))
+        elif week.service.routes[1:]:
+            display(charts.time_distance(trains, week))
 
     def show_off_rail(self) -> None:
         for mode, title, most in (
@@ -94,15 +96,17 @@ class Report(Briefing):
             off = self.reasons[self.reasons["mode"] == mode].sort_values("teu", ascending=False, kind="stable")
             if off.empty:
                 continue
-            _section(title, whole_table(_filled_columns(off.drop(columns="mode")), most))
+            _section(
+                title, whole_table(_filled_columns(off.drop(columns=["mode", "boxes"], errors="ignore")), most)
+            )
             if off["remedy_cost"].count():
                 display(say(ABOUT_REMEDIES))
 
     def show_customers_moved(self) -> None:
-        bookings = self.result.bookings
-        moved = self.reasons[self.reasons["mode"] == "rail"].merge(
-            bookings[["booking", "window", "hours_moved", "dissatisfaction"]]
-        )
+        """And those whose bookings are split."""
+        if len(split := split_bookings(self.result)):
+            _section("Split bookings", say(ABOUT_SPLITS), whole_table(_filled_columns(split), MOST_UNFOLDED))
+        moved = self.explained.query("mode == 'rail' and window != 'preferred'")
         if moved.empty:
             return _section("Customers moved", say("No train takes a booking outside its preferred window."))
         worst = moved.assign(agreed=moved["window"] != "not agreed")
@@ -112,41 +116,33 @@ class Report(Briefing):
         if not worst["agreed"].all():
             columns.insert(columns.index("hours_moved"), "agreed")
             first = "Those who have not agreed come first, and then the worst affected."
-        intro = (
-            f"Outside the preferred window: {count(len(moved), 'booking')}, {moved['teu'].sum():,} TEU. {first}"
-        )
+        bookings = count(moved["booking"].nunique(), "booking")
+        intro = f"Outside the preferred window: {bookings}, {moved['teu'].sum():,} TEU. {first}"
+        if (moved["window"] == "later").any():
+            intro += f" {ABOUT_WAITING}"
         listed = whole_table(_filled_columns(worst[columns]), MOST_UNFOLDED)
-        return _section("Customers moved", charts.hours_moved(bookings), say(intro), listed)
+        return _section("Customers moved", charts.hours_moved(self.result.bookings), say(intro), listed)
 
     def show_timetable(self) -> None:
         if self.timetable is None or self.timetable.results[TIMETABLE].verdict is None:
             return
-        ours, fixed = (self.timetable.results[name].summary for name in (BASELINE, TIMETABLE))
-        amounts, costs = (
-            ["trains", "rail_teu", "road_teu", "stranded_teu"],
-            ["cash_cost", "dissatisfaction", "total_cost"],
-        )
-        rows = [
-            {"plan": name} | {key: each[key] for key in amounts + costs}
-            for name, each in (("This plan", ours), ("Fixed timetable", fixed))
-        ]
-        compared = amounts + costs if ours["stranded_teu"] == fixed["stranded_teu"] else amounts
-        rows.append({"plan": "Difference"} | {key: ours[key] - fixed[key] for key in compared})
-        _section(
-            "Against the fixed timetable", say(_timetable_finding(self.timetable)), table(pd.DataFrame(rows))
-        )
+        sentences = timetable_finding(self.timetable), *assumptions(self.timetable.results[TIMETABLE].week)
+        _section("Against the fixed timetable", *map(say, sentences), table(timetable_table(self.timetable)))
 
     def show_bookings(self) -> None:
-        if groups := booking_groups(self.result):
-            display(block("bookings.html", groups=groups))
+        if not self.result.week.is_railway:
+            if groups := booking_groups(self.result):
+                display(block("bookings.html", groups=groups))
+        elif listed := manifests(self.result):
+            display(block("manifests.html", manifests=listed, label=label, cell=cell_text))
 
     def show_search(self) -> None:
         result, currency = self.result, self.result.week.service.currency
         account = f"{ENGINE_WORDS[result.settings.engine]} ran for {result.seconds:.1f} seconds."
         if result.verdict is None:
             return _section("The search", say(f"{account} {result.guarantee}"))
-        account += f" Its plan costs {money(result.verdict.total_cost, currency)}, counting dissatisfaction,"
-        account += " and passed the independent checker."
+        account += f" Its plan costs {money(result.verdict.total_cost, currency)},"
+        account += f" counting {beyond_cash(result.week.service)}, and passed the independent checker."
         if result.lower_bound is not None:
             account += f" The proved lower bound is {money(result.lower_bound, currency)}."
             if result.stranded_teu:
@@ -178,27 +174,6 @@ class Report(Briefing):
             "Record",
             table(pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["item", "value"])),
         )
-
-
-def _timetable_finding(comparison: Comparison) -> str:
-    ours, fixed = (comparison.results[name].summary for name in (BASELINE, TIMETABLE))
-    if ours["stranded_teu"] != fixed["stranded_teu"]:
-        return (
-            f"This plan strands {ours['stranded_teu']:,} TEU, and the timetable {fixed['stranded_teu']:,}. "
-            "Stranded cargo adds nothing to a total, so their costs do not compare."
-        )
-    saving, currency = (
-        fixed["cash_cost"] - ours["cash_cost"],
-        comparison.results[BASELINE].week.service.currency,
-    )
-    cash = f"{money(abs(saving), currency)} {'less' if saving > 0 else 'more'} cash than"
-    finding = comparison.table["finding"].iloc[1]
-    both_strand = f" Both strand {ours['stranded_teu']:,} TEU." if ours["stranded_teu"] else ""
-    return (
-        f"With the same bookings and the same search effort, this plan needs "
-        f"{cash if saving else 'as much cash as'} the fixed timetable. Counting dissatisfaction too, "
-        f"the timetable {finding if finding == NO_CHANGE else f'is {finding}'}.{both_strand}"
-    )
 
 
 def _filled_columns(frame: pd.DataFrame) -> pd.DataFrame:

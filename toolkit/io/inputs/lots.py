@@ -38,7 +38,7 @@ class LotReader:
         if len(ISO_NUMBER.findall(number)) > boxes:
             row.reject("container", "It lists more boxes than the row counts.", "Give each box a row.")
         if len(sizes) == 1:
-            return [Lot(number, boxes, amount.teu, weight, quotas, extra)]
+            return [Lot(number, boxes, amount.teu, weight, quotas, extra, row.text("size"))]
         return [Lot("", n, teu, weight and Fraction(weight * n, boxes), quotas, extra) for n, teu in sizes]
 
     def _sizes(self, row: Row, amount: Amount) -> list[tuple[int, int]]:

@@ -4,28 +4,44 @@
   const search = /** @type {HTMLElement} */ (section.querySelector(".search"));
   const box = /** @type {HTMLInputElement} */ (search.querySelector("input"));
   const tally = /** @type {HTMLOutputElement} */ (search.querySelector("output"));
-  const rows = [...section.querySelectorAll("tr")].filter((row) => row.matches(".booking"));
-
-  /** @param {string} text */
-  const plain = (text) => text.normalize("NFKC").toLowerCase();
 
   /**
-   * Without the columns' names, which are in every row.
-   * @param {HTMLElement} row
+   * A box's number is often written with a hyphen before its check digit.
+   * @param {string} text
    */
-  const valuesIn = (row) =>
-    plain([...row.querySelectorAll("td:not(:last-child), b, .value")].map((part) => part.textContent).join(" "));
+  const plain = (text) => text.normalize("NFKC").toLowerCase().replaceAll("-", "");
+
+  /**
+   * @param {Element} within
+   * @param {string} selector
+   */
+  const all = (within, selector) => /** @type {HTMLElement[]} */ ([...within.querySelectorAll(selector)]);
+
+  /**
+   * @param {Element} within
+   * @param {string} selector
+   */
+  const textOf = (within, selector) => plain(all(within, selector).map((part) => part.textContent).join(" "));
+
+  // A row is found by its train and its values, but not by the columns' names, which are in every row.
+  const groups = all(section, ".group").map((group) => ({
+    group,
+    title: textOf(group, ".found-by"),
+    rows: all(group, ".booking").map((row) => ({ row, values: textOf(row, "td:not(:last-child), b, .value") })),
+  }));
 
   const filter = () => {
     const words = plain(box.value).match(/\S+/g) ?? [];
-    for (const row of rows) {
-      const values = valuesIn(row);
-      row.hidden = !words.every((word) => values.includes(word));
+    let [found, listed] = [0, 0];
+    for (const { group, title, rows } of groups) {
+      const sought = words.filter((word) => !title.split(" ").includes(word));
+      for (const { row, values } of rows) row.hidden = !sought.every((word) => values.includes(word));
+      const shown = rows.filter(({ row }) => !row.hidden).length;
+      group.hidden = sought.length > 0 && shown === 0;
+      group.classList.toggle("filtered", shown < rows.length);
+      [found, listed] = [found + shown, listed + rows.length];
     }
-    for (const train of section.querySelectorAll("tbody")) {
-      train.hidden = words.length > 0 && !train.querySelector(".booking:not([hidden])");
-    }
-    tally.value = words.length ? `Found ${rows.filter((row) => !row.hidden).length} of ${rows.length}.` : "";
+    tally.value = words.length ? `Found ${found} of ${listed}.` : "";
   };
 
   box.addEventListener("input", filter);

@@ -1,20 +1,13 @@
-"""plan.xlsx: the plan for people who live in Excel."""
+"""Sheets and cells, in which text stays text."""
 
-import io
 from collections.abc import Iterable
 from datetime import datetime
 from textwrap import wrap
 from typing import Any
 
 import pandas as pd
-import xlsxwriter
 
-from toolkit.io.outputs.plans import PLAN_SHEET
-from toolkit.io.outputs.trains import TRAINS_SHEET
 from toolkit.model.labels import SHARES, label
-from toolkit.planning.problems import data_problems
-from toolkit.reporting.briefing import Briefing
-from toolkit.solving.columns import booking_columns
 
 WIDEST = 60
 LINE_HEIGHT = 15
@@ -22,90 +15,57 @@ MOST_LINES = 27  # Excel's rows are at most 409 points high
 LONGEST_CELL = 32_767  # in UTF-16 units, of which a character takes one or two
 SAFE_LENGTH = 16_000
 LONG_TEXTS = "Long texts"
-MOST_SKIPPED_IN_SUMMARY = 10
 STYLES: dict[str, dict[str, Any]] = {
     "header": {"bold": True, "bg_color": "#E3E6E9", "text_wrap": True},
     "text": {"num_format": "@", "text_wrap": True, "indent": 1},
     "time": {"num_format": "ddd yyyy-mm-dd hh:mm", "align": "left"},
     "share": {"num_format": "0.0%"},
     "money": {"num_format": "#,##0.00"},
+    "tonnes": {"num_format": "#,##0.0##"},
+    "title": {"bold": True, "font_size": 13},
+    "line": {"num_format": "@"},
+    "total": {"bold": True, "top": 1, "num_format": "General"},
     "whole": {"num_format": "#,##0"},
 }
-SUMMARY_FIGURES = (
-    "trains booked_teu rail_teu road_teu stranded_teu load_factor preferred_share "
-    "cash_cost cash_per_teu dissatisfaction total_cost lower_bound"
-)
 
 
-def workbook_bytes(report: Briefing) -> bytes:
-    result, reasons = report.result, report.reasons
-    own_columns = set(result.bookings.columns) - set(booking_columns(result.week))
-    sheets = {
-        TRAINS_SHEET: result.trains,
-        PLAN_SHEET: result.bookings.sort_values("departure", kind="stable"),
-        "Off rail": reasons[reasons["mode"] != "rail"].drop(columns="departure"),
-        "Customers to call": report.calls,
-        "Data problems": data_problems(result.week),
-    }
-    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
-        writer = _Writer(book)
-        writer.summary(result.week.title, _summary_rows(report))
-        for name, table in sheets.items():
-            writer.table(name, table, [c if c in own_columns else label(c) for c in table.columns])
-        writer.long_texts()
-    return file.getvalue()
-
-
-def _summary_rows(report: Briefing) -> list[tuple[str, Any]]:
-    result, caveats = report.result, report.caveats
-    rows: list[tuple[str, Any]] = [("warning", alarm) for alarm in caveats.alarms]
-    rows += [("skipped", fault) for fault in caveats.skipped[:MOST_SKIPPED_IN_SUMMARY]]
-    if (more := len(caveats.skipped) - MOST_SKIPPED_IN_SUMMARY) > 0:
-        rows.append(("skipped", f"The sheet Data problems has {more:,} more."))
-    rows += [("warning", warning) for warning in caveats.warnings]
-    if caveats.left_out:
-        rows.append(("note", caveats.left_out))
-    rows += [("status", " ".join(report.status)), ("currency", result.week.service.currency)]
-    rows += [(key, result.summary[key]) for key in SUMMARY_FIGURES.split()]
-    return rows + [("needs_attention", item) for item in report.attention]
-
-
-class _Writer:
+class Writer:
     def __init__(self, book: Any) -> None:
-        self._book = book
+        self.book = book
         self._formats = {name: book.add_format({"valign": "top", **style}) for name, style in STYLES.items()}
         self._too_long: dict[str, int] = {}  # each text that no cell can hold, and its number
 
     def summary(self, title: str, rows: list[tuple[str, Any]]) -> None:
-        sheet = self._book.add_worksheet("Summary")
+        sheet = self.book.add_worksheet("Summary")
         sheet.set_column(0, 0, 24)
         sheet.set_column(1, 1, WIDEST)
-        self._text(sheet, 0, 0, "Plan", "header")
-        self._text(sheet, 0, 1, title, "header")
+        self.text(sheet, 0, 0, "Plan", "header")
+        self.text(sheet, 0, 1, title, "header")
         sheet.freeze_panes(1, 0)
         sheet.fit_to_pages(1, 0)
         for number, (key, value) in enumerate(rows, start=1):
-            self._text(sheet, number, 0, label(key))
-            self._cell(sheet, number, 1, key, value)
+            self.text(sheet, number, 0, label(key))
+            self.cell(sheet, number, 1, key, value)
         _heighten_rows(sheet, rows)
 
-    def table(self, name: str, table: pd.DataFrame, headers: list[str]) -> None:
-        sheet = self._book.add_worksheet(name)
+    def table(self, name: str, table: pd.DataFrame, headers: list[str]) -> Any:
+        sheet = self.book.add_worksheet(name)
         for position, ((column, cells), header) in enumerate(zip(table.items(), headers, strict=True)):
             values = cells.tolist()
             longest = max((len(value) for value in values if isinstance(value, str)), default=10)
             is_time = cells.dtype.kind == "M"
             width = 22 if is_time else min(WIDEST, max(longest, len(header) + 2) + 2)
             sheet.set_column(position, position, width, self._formats["time"] if is_time else None)
-            self._text(sheet, 0, position, header, "header")
+            self.text(sheet, 0, position, header, "header")
             for number, value in enumerate(values, start=1):
-                self._cell(sheet, number, position, str(column), value)
+                self.cell(sheet, number, position, str(column), value)
         _heighten_rows(sheet, table.itertuples(index=False))
         sheet.freeze_panes(1, 1)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(table), len(headers) - 1)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
+        return sheet
 
     def long_texts(self) -> None:
         pieces = [
@@ -116,25 +76,35 @@ class _Writer:
         if pieces:
             self.table(LONG_TEXTS, pd.DataFrame(pieces), ["Number", "Text, in order"])
 
-    def _cell(self, sheet: Any, row: int, position: int, name: str, value: Any) -> None:
+    def cell(self, sheet: Any, row: int, position: int, name: str, value: Any) -> None:
         if pd.isna(value) or value == "":
             return
         if isinstance(value, datetime):
             sheet.write_datetime(row, position, value, self._formats["time"])
         elif isinstance(value, bool):
-            self._text(sheet, row, position, "yes" if value else "no")
+            self.text(sheet, row, position, "yes" if value else "no")
         elif isinstance(value, str):
-            self._text(sheet, row, position, value)
+            self.text(sheet, row, position, value)
         else:
-            style = "share" if name in SHARES else "money" if isinstance(value, float) else "whole"
-            sheet.write_number(row, position, value, self._formats[style])
+            self.number(sheet, row, position, value, _number_style(name, value))
 
-    def _text(self, sheet: Any, row: int, position: int, text: str, style: str = "text") -> None:
+    def number(self, sheet: Any, row: int, position: int, value: float, style: str) -> None:
+        sheet.write_number(row, position, value, self._formats[style])
+
+    def text(self, sheet: Any, row: int, position: int, text: str, style: str = "text") -> None:
         """Written as a string whatever it looks like, so it never becomes a formula or a link."""
         if len(text.encode("utf-16-le")) // 2 > LONGEST_CELL:
             number = self._too_long.setdefault(text, len(self._too_long) + 1)
             text = f"{text[:SAFE_LENGTH]}… (whole on the sheet {LONG_TEXTS}, number {number})"
         sheet.write_string(row, position, text, self._formats[style])
+
+
+def _number_style(column: str, value: float) -> str:
+    if column in SHARES or column.endswith(" used"):
+        return "share"
+    if column in ("tonnes", "max_tonnes"):
+        return "tonnes"
+    return "money" if isinstance(value, float) else "whole"
 
 
 def _heighten_rows(sheet: Any, rows: Iterable[Iterable[Any]]) -> None:

@@ -1,0 +1,40 @@
+"""A week and a verdict in a line or two."""
+
+from toolkit.checker import Verdict
+from toolkit.model.units import count, money
+from toolkit.model.week import Week
+
+
+def week_in_words(week: Week) -> str:
+    """With what was read of a railway, since a file of paths can be misread too."""
+    service = week.service
+    parts = [count(len(week.bookings), "booking"), f"{week.teu:,} TEU"]
+    if service.routes:
+        parts.append(count(len(service.routes), "route"))
+    if service.has_paths:
+        parts.append(f"{count(len(week.slots), 'departure')} on paths")
+    if service.sets:
+        parts.append(count(len(service.sets), "set"))
+    return f"{week.title}: {', '.join(parts)}."
+
+
+def verdict_in_words(week: Week, verdict: Verdict) -> str:
+    cost = money(verdict.total_cost, week.service.currency)
+    return (
+        f"The plan has {count(verdict.trains, 'train')} and costs {cost}, with {verdict.road_teu:,} TEU "
+        f"by road and {verdict.stranded_teu:,} TEU stranded. {railway_figures(week, verdict)}"
+    ).strip()
+
+
+def railway_figures(week: Week, verdict: Verdict) -> str:
+    """Empty runs, splitting and fees, where there are any."""
+    service, sentences = week.service, []
+    if service.sets and (empty := sum(not working.teu for working in verdict.running.values())):
+        sentences.append(f"Of the trains, {empty:,} {'runs' if empty == 1 else 'run'} empty.")
+    if verdict.split_cents:
+        sentences.append(f"Splitting is {money(verdict.split_cents / 100, service.currency)} of the total.")
+    if service.weekly_fees:
+        sentences.append(
+            f"Fees of {money(float(service.weekly_fees), service.currency)} are no part of the total."
+        )
+    return " ".join(sentences)

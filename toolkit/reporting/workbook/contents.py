@@ -1,0 +1,80 @@
+"""The workbook's sheets, in order."""
+
+import io
+from collections.abc import Collection
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from toolkit.io.outputs.plans import PLAN_SHEET
+from toolkit.io.outputs.trains import TRAINS_SHEET
+from toolkit.model.labels import label
+from toolkit.planning.problems import data_problems
+from toolkit.reporting.breakdowns import by_route, split_bookings
+from toolkit.reporting.briefing import Briefing
+from toolkit.reporting.manifests import manifests
+from toolkit.reporting.workbook.diagrams import write_diagrams, write_loads
+from toolkit.reporting.workbook.manifests import write_manifests
+from toolkit.reporting.workbook.writer import Writer
+from toolkit.solving.columns import booking_columns
+from toolkit.solving.result import Result
+
+MOST_SKIPPED_IN_SUMMARY = 10
+SUMMARY_FIGURES = (
+    "trains booked_teu rail_teu road_teu stranded_teu load_factor preferred_share "
+    "cash_cost cash_per_teu dissatisfaction split_cost total_cost lower_bound fees"
+)
+
+
+def workbook_bytes(report: Briefing) -> bytes:
+    result, reasons = report.result, report.reasons
+    own_columns = set(result.bookings.columns) - set(booking_columns(result.week))
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as book:
+        writer = Writer(book)
+        writer.summary(result.week.title, _summary_rows(report))
+        _labelled(writer, TRAINS_SHEET, result.trains)
+        _labelled(writer, PLAN_SHEET, _by_train(result), own_columns)
+        if result.week.is_railway and result.verdict:
+            _railway_sheets(writer, result)
+        _labelled(writer, "Off rail", reasons[reasons["mode"] != "rail"].drop(columns="departure"))
+        _labelled(writer, "Customers to call", report.calls)
+        _labelled(writer, "Data problems", data_problems(result.week))
+        writer.long_texts()
+    return file.getvalue()
+
+
+def _railway_sheets(writer: Writer, result: Result) -> None:
+    service = result.week.service
+    write_manifests(writer, manifests(result))
+    if service.routes:
+        _labelled(writer, "Routes", by_route(result))
+    if len(result.trains):
+        if service.sets or service.routes[1:]:
+            write_diagrams(writer, result)
+        write_loads(writer, result)
+    if service.may_split:
+        _labelled(writer, "Split bookings", split_bookings(result))
+
+
+def _labelled(writer: Writer, name: str, table: pd.DataFrame, own_columns: Collection[str] = ()) -> None:
+    writer.table(name, table, [column if column in own_columns else label(column) for column in table.columns])
+
+
+def _by_train(result: Result) -> pd.DataFrame:
+    order = ["departure", "route"] if result.week.service.routes else ["departure"]
+    return result.bookings.sort_values(order, kind="stable")
+
+
+def _summary_rows(report: Briefing) -> list[tuple[str, Any]]:
+    result, caveats = report.result, report.caveats
+    rows: list[tuple[str, Any]] = [("warning", alarm) for alarm in caveats.alarms]
+    rows += [("skipped", fault) for fault in caveats.skipped[:MOST_SKIPPED_IN_SUMMARY]]
+    if (more := len(caveats.skipped) - MOST_SKIPPED_IN_SUMMARY) > 0:
+        rows.append(("skipped", f"The sheet Data problems has {more:,} more."))
+    rows += [("warning", warning) for warning in caveats.warnings]
+    if caveats.left_out:
+        rows.append(("note", caveats.left_out))
+    rows += [("status", " ".join(report.status)), ("currency", result.week.service.currency)]
+    rows += [(key, result.summary[key]) for key in SUMMARY_FIGURES.split() if key in result.summary]
+    return rows + [("needs_attention", item) for item in report.attention]
