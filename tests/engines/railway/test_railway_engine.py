@@ -13,7 +13,7 @@ from toolkit.engines.control import Control
 from toolkit.engines.railway.encoding import encode
 from toolkit.engines.railway.engine import solve_railway
 from toolkit.engines.railway.search.cooling import Annealer, Run
-from toolkit.engines.railway.search.crossover import improved_by, scored
+from toolkit.engines.railway.search.crossover import improved_by, rebased, scored
 from toolkit.engines.settings import Settings
 
 
@@ -55,14 +55,14 @@ def test_a_start_that_names_no_sets_is_mended(hub):
 
 def test_crossover_joins_the_gains_of_two_regions(hub):
     problem, rng = encode(hub).problem, np.random.default_rng(1)
-    annealer, is_early = Annealer(problem), problem.slot_minute < 84 * 60
+    annealer, first_line = Annealer(problem), problem.slot_route < 2
 
     def annealed(start, sweeps, focus):
         return min(annealer.cool(Run(start, sweeps, focus), rng, Control())[0], key=problem.score)
 
     rough = annealed(problem.all_off_rail(), 2, problem.usable)
-    one, other = annealed(rough, 300, is_early), annealed(rough, 300, ~is_early)
-    child = improved_by(problem, scored(problem, one), other)
+    one, other = annealed(rough, 300, first_line), annealed(rough, 300, ~first_line)
+    child = improved_by(problem, scored(problem, one), rebased(problem, other, rough, one))
     assert child.score == problem.score(child.solution) < min(map(problem.score, (one, other)))
     assert problem.is_legal(child.solution)
 

@@ -14,7 +14,7 @@ from toolkit.engines.railway.problem import Railway, Solution
 from toolkit.engines.railway.search.annealing import anneal_railway, load_solution, unload_excess
 from toolkit.engines.railway.search.attempts import fresh_run, regional_run, workable_start
 from toolkit.engines.railway.search.cooling import Annealer, Run
-from toolkit.engines.railway.search.crossover import Scored, improved_by, scored
+from toolkit.engines.railway.search.crossover import Scored, improved_by, rebased, scored
 from toolkit.engines.settings import Settings
 
 KERNELS = (anneal_railway, load_solution, unload_excess, *proof.KERNELS)
@@ -83,10 +83,13 @@ class _Search:
         if self.best:
             share = PROOF_SHARE / (1 - PROOF_SHARE) * sum(map(self._annealer.moves_in, runs))
             proving = self._pool.submit(self.proof.improve, self.best.score, int(MICROSECONDS_PER_MOVE * share))
-        for plans, moves in self._pool.map(self._cool, runs, self._rng.spawn(len(runs))):
+        outcomes = self._pool.map(self._cool, runs, self._rng.spawn(len(runs)))
+        for run, (plans, moves) in zip(runs, outcomes, strict=True):
             self._work += moves + MOVES_PER_RUN
             for plan in plans:
-                self._consider(plan)
+                self._consider(
+                    rebased(self._problem, plan, run.start, self.best.solution) if self.best else plan
+                )
         if proving and self.best:
             proving.result()
             self._control.report(self.best.score, self._bound())

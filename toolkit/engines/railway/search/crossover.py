@@ -25,6 +25,13 @@ def scored(problem: Railway, solution: Solution) -> Scored:
     return Scored(problem.score(solution), solution)
 
 
+def rebased(problem: Railway, found: Solution, start: Solution, base: Solution) -> Solution:
+    """The changes that led from `start` to `found`, made to `base` instead. Where they clash, it is `found`."""
+    timetable = np.where(found.timetable == start.timetable, base.timetable, found.timetable)
+    merged = Solution(timetable, base.boxes + found.boxes - start.boxes)
+    return merged if problem.is_legal(merged) else found
+
+
 def improved_by(problem: Railway, base: Scored, other: Solution) -> Scored:
     """No worse than either of two legal plans.
 
