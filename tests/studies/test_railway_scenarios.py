@@ -1,9 +1,13 @@
+import re
 import tomllib
+from pathlib import Path
 
 import pytest
 
 import toolkit
-from tests.studies.support import BACK, OUT, RAILWAY, boxes, railway
+from tests.studies.support import BACK, OUT, RAILWAY, boxes, railway, write_railway
+from tests.support import SERVICE_TOML, write_week
+from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.loads import KILOGRAMS, TEU
 from toolkit.studies import comparison
 from toolkit.studies.scenarios import changed_week
@@ -133,3 +137,53 @@ def test_every_starter_scenario_changes_the_railway(tmp_path):
     assert all(changed_week(week, each) != week for each in starters.values())
     every_set_has_its_own_length = scenarios_for(railway(sets=[LONG]), tmp_path)
     assert not any(name.startswith(("capacity", "without")) for name in every_set_has_its_own_length)
+
+
+def test_a_new_key_brings_in_its_column(tmp_path):
+    week = toolkit.load_week(write_railway(tmp_path, train={"capacity": 20, "min_load": 0, "cost": 100}))
+    scenarios = {
+        "weight": {"train.max_tonnes": 300},
+        "plugs": {"change.801.quota.reefer": 0, "remove": ["803"]},
+    }
+    study = toolkit.compare(week, scenarios)
+    assert study.table["road_teu"].tolist() == [0, 5, 7]
+
+
+def test_another_paths_file_replaces_the_first(tmp_path):
+    week = toolkit.load_week(write_railway(tmp_path))
+    (tmp_path / "summer.csv").write_text("route,days,time\nexport,Tue,07:07\n")
+    assert [str(slot.train) for slot in changed('paths_file = "summer.csv"', week).slots] == [
+        "Tue 5 Jan 07:07 (export)"
+    ]
+    assert len(changed("paths = false", week).slots) == len(changed("paths_file = false", week).slots) == 96
+    assert changed("remove = [801, 802, 803, 804]", week).slots == ()
+    with pytest.raises(toolkit.InputError, match=r"sumer\.csv.*Did you mean 'summer\.csv'"):
+        changed('paths_file = "sumer.csv"', week)
+
+
+def test_container_rows_are_still_read_once_the_last_railway_rule_is_off(tmp_path):
+    rows = "booking,container,size,ready\nA,A1,40,2027-01-04 08:00\nA,A2,20,2027-01-04 08:00\n"
+    week = toolkit.load_week(write_week(tmp_path, rows, f"{SERVICE_TOML}[bookings]\nsplit_cost = 5\n"))
+    assert [booking.teu for booking in changed("bookings.split_cost = false", week).bookings] == [3]
+
+
+def test_a_corridor_can_gain_a_way_back_and_a_set():
+    six = toolkit.load_week(toolkit.sample("six"))
+    loop = {"routes": [OUT, BACK | {"min_load": 0}], "sets": RAILWAY["sets"]}
+    before, after = toolkit.compare(six, {"loop": loop}).results.values()
+    assert after.plan == before.plan and after.verdict.trains == 2 * before.verdict.trains
+
+
+def test_paths_that_named_no_route_stay_on_theirs_when_another_is_added():
+    week = railway(boxes("A", 5, 10, 0, 24, ""), routes=[OUT], paths=[{"time": "05:30"}], sets=[])
+    wider = changed_week(week, {"routes": [BACK], "paths": [{"route": "import", "time": "10:00"}]})
+    assert [len(slots) for slots in wider.route_slots.values()] == [2, 2]
+    assert toolkit.solve(wider).plan == toolkit.solve(week).plan
+
+
+def test_the_manuals_examples_change_the_shuttle():
+    page = (Path(__file__).parents[2] / "docs/scenarios.md").read_text(encoding="utf-8")
+    examples = tomllib.loads("".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)))["scenario"]
+    week = toolkit.load_week(toolkit.sample("shuttle"))
+    weeks = [changed_week(week, {key: each[key] for key in each.keys() - {"name"}}) for each in examples]
+    assert len({fingerprint(each) for each in (week, *weeks)}) == 5

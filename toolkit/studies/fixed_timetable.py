@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from toolkit.model.booking import Booking, Lot
 from toolkit.model.findings import refusal
 from toolkit.model.plan import TrainId
 from toolkit.model.slots import NO_OVERRIDE, Slot
 from toolkit.model.units import HOUR, count, some, when
 from toolkit.model.week import Week
-from toolkit.solving.solve import solve
 from toolkit.studies.assumptions import assuming
+from toolkit.studies.rosters import roster
 
 
 def on_fixed_timetable(week: Week) -> Week:
@@ -61,36 +60,11 @@ def _running_only(week: Week, trains: set[TrainId], free_routes: Sequence[str]) 
 
 
 def _without_a_set(week: Week, trains: Sequence[Slot], free_routes: Sequence[str]) -> list[TrainId]:
-    """The trains to cancel, as few and as late as can be, so that the sets can work the rest.
-
-    That is itself a week to plan: each train has a token box that can take no other, and any box that is
-    stranded marks a train to cancel.
-    """
-    if not week.service.sets or not trains:
+    """A train that the slots table commits is never cancelled."""
+    if not week.service.sets:
         return []
-    in_order = sorted(trains, key=lambda slot: slot.train)
-    price = {slot.train: rank for rank, slot in enumerate(in_order, start=1)}
-    overrides = {}
-    for slot in week.slots:
-        own = week.overrides.get(slot.train, NO_OVERRIDE)
-        is_open = slot.train in price or slot.route.name in free_routes
-        overrides[slot.train] = replace(
-            own,
-            cost=own.cost - slot.cost + price.get(slot.train, 0),
-            capacity=1,
-            min_load=0,
-            status=own.status if is_open else "closed",
-        )
-    tokens = {_token(slot.train).id: slot.train for slot in in_order}
-    trial = replace(week, booked=tuple(map(_token, tokens.values())), overrides=overrides)
-    plan = solve(trial, engine="mip", threads=1).plan
-    return [tokens[name] for name, departure in plan.items() if departure is None]
-
-
-def _token(train: TrainId) -> Booking:
-    box = Lot("", boxes=1, teu=1, kilograms=0)
-    name = f"{train.departure} {train.route}"
-    return Booking(name, 1, listed={train.departure: 0}, must_go=True, route=train.route, itemised=(box,))
+    worked = roster(week, trains, free_routes)
+    return sorted(slot.train for slot in trains if slot.train not in worked and not slot.committed)
 
 
 def _on_times_without_a_path(week: Week) -> Iterator[str]:

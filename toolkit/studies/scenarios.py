@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from pydantic import Field
 from toolkit.io.files import read_bytes
 from toolkit.io.toml_files import parse_toml
 from toolkit.model.booking import Booking
-from toolkit.model.changes import merged, nested
+from toolkit.model.changes import merged, nested, without_none
 from toolkit.model.fields import Name
 from toolkit.model.findings import Finding, InputError, refusal, suggest
 from toolkit.model.rereading import under_service
@@ -27,6 +28,7 @@ from toolkit.studies.service_edits import (
     require_some_left,
     switched_off,
     with_entry_changed,
+    with_paths_on_their_route,
     without_entry,
 )
 
@@ -81,7 +83,8 @@ def changed_week(week: Week, changes: Mapping[str, Any], source: str = "scenario
     names = [limit.name for limit in service.limits if limit.name]
     if "limits" in values and len(set(names)) < len(names):
         log.warning(f'{source}: Two limits share a name, and both apply. To edit one, use change."its name".')
-    week = with_demand(under_service(week, service, "start" in values, source), actions.demand)
+    under = _with_more_routes if len(week.service.routes) <= 1 < len(service.routes) else under_service
+    week = with_demand(under(week, service, "start" in values, source), actions.demand)
     return on_fixed_timetable(week) if actions.fixed_timetable else week
 
 
@@ -94,9 +97,21 @@ def _changed_service(service: Service, changes: Values, actions: _Actions, sourc
         edited = with_entry_changed(edited, named(values, name, source), change)
     for name in actions.remove:
         edited = without_entry(edited, named(values, name, source))
-    edited = merged(edited, changes)
+    edited = without_none(merged(with_paths_on_their_route(edited, changes), changes))
     require_some_left(values, edited, source)
-    return edited
+    # With its last railway rule switched off, the bookings must still be read as a railway's.
+    return edited | {"format": 2} if service.is_format_2 else edited
+
+
+def _with_more_routes(week: Week, service: Service, is_moved: bool, source: str) -> Week:
+    """Bookings need not name a service's only route. If they name none, they stay on the first."""
+    with suppress(InputError):
+        return under_service(week, service, is_moved, source)
+    first = service.routes[0]
+    week = under_service(week, service.model_copy(update={"routes": (first,)}), is_moved, source)
+    booked = tuple(replace(booking, route=first.name) for booking in week.booked)
+    overrides = {train._replace(route=first.name): own for train, own in week.overrides.items()}
+    return replace(week, service=service, booked=booked, overrides=overrides)
 
 
 def _refuse_unknown_keys(service: Service, values: Mapping[str, Any], source: str) -> None:

@@ -28,7 +28,7 @@ def switched_off(values: Values, changes: Values, source: str) -> tuple[Values, 
                 values = _without_in_entries(_without(values, key), ("road_cost_per_teu",))
             case ("paths",):
                 values = {name: value for name, value in values.items() if name not in NEED_PATHS}
-            case ("sets" | "slot_costs" | "closures" | "limits",) | ("bookings", "split_cost"):
+            case ("paths_file" | "sets" | "slot_costs" | "closures" | "limits",) | ("bookings", "split_cost"):
                 values = _without(values, key)
             case ("train", "max_tonnes" | "quota") | ("train", "quota", _):
                 _require_known_quota(values, key, source)
@@ -126,6 +126,15 @@ def _with_route_withdrawn(values: Values, route: str) -> Values:
 
 def _lists_of(which: Named, values: Values) -> list[str]:
     return [key for key, kind in KINDS.items() if kind == which.kind and key in values]
+
+
+def with_paths_on_their_route(values: Values, changes: Values) -> Values:
+    """Paths need not name the only route, until a scenario adds another."""
+    added = changes.get("routes")
+    routes = [*values.get("routes", ()), *(added if isinstance(added, list | tuple) else ())]
+    if not (added and routes[1:] and "paths" in values and isinstance(routes[0], Mapping)):
+        return values
+    return values | {"paths": [{"route": routes[0].get("name")} | path for path in values["paths"]]}
 
 
 def require_some_left(before: Values, after: Values, source: str) -> None:

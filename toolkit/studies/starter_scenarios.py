@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from toolkit.io.week_sources import folder_of
-from toolkit.model.loads import KILOGRAMS, TEU
+from toolkit.model.loads import KILOGRAMS, QUOTA, TEU
+from toolkit.model.railway import TrainSet
 from toolkit.model.service import Service
 from toolkit.model.units import HOUR, when
 from toolkit.model.week import Week
@@ -20,7 +21,7 @@ def scenarios_for(week: Week, path: str | Path) -> Path | dict[str, dict[str, An
     """The scenarios.toml that lies with the week at `path`, or else questions that suit its rules."""
     if (own := folder_of(path) / "scenarios.toml").is_file():
         return own
-    return dict([*_on_trains(week), *_on_sets(week.service), *_on_the_week(week)])
+    return dict([*_on_trains(week), *rules_lifted(week.service), *_on_sets(week.service), *_on_the_week(week)])
 
 
 def _on_trains(week: Week) -> Iterator[Scenario]:
@@ -33,20 +34,33 @@ def _on_trains(week: Week) -> Iterator[Scenario]:
     if is_usual_set and (service.sets or any(TEU not in slot.stated for slot in week.slots)):
         longer = train.capacity + train.capacity // 6 + 1
         yield f"capacity {longer} TEU", {"train.capacity": longer}
-    if KILOGRAMS in week.resources:
+
+
+def rules_lifted(service: Service) -> Iterator[Scenario]:
+    if KILOGRAMS in service.resources:
         yield "no weight limit", {"train.max_tonnes": False}
+    if any(resource.startswith(QUOTA) for resource in service.resources):
+        yield "no quotas", {"train.quota": False}
     if service.may_split:
         yield "no splitting", {"bookings.split_cost": False}
 
 
 def _on_sets(service: Service) -> Iterator[Scenario]:
     if service.sets:
-        last, taken = service.sets[-1], {each.name.casefold() for each in service.sets}
-        name = next(name for number in count(1) if (name := f"extra {number}") not in taken)
-        twin = last.model_dump(exclude_unset=True) | {"name": name}
-        yield f"one more set like {last.name}", {"sets": [twin]}
+        yield one_more_like(service, service.sets[-1])
     if service.sets[1:]:
-        yield f"without {last.name}", {"remove": [f"set {last.name}"]}
+        yield without_set(service.sets[-1])
+
+
+def one_more_like(service: Service, train_set: TrainSet) -> Scenario:
+    taken = {each.name.casefold() for each in service.sets}
+    name = next(name for number in count(1) if (name := f"extra {number}") not in taken)
+    twin = train_set.model_dump(exclude_unset=True) | {"name": name}
+    return f"one more set like {train_set.name}", {"sets": [twin]}
+
+
+def without_set(train_set: TrainSet) -> Scenario:
+    return f"without {train_set.name}", {"remove": [f"set {train_set.name}"]}
 
 
 def _on_the_week(week: Week) -> Iterator[Scenario]:
