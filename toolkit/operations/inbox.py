@@ -24,7 +24,9 @@ from toolkit.solving.request import Request
 # Any file can cast doubt, but only these are planned: export.csv.part may read well and still lack its end.
 FINISHED = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 # Hidden files, editors' locks and backups, Windows' folder files, and the other files of a Railweek week.
-NEVER_AN_EXPORT = re.compile(r"[.~].*|.*(~|\.lock|\.toml)|thumbs\.db|desktop\.ini|(slots|options)\.\w+", re.I)
+NEVER_AN_EXPORT = re.compile(
+    r"[.~].*|.*(~|\.lock|\.toml)|thumbs\.db|desktop\.ini|(paths|slots|options)\.\w+", re.I
+)
 MOST_FINDINGS = 12
 WEEK = timedelta(days=7)
 LONGEST_BETWEEN_EXPORTS = 2 * WEEK  # of one week. It spares reading years of older files.
@@ -51,7 +53,7 @@ class Inbox:
     own_files: tuple[Path, ...] = ()  # the run's other files, in case they lie here too
 
     def find_export(self, start: date) -> Export:
-        """The newest file in which most preferred windows begin in the week."""
+        """The newest file in which most bookings are wanted in the week: a window begins, or they are ready."""
         newer: list[_PassedOver] = []
         files = self._examined(start)
         for path, week in files:
@@ -157,17 +159,19 @@ def _doubt_if_partial(
     """A file of late corrections, or a filtered export, would otherwise take the place of the whole week."""
     since = path.stat().st_mtime - LONGEST_BETWEEN_EXPORTS.total_seconds()
     for other_path, other in takewhile(lambda each: each[0].stat().st_mtime >= since, older):
-        if isinstance(other, Week) and 2 * _rows_booked(week) < _rows_booked(other):
+        if isinstance(other, Week) and 2 * _booked(week) < _booked(other):
             name, other_name = printable(path.name), printable(other_path.name)
             yield (
-                f"{name} has {count(_rows_booked(week), 'booking')}, and the older {other_name} has "
-                f"{_rows_booked(other):,} for this week. If {name} is the whole week, remove {other_name}."
+                f"{name} has {count(_booked(week), 'booking')}, and the older {other_name} has "
+                f"{_booked(other):,} for this week. If {name} is the whole week, remove {other_name}."
             )
             return
 
 
-def _rows_booked(week: Week) -> int:
-    return sum(week.reading.rows.get(kind, 0) for kind in ("booking", "skipped", "left out"))
+def _booked(week: Week) -> int:
+    """With those that were skipped or left out. Where a booking takes several rows, these are estimated."""
+    planned, *unplanned = (week.reading.rows.get(kind, 0) for kind in ("booking", "skipped", "left out"))
+    return len(week.booked) + round(sum(unplanned) * len(week.booked) / max(1, planned))
 
 
 def _wanted_within(week: Week, length: timedelta) -> int:

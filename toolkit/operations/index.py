@@ -142,7 +142,8 @@ def _other_links(run: PastRun, runs: list[PastRun]) -> Markup:
             links.append(_link(earlier, "report.html", f"revision {earlier.revision - of_others}"))
         else:
             of_others += 1
-    return Markup(", ").join([_link(run, "plan.xlsx", "workbook"), *reversed(links)])
+    trains = [_link(run, "trains.csv", "trains")] if "trains.csv" in run.figures.outputs else []
+    return Markup(", ").join([_link(run, "plan.xlsx", "workbook"), *trains, *reversed(links)])
 
 
 def _often_moved(runs: list[PastRun]) -> list[Markup]:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from toolkit.io.arguments import time_argument
-from toolkit.io.files import read_bytes, require_writable
-from toolkit.io.inputs.services import parse_service
+from toolkit.io.files import require_writable
+from toolkit.io.inputs.loading import load_service
+from toolkit.io.inputs.services import service_files
 from toolkit.model.findings import refusal
 from toolkit.model.service import Service
 from toolkit.operations.delivery import Recipients
@@ -33,11 +34,13 @@ class Job:
     every_week: bool = False
 
     def read_service(self) -> Service:
-        return parse_service(str(self.service), read_bytes(self.service))
+        """Its paths are read too, or a fault in them would be blamed on every export in the inbox."""
+        return load_service(self.service)
 
     def open_inbox(self) -> Inbox:
         tuning = Tuning.read(self.settings, self.search)
-        own = (self.service, self.settings, self.notify, self.out / "index.html", self.out / JOURNAL)
+        service = (Path(name) for name, _ in service_files(self.service).values())
+        own = (*service, self.settings, self.notify, self.out / "index.html", self.out / JOURNAL)
         request = Request(self.inbox, self.service, None, self.skip_bad_rows, tuning)
         return Inbox(request, tuple(filter(None, own)))
 

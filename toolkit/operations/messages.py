@@ -64,10 +64,15 @@ def first_few(sentences: list[str]) -> list[str]:
 def _figures(summary: Summary) -> str:
     if summary.trains is None or summary.total_cost is None:
         return f"None of the {summary.booked_teu:,} TEU booked is planned."
+    fees = (
+        f" Fees for paths and sets come on top: {money(summary.fees, summary.currency)}."
+        if summary.fees
+        else ""
+    )
     return (
         f"Of {summary.booked_teu:,} TEU booked, {summary.rail_teu:,} go on {count(summary.trains, 'train')}, "
         f"{summary.road_teu:,} by road, and {summary.stranded_teu:,} are stranded. "
-        f"Total cost: {money(summary.total_cost, summary.currency)}."
+        f"Total cost: {money(summary.total_cost, summary.currency)}.{fees}"
     )
 
 

@@ -58,6 +58,8 @@ class Summary(Figures):
     moved_customers: dict[str, Count]
     written: datetime
     inputs: dict[str, str]
+    outputs: dict[str, str] = Field(default_factory=dict)
+    fees: float | None = None
     week_fingerprint: str
     export: Annotated[str, BeforeValidator(lambda name: printable(str(name)))] = ""
     run_key: str = ""
@@ -103,7 +105,8 @@ class PastRun:
     @property
     def is_whole(self) -> bool:
         """Whether its search ran to the end, and its plan is still there."""
-        has_plan = all((self.folder / name).is_file() for name in ("plan.csv", "plan.xlsx"))
+        files = {"plan.csv", "plan.xlsx"} | ({"trains.csv"} & self.figures.outputs.keys())
+        has_plan = all((self.folder / name).is_file() for name in files)
         return has_plan and not self.figures.stopped_early
 
 

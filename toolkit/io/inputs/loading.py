@@ -59,6 +59,16 @@ def load_week(
     return inputs.load(parse_service(*files["service"]), start, warnings)
 
 
+def load_service(path: Path) -> Service:
+    """With all its paths, and no bookings."""
+    files = service_files(path)
+    service = parse_service(*files["service"])
+    if "paths" not in files:
+        return service
+    filed, _ = read_paths(_sheets(files["paths"], PathHeaders(service), service), service)
+    return service.model_copy(update={"paths": (*service.paths, *filed)})
+
+
 def week_from_bytes(
     files: Mapping[str, NamedBytes], *, start: date | str | None = None, skip_bad_rows: bool = False
 ) -> Week:
