@@ -30,7 +30,9 @@ from toolkit.teaching.preprocessing import (
     set_aside,
     slot_fates,
 )
+from toolkit.teaching.railway.lesson import RailwayLesson
 from toolkit.teaching.recordings import iterations, record, round_loads, rounds, swaps
+from toolkit.teaching.thesis import thesis_week
 
 __all__ = [
     "ABLATIONS",
@@ -38,6 +40,7 @@ __all__ = [
     "PlainWeek",
     "PlannersFiles",
     "Races",
+    "RailwayLesson",
     "Report",
     "answer",
     "choices",
@@ -72,14 +75,22 @@ __all__ = [
 
 
 def open_week(
-    path: str | Path, service: str | Path = "", *, skip_bad_rows: bool = False, quiet: bool = False
+    path: str | Path,
+    service: str | Path = "",
+    *,
+    skip_bad_rows: bool = False,
+    quiet: bool = False,
+    thesis_only: bool = False,
 ) -> Week:
     """`load_week` for a notebook: it `locate`s both paths, and plans the week that the bookings are for.
 
     Unless it is `quiet`, it shows the warnings and the rows left out.
+    With `thesis_only` it refuses a week whose rules go beyond the thesis's model, and names them.
     """
     how = "set skip_bad_rows=True in the notebook's first cell if it is there, or else in the call of open_week"
     week = read_or_advise(TypedWeek(path, service), skip_bad_rows, how)
+    if thesis_only:
+        week = thesis_week(week)
     if not quiet and (shown := remarks(week)):
         display(shown)
     return week

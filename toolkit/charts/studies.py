@@ -118,9 +118,17 @@ def spread(runs: pd.DataFrame, title: str, currency: str = "") -> Chart:
 
 
 def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
-    """Each scenario's total against the baseline's, with the TEU that it leaves off rail."""
-    table = comparison.dropna(subset="difference")
-    off = [f"{row.road_teu:,} TEU by road, {row.stranded_teu:,} stranded" for row in table.itertuples()]
+    """Each scenario's total against the baseline's, with the TEU that it leaves off rail.
+
+    One that has no difference, as when it strands more, has its finding in place of a bar.
+    """
+    table = comparison[comparison["difference"].notna() | (comparison["scenario"] != "baseline")]
+    off = [
+        str(row.finding)
+        if pd.isna(row.difference)
+        else f"{row.road_teu:,} TEU by road, {row.stranded_teu:,} stranded"
+        for row in table.itertuples()
+    ]
     kinds = np.select(
         [table["finding"].str.contains("strands|booked"), table["finding"].str.startswith("proved")],
         ["different cargo", "proved"],

@@ -58,6 +58,12 @@ def say(text: str) -> Html:
     return Html(WRAPPER.format(Markup('<p style="line-height:1.5;max-width:60em">{}</p>').format(text.strip())))
 
 
+def listing(text: str) -> Html:
+    """Lines of a file."""
+    style = "width:fit-content;min-width:24em;padding:8px 14px;border-left:3px solid #8A9199;background:#8881"
+    return Html(WRAPPER.format(Markup('<pre style="{}">{}</pre>').format(style, text)))
+
+
 def answer(text: str) -> Html:
     """An exercise's answer, folded away until it is clicked."""
     return Html(Markup("<details><summary>Answer</summary>{}</details>").format(say(text)))

@@ -57,9 +57,6 @@ class UploadedWeek:
         read = partial(week_from_bytes, self.files, skip_bad_rows=skip_bad_rows)
         return _in_its_own_week(read, self.name)
 
-    def service_file(self) -> NamedBytes:
-        return self.files["service"]
-
     def service_files(self) -> dict[str, NamedBytes]:
         return {role: self.files[role] for role in ("service", "paths") if role in self.files}
 

@@ -67,4 +67,4 @@ def _differences(figures: pd.DataFrame, currency: str) -> list[Markup | Chart]:
     if len(missing) == len(scenarios):
         return []
     notes = [say(f"Not drawn: {row.scenario} ({row.finding}).") for row in missing.itertuples()]
-    return [charts.cost_differences(figures, currency), *notes]
+    return [charts.cost_differences(figures.dropna(subset="difference"), currency), *notes]

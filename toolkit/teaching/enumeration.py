@@ -8,12 +8,14 @@ import pandas as pd
 from toolkit.checker import check
 from toolkit.model.findings import refusal
 from toolkit.model.week import Week
+from toolkit.teaching.thesis import require_thesis_week
 
 MOST_PLANS = 200_000
 
 
 def every_plan(week: Week) -> pd.DataFrame:
     """A row for each way of placing the bookings, legal ones first and the best at the top."""
+    require_thesis_week(week)
     places = [[None, *(week.slots[slot].departure for slot in choices)] for choices in week.choices]
     if math.prod(map(len, places)) > MOST_PLANS:
         raise refusal(
@@ -30,6 +32,7 @@ def every_plan(week: Week) -> pd.DataFrame:
 
 
 def plans_as_power_of_ten(week: Week) -> int:
+    require_thesis_week(week)
     return int(sum(math.log10(1 + len(choices)) for choices in week.choices))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from toolkit.engines.scope import require_thesis_model
 from toolkit.model.findings import expect
 from toolkit.model.units import count
 from toolkit.model.week import Week
@@ -107,6 +108,9 @@ def experiment(
         for name, variant in (variants or {"default": {}}).items()
         for seed in numbers
     }
+    for job in jobs.values():
+        if job.settings.get("engine") == "cls":
+            require_thesis_model(job.week)  # at once, since every such run would fail alike
     return Experiment(dict(zip(jobs, run_jobs(list(jobs.values()), executor, progress), strict=True)))
 
 

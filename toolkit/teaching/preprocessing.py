@@ -6,16 +6,22 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from toolkit.engines.presolve import preprocess
+from toolkit.engines.presolve import Preprocessed, preprocess
 from toolkit.model.week import Week
 from toolkit.solving.frames import typed_table
+from toolkit.teaching.thesis import require_thesis_week, thesis_week
 
 KEPT = "kept"
 
 
+def _preprocessed(week: Week) -> Preprocessed:
+    require_thesis_week(week)
+    return preprocess(week)
+
+
 def slot_fates(week: Week) -> pd.DataFrame:
     """Each slot, the TEU that could use it, and whether it was kept or why it went."""
-    done = preprocess(week)
+    done = _preprocessed(week)
     return pd.DataFrame(
         {
             "departure": pd.to_datetime([slot.departure for slot in week.slots]),
@@ -29,7 +35,7 @@ def slot_fates(week: Week) -> pd.DataFrame:
 
 def model_size(week: Week) -> pd.DataFrame:
     """Variables and constraints, before and after. Before, a booking has a y for each slot in its windows."""
-    problem, slots = preprocess(week).problem, len(week.slots)
+    problem, slots = _preprocessed(week).problem, len(week.slots)
     kept, wishes = int(problem.usable.sum()), sum(len(week.wishes(booking)) for booking in week.bookings)
     rows = [
         ("variables", "x: a train in a slot", slots, kept),
@@ -44,7 +50,7 @@ def model_size(week: Week) -> pd.DataFrame:
 
 def set_aside(week: Week) -> list[str]:
     """The bookings that preprocessing leaves with no slot."""
-    problem = preprocess(week).problem
+    problem = _preprocessed(week).problem
     return [week.bookings[index].id for index in np.flatnonzero(~problem.placeable)]
 
 
@@ -69,7 +75,7 @@ def removed_slots(week: Week) -> pd.DataFrame:
 
 def lost_bookings(week: Week) -> pd.DataFrame:
     """A row for each booking that is left with no slot, with what became of the slots that it accepts."""
-    done, rows = preprocess(week), []
+    done, rows = _preprocessed(week), []
     for index in np.flatnonzero(~done.problem.placeable):
         booking = week.bookings[index]
         fates = Counter(
@@ -87,17 +93,17 @@ def lost_bookings(week: Week) -> pd.DataFrame:
 
 
 def with_min_load(week: Week, min_load: int) -> Week:
-    return week.with_service({"train": {"min_load": min_load}}, "minimum load")
+    return thesis_week(week).with_service({"train": {"min_load": min_load}}, "minimum load")
 
 
 def min_loads_to_try(week: Week) -> list[int]:
     """At most about a hundred, from 0 to a train's capacity, with the week's own among them."""
-    train = week.service.train
+    train = thesis_week(week).service.train
     return sorted({*range(0, train.capacity, train.capacity // 100 + 1), train.min_load, train.capacity})
 
 
 def removal_by_min_load(week: Week, min_loads: Iterable[int] | None = None) -> pd.DataFrame:
     loads = min_loads_to_try(week) if min_loads is None else min_loads
     weeks = {load: with_min_load(week, load) for load in loads}
-    rows = [(load, len(preprocess(each).removed), len(set_aside(each))) for load, each in weeks.items()]
+    rows = [(load, len(_preprocessed(each).removed), len(set_aside(each))) for load, each in weeks.items()]
     return pd.DataFrame(rows, columns=["min_load", "slots_removed", "bookings_set_aside"])

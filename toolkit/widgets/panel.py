@@ -11,6 +11,7 @@ import pandas as pd
 from toolkit import charts
 from toolkit.display.prose import table
 from toolkit.display.remarks import remarks
+from toolkit.engines.scope import rules_beyond_the_thesis
 from toolkit.engines.settings import ClsSettings, Settings
 from toolkit.io.places import typed_path
 from toolkit.io.week_sources import TypedWeek
@@ -21,9 +22,11 @@ from toolkit.solving.history import progress_table
 from toolkit.solving.request import Tuning
 from toolkit.solving.result import Progress, Result
 from toolkit.solving.solve import solve
+from toolkit.teaching.wording import listed
 from toolkit.widgets.base import FIELD, Canvas, Control, Runner, in_words
 from toolkit.widgets.outputs import report_with_links, save_settings
 from toolkit.widgets.picker import WeekPicker
+from toolkit.widgets.railway_fields import own_figures_note
 
 LABELS = {
     "engine": "Engine",
@@ -69,7 +72,8 @@ class TuningPanel(Control):
 
     def still(self) -> Sequence[Any]:
         week = next(iter(self._sources.values())).read()
-        runs = {f"cls, Z = {limit:,}": solve(week, engine="cls", stall_limit=limit) for limit in (200, 20_000)}
+        limits = () if rules_beyond_the_thesis(week) else (200, 20_000)
+        runs = {f"cls, Z = {limit:,}": solve(week, engine="cls", stall_limit=limit) for limit in limits}
         runs["hybrid"] = solve(week, effort=0.2)
         return remarks(week), charts.progress(progress_table(runs), week.service.currency), _runs_table(runs)
 
@@ -81,6 +85,7 @@ class TuningPanel(Control):
             name: w.IntText(description=label, **FIELD)
             for name, label in (("min_load", "Minimum load (TEU)"), ("capacity", "Capacity (TEU)"))
         }
+        self.note = w.HTML()
         self.runner, self.canvas, self.table, self.links = Runner(self._run), Canvas(0), w.HTML(), w.HTML()
         self.report_button = self.runner.button(self._report, description="Write report", icon="file")
         self.file = w.Text("settings.toml", layout={"width": "180px"})
@@ -98,7 +103,7 @@ class TuningPanel(Control):
         running = w.HBox([self.runner.run_button, self.runner.stop_button, self.clear_button])
         writing = w.HBox([self.report_button, self.save_button, self.file])
         results = self.runner.status, self.links, self.canvas, self.table
-        return w.VBox([self.picker.widget, columns, running, writing, *results])
+        return w.VBox([self.picker.widget, columns, self.note, running, writing, *results])
 
     def _enable_fields(self, _: object = None) -> None:
         for name, field in self.fields.items():
@@ -106,10 +111,15 @@ class TuningPanel(Control):
 
     def _take_week(self, week: Week | None) -> None:
         self._begin_series(week)
-        self.links.value = ""
-        if week:
-            for name, field in self.train.items():
-                field.value = getattr(week.service.train, name)
+        self.links.value = self.note.value = ""
+        if not week:
+            return
+        for name, field in self.train.items():
+            field.value = getattr(week.service.train, name)
+        self.note.value = own_figures_note(week.service, {"min_load": "minimum load", "capacity": "capacity"})
+        if (rules := rules_beyond_the_thesis(week)) and self.fields["engine"].value == "cls":
+            self.fields["engine"].value = "hybrid"
+            self.runner.tell(f"The engine is now hybrid, because cls cannot plan {listed(rules)}.")
 
     def _begin_series(self, week: Week | None) -> None:
         with self._showing:

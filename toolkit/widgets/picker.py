@@ -76,5 +76,7 @@ class WeekPicker:
 def _described(week: Week, source: WeekSource) -> str:
     sentence = f"{week.title}: {count(len(week.bookings), 'booking')}, {week.teu:,} TEU."
     if isinstance(source, UploadedWeek):
-        sentence += f" Its trains, costs and rules come from {source.service_file()[0]}."
+        names = {role: name for role, (name, _) in source.service_files().items()}
+        paths = f", and its paths from {names['paths']}" if "paths" in names else ""
+        sentence += f" Its trains, costs and rules come from {names['service']}{paths}."
     return f"{say(sentence)}{remarks(week)}"

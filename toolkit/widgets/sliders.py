@@ -17,6 +17,7 @@ from toolkit.teaching import findings, recordings
 from toolkit.teaching.experiments import experiment
 from toolkit.teaching.findings.removal import round_ending
 from toolkit.teaching.preprocessing import min_loads_to_try, slot_fates, with_min_load
+from toolkit.teaching.thesis import require_thesis_week, thesis_week
 from toolkit.widgets.base import WIDE_FIELD, Canvas, Control, in_words
 
 STALL_LIMITS = (3, 10, 30, 100, 300, 1000, 3000, 10_000, 20_000)
@@ -56,6 +57,7 @@ class Slider(Control):
 
 def min_load_slider(week: Week) -> Slider:
     """The minimum load, against the slots that preprocessing removes."""
+    week = thesis_week(week)
 
     def view(min_load: int) -> tuple[str, Chart]:
         changed = with_min_load(week, min_load)
@@ -67,6 +69,7 @@ def min_load_slider(week: Week) -> Slider:
 
 def stall_limit_slider(week: Week, seeds: int = 10) -> Slider:
     """Z, against how many seeds find a plan and how good it is."""
+    require_thesis_week(week)
     runs_at = cache(
         lambda limit: (
             experiment(week, {f"Z = {limit:,}": {"stall_limit": limit}}, seeds=seeds, engine="cls").runs

@@ -40,7 +40,7 @@ class Upload:
     def _renew(self) -> None:
         self.button = w.FileUpload(
             description="Upload bookings",
-            tooltip="A bookings file, with its service.toml if the chosen week's will not do",
+            tooltip="A bookings file, with its service.toml and paths if the chosen week's will not do",
             accept=ACCEPTED,
             multiple=True,
             layout={"width": "180px"},

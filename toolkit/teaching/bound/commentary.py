@@ -4,7 +4,7 @@ from toolkit.model.units import Cents, count
 from toolkit.teaching.bound.ascent import Ascent
 from toolkit.teaching.bound.pricing import Relaxation
 from toolkit.teaching.bound.tables import exact
-from toolkit.teaching.findings.wording import listed
+from toolkit.teaching.wording import listed
 
 
 def went(change: Cents) -> str:

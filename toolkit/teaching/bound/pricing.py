@@ -18,6 +18,7 @@ from toolkit.model.week import Week
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
 from toolkit.teaching.bound.knapsack import Load, best_load
+from toolkit.teaching.thesis import beyond_the_thesis
 
 MOST_BOOKINGS = 20
 MOST_KNAPSACK_CELLS = 50_000  # in all the slots together, which every step fills
@@ -161,6 +162,8 @@ def market_for(week: Week, seed: int = 1) -> Market:
 
 def hard_to_follow(week: Week) -> str:
     """Why the week will not do for the lesson, or nothing."""
+    if obstacle := beyond_the_thesis(week):
+        return obstacle
     if not week.bookings:
         return "It has no bookings to price."
     if len(week.bookings) > MOST_BOOKINGS:

@@ -9,8 +9,9 @@ from toolkit.engines.problem import OFF_RAIL, assignment_of
 from toolkit.model.units import count, money
 from toolkit.solving.result import Result
 from toolkit.teaching.findings.no_plan import outcome
-from toolkit.teaching.findings.wording import listed, more_or_less, plan_in_brief
 from toolkit.teaching.recordings import rounds
+from toolkit.teaching.thesis import require_thesis_week
+from toolkit.teaching.wording import listed, more_or_less, plan_in_brief
 
 NOTHING_TO_COMPARE = "There are not two plans to compare."
 
@@ -69,6 +70,7 @@ def single_moves(results: Mapping[str, Result]) -> str:
 
 
 def _single_moves(result: Result) -> tuple[int, int]:
+    require_thesis_week(result.week)
     problem = preprocess(result.week).problem
     assignment = assignment_of(result.week, problem, result.plan)
     loads, source, target = problem.loads(assignment), assignment[problem.option_booking], problem.option_slot

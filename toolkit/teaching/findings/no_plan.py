@@ -10,8 +10,8 @@ from toolkit.engines.problem import Problem, assignment_taking
 from toolkit.model.units import count
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
-from toolkit.teaching.findings.wording import plan_in_brief
 from toolkit.teaching.recordings import NOTHING_TO_SEARCH, rounds, solved_again, trace_of
+from toolkit.teaching.wording import plan_in_brief
 
 MOST_LISTED, OTHER_SEEDS, HYBRID_EFFORT = 20_000, 5, 0.1
 

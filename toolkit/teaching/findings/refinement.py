@@ -3,8 +3,8 @@
 from toolkit.model.units import count, money
 from toolkit.solving.result import Result
 from toolkit.teaching.experiments import Experiment
-from toolkit.teaching.findings.wording import more_or_less
 from toolkit.teaching.recordings import rounds
+from toolkit.teaching.wording import more_or_less
 
 NOTHING_TO_REFINE = "No round found a legal plan, so there was nothing to refine."
 

@@ -4,8 +4,8 @@ import pandas as pd
 
 from toolkit.model.units import count, money
 from toolkit.solving.result import Result
-from toolkit.teaching.findings.wording import listed, more_or_less, named_rounds
 from toolkit.teaching.recordings import round_loads, rounds, solved_again, trace_of
+from toolkit.teaching.wording import listed, more_or_less, named_rounds
 
 
 def round_ending(result: Result, number: int) -> str:

@@ -5,7 +5,7 @@ import pandas as pd
 from toolkit.model.units import count, money
 from toolkit.solving.result import Result
 from toolkit.teaching.experiments import Experiment, paired_verdicts
-from toolkit.teaching.findings.wording import more_or_less, plan_in_brief, span
+from toolkit.teaching.wording import more_or_less, plan_in_brief, span
 
 
 def luck(runs: pd.DataFrame) -> str:

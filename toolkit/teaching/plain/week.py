@@ -11,6 +11,7 @@ from toolkit.engines.presolve import preprocess
 from toolkit.model.findings import expect, refusal
 from toolkit.model.units import count, money, some, when
 from toolkit.model.week import Week
+from toolkit.teaching.thesis import require_thesis_week
 
 HOURS_WITH_DISTINCT_WEEKDAYS = 168
 MOST_FAULTS_TOLD = 3
@@ -31,6 +32,7 @@ class PlainWeek:
 
     def __init__(self, week: Week) -> None:
         expect(week, Week, "PlainWeek takes a Week, such as load_week(...) returns")
+        require_thesis_week(week)
         self.original, self.simplified = week, _without_limits_or_commitments(week)
         problem = preprocess(self.simplified).problem
         names = [_name(slot.departure, week) for slot in week.slots]
