@@ -53,8 +53,9 @@ def test_a_start_that_names_no_sets_is_mended(hub):
     assert toolkit.solve(hub, start=rough.plan, effort=0.001).total_cost < 1.15 * rough.total_cost
 
 
-def test_crossover_joins_the_gains_of_two_regions(hub):
-    problem, rng = encode(hub).problem, np.random.default_rng(1)
+def test_crossover_joins_the_gains_of_two_regions():
+    week = toolkit.generate_railway("hub", 90, kinds_of_set=0)
+    problem, rng = encode(week).problem, np.random.default_rng(1)
     annealer, first_line = Annealer(problem), problem.slot_route < 2
 
     def annealed(start, sweeps, focus):
