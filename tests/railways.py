@@ -42,18 +42,20 @@ SHAPES = {  # each route's origin and destination
 QUOTAS = ("reefer", "hazardous")
 
 
-def random_railway(seed, bookings=4, departures=3, shape=None, **rules):
+def random_railway(seed, bookings=4, departures=3, shape=None, large=False, **rules):
     """Each route has about so many `departures`. `shape` is one of SHAPES.
 
+    With `large`, prices and weights are those of real trains, which try a solver's tolerances.
     Each rule of CHANCES appears by chance, unless it is named here: `random_railway(3, sets=True, now=False)`.
     """
     assert rules.keys() <= CHANCES.keys(), f"Choose from {list(CHANCES)}"
-    return _Draw(seed, departures, shape, rules).week(bookings)
+    return _Draw(seed, departures, shape, large, rules).week(bookings)
 
 
 class _Draw(random.Random):
-    def __init__(self, seed, departures, shape, rules):
+    def __init__(self, seed, departures, shape, large, rules):
         super().__init__(seed)
+        self.dearer, self.heavier = (3000, 20) if large else (1, 1)
         drawn = {rule: self.random() < chance for rule, chance in CHANCES.items()} | rules
         self.rules = {rule for rule, is_used in drawn.items() if is_used}
         odds = (0, 1, 12, 2, 5) if "sets" in self.rules else (3, 2, 3, 1, 1)
@@ -89,7 +91,7 @@ class _Draw(random.Random):
         return time + timedelta(minutes=self.choice([-1, 0, 0, 0, 1]))
 
     def price(self, most):
-        return Decimal(self.randrange(100 * most)) / 100
+        return Decimal(self.randrange(100 * most * self.dearer)) / 100
 
     def some_routes(self):
         return self.maybe(0.6, [route for route in self.routes if self.random() < 0.6] or None)
@@ -132,7 +134,7 @@ class _Draw(random.Random):
         quotas = {name: self.randint(0, 3) for name in QUOTAS if self.maybe(0.6 * chance, True, "quotas")}
         return _given(
             capacity=self.maybe(chance, self.randint(4, 9)),
-            max_tonnes=self.maybe(0.85 * chance, 10 * self.randint(3, 8), "weight"),
+            max_tonnes=self.maybe(0.85 * chance, 10 * self.heavier * self.randint(3, 8), "weight"),
             quota=quotas or None,
         )
 
@@ -214,7 +216,7 @@ class _Draw(random.Random):
             route=route,
             itemised=lots,
             cargo=self.choice(["", "urgent"]) if service.cargo else "",
-            road_cost=self.maybe(0.3, self.randrange(5000 * teu), "road"),
+            road_cost=self.maybe(0.3, self.randrange(5000 * teu * self.dearer), "road"),
             must_go=self.random() < 0.15,
             splittable=self.random() < 0.8,
             deadline=self.maybe(0.15, self.near(times[-1])),
@@ -226,7 +228,7 @@ class _Draw(random.Random):
         pinned, ready = self.maybe(0.3, wanted, "pins"), self.moment(share=0.5) - timedelta(minutes=30)
         if self.maybe(0.4, True, "listed") and "no_paths" not in self.rules:
             return {
-                "listed": {time: self.randrange(2000) for time in (wanted, self.choice(times))},
+                "listed": {time: self.randrange(2000 * self.dearer) for time in (wanted, self.choice(times))},
                 "pinned": pinned,
             }
         if self.random() < 0.4:
@@ -252,7 +254,8 @@ class _Draw(random.Random):
 
     def lot(self, service, container, boxes, size):
         teu = boxes * size
-        kilograms = self.choice([5000, 10_000, 10_000, 15_000]) * teu + self.choice([-1, 0, 0, 0, 1, 2])
+        kilograms = self.choice([5000, 10_000, 10_000, 15_000]) * teu * self.heavier
+        kilograms += self.choice([-1, 0, 0, 0, 1, 2])
         is_unweighed = "kg" not in service.resources or (
             service.bookings.tonnes_per_teu and self.random() < 0.4
         )

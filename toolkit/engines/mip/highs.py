@@ -13,6 +13,7 @@ from toolkit.engines.problem import Floats
 
 NODES_AT_EFFORT_1 = 200
 GRACE_SECONDS = 0.4
+INTEGRALITY = 1e-6  # how far from a whole number HiGHS lets a column be
 
 
 def nodes_for(effort: float, control: Control) -> int | None:
@@ -45,7 +46,8 @@ def minimise(
     def proved(units: float) -> int:
         if not math.isfinite(units):
             return 0
-        return max(0, math.ceil(units - 1e-6 - 1e-13 * abs(units)) * unit if is_whole else math.floor(units))
+        noise = min(0.5, 1e-6 + INTEGRALITY * abs(units))  # columns that are not quite whole move the cost
+        return max(0, math.ceil(units - noise) * unit if is_whole else math.floor(units - noise))
 
     def check_in(event: Any) -> None:
         nonlocal bound

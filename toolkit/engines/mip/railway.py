@@ -1,4 +1,6 @@
-"""The model of a railway. docs/algorithms.md has it as equations."""
+"""The model of a railway. docs/formulation.md has it as equations."""
+
+from fractions import Fraction
 
 import numpy as np
 
@@ -7,7 +9,7 @@ from toolkit.engines.mip.corridor import MOST_OPTIONS
 from toolkit.engines.mip.highs import minimise
 from toolkit.engines.mip.model import Columns, Model, Rows
 from toolkit.engines.mip.timetable import add_trains, train_rules
-from toolkit.engines.problem import OFF_RAIL, Floats
+from toolkit.engines.problem import OFF_RAIL, Floats, Ints
 from toolkit.engines.railway.problem import TEU, Railway, Solution, sums_by
 
 MOST_CELLS = 2 * MOST_OPTIONS
@@ -18,7 +20,8 @@ LARGEST_COEFFICIENT = 2**21  # beyond it, a row's sum is no longer exact to HiGH
 class Formulation:
     """Besides the trains' columns, it has y for the boxes in each cell.
 
-    A booking of several boxes has p for each piece that it might have, and s for the number of its splits.
+    A booking of several boxes has p for each piece that it might have, s for the number of its splits,
+    and r for the cents to which the fractions in a piece's price are rounded.
     """
 
     def __init__(self, problem: Railway) -> None:
@@ -27,17 +30,20 @@ class Formulation:
         divisible = problem.booking_boxes > 1
         self._bookings = np.flatnonzero(divisible)
         self._pieces = np.flatnonzero(divisible[problem.option_booking] & ~problem.strands)
-        rounded = self._pieces[problem.is_rounded[self._pieces]]
-        self._rounded = rounded[: len(rounded) if len(rounded) <= MOST_ROUNDED_EXACTLY else 0]
-        self.rounding_allowance = -(-(len(rounded) - len(self._rounded)) // 2)  # half a cent each
+        fractional = self._pieces[problem.is_rounded[self._pieces]]
+        is_exact = len(fractional) <= MOST_ROUNDED_EXACTLY
+        self._rounded = fractional if is_exact else fractional[:0]
+        self.rounding_allowance = 0 if is_exact else _most_rounded_off(problem, fractional)
+        self._whole_cents, self._fraction = _box_prices(problem)
 
         self.trains = add_trains(self._columns, problem, problem.slot_cost[:, None])
-        self.y = self._columns.add(self._cell_costs(), upper=problem.lot_boxes[problem.cell_lot])
+        box_cost = self._whole_cents if is_exact else self._whole_cents + self._fraction
+        self.y = self._columns.add(box_cost, upper=problem.lot_boxes[problem.cell_lot])
         self._p = self._columns.add(np.zeros(len(self._pieces)))
         splits = np.diff(problem.option_start)[self._bookings]
         self._s = self._columns.add(np.full(len(self._bookings), problem.split_cost), upper=splits)
-        whole_teu = problem.booking_load[problem.option_booking, TEU]
-        self._price = self._columns.add(np.ones(len(self._rounded)), upper=self._prices(whole_teu))
+        boxes = problem.booking_boxes[problem.option_booking[self._rounded]]
+        self._r = self._columns.add(np.ones(len(self._rounded)), upper=boxes)
 
     def model(self, strandable_teu: int) -> Model:
         return self._columns.subject_to(
@@ -49,7 +55,7 @@ class Formulation:
             self._pieces_need_a_train(),
             self._splits_are_counted(),
             self._prices_round_half_up(),
-            Rows(1, [(0, self.y, self.stranded_teu)], upper=strandable_teu),
+            self._little_stranded(strandable_teu),
         )
 
     @property
@@ -65,27 +71,13 @@ class Formulation:
         problem, values = self.problem, np.zeros(len(self._columns))
         teu = problem.piece_teu(solution.boxes)
         self.trains.set_values(values, problem, solution.timetable)
-        values[self.y], values[self._p], values[self._price] = (
-            solution.boxes,
-            teu[self._pieces] > 0,
-            self._prices(teu),
-        )
+        values[self.y], values[self._p] = solution.boxes, teu[self._pieces] > 0
+        prices = [problem.rates[option].price(int(teu[option])) for option in self._rounded]
+        whole_cents = sums_by(problem.cell_option, solution.boxes * self._whole_cents, len(teu))
+        values[self._r] = prices - whole_cents[self._rounded]
         pieces = sums_by(problem.option_booking, (teu > 0) & ~problem.strands, len(problem.must_go))
         values[self._s] = (pieces[self._bookings] - 1).clip(0)
         return values
-
-    def _cell_costs(self) -> Floats:
-        problem = self.problem
-        is_unrounded = (problem.is_rounded & (problem.booking_boxes > 1)[problem.option_booking])[
-            problem.cell_option
-        ]
-        cells = zip(problem.cell_option.tolist(), self._box_teu.tolist(), strict=True)
-        exact = np.array([problem.rates[option].price(teu) for option, teu in cells], np.float64)
-        costs = np.where(is_unrounded, problem.rate[problem.cell_option] * self._box_teu, exact)
-        return costs * ~np.isin(problem.cell_option, self._rounded)
-
-    def _prices(self, teu: np.ndarray) -> list[int]:
-        return [self.problem.rates[option].price(int(teu[option])) for option in self._rounded]
 
     def _cells_of(self, options: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Their cells, and for each the position of its option among them."""
@@ -133,12 +125,35 @@ class Formulation:
         return Rows(len(self._s), [(booking, self._p, 1), (np.arange(len(self._s)), self._s, -1)], upper=1)
 
     def _prices_round_half_up(self) -> Rows:
-        """The least whole number above the unrounded price less a half. Prices differ by 1 / denominator."""
+        """The least whole number above the fractions' sum less a half. Such sums differ by a `step`.
+
+        Whole cents stay out of the row, where HiGHS's tolerance on y would be worth a cent of a large price.
+        """
         cells, piece = self._cells_of(self._rounded)
-        unrounded = self.problem.rate[self._rounded][piece] * self._box_teu[cells]
-        step = np.array([1 / self.problem.rates[option].denominator for option in self._rounded])
-        terms = [(np.arange(len(step)), self._price, 1), (piece, self.y[cells], -unrounded)]
+        step = np.array([1 / Fraction(*self.problem.rates[option]).denominator for option in self._rounded])
+        terms = [(np.arange(len(step)), self._r, 1), (piece, self.y[cells], -self._fraction[cells])]
         return Rows(len(step), terms, lower=step / 4 - 0.5)
+
+    def _little_stranded(self, strandable_teu: int) -> Rows:
+        return Rows(1, [(0, self.y, self.stranded_teu)], upper=strandable_teu)
+
+
+def _box_prices(problem: Railway) -> tuple[Ints, Floats]:
+    """Of a box in each cell, as whole cents and a fraction. A booking's only box is a piece, and is rounded."""
+    is_piece = (problem.booking_boxes == 1)[problem.lot_booking[problem.cell_lot]].tolist()
+    box_teu, whole, fraction = problem.box_load[problem.cell_lot, TEU].tolist(), [], []
+    for option, teu, is_rounded in zip(problem.cell_option.tolist(), box_teu, is_piece, strict=True):
+        rate = problem.rates[option]
+        cents, rest = (rate.price(teu), 0) if is_rounded else divmod(rate.numerator * teu, rate.denominator)
+        whole.append(cents)
+        fraction.append(rest / rate.denominator)
+    return np.array(whole, np.int64), np.array(fraction, np.float64)
+
+
+def _most_rounded_off(problem: Railway, options: Ints) -> int:
+    """Half a cent for each piece that a plan could have among these options."""
+    places = np.bincount(problem.option_booking[options], minlength=len(problem.must_go))
+    return -(-int(np.minimum(places, problem.booking_boxes).sum()) // 2)
 
 
 def too_large_for_highs(problem: Railway) -> str:
