@@ -1,11 +1,24 @@
-"""Brute force, the exact model and the hybrid search must agree."""
+"""Brute force, the exact models and the hybrid search must agree, and no bound may pass the optimum."""
 
+import math
+
+import numpy as np
 import pytest
 
 import toolkit
-from tests.support import legal_plans, random_week
+from tests.brute_force import every_legal_plan, optimum
+from tests.railways import random_railway
+from tests.support import legal_plans, random_full_week, random_week
+from toolkit.checker import check
 from toolkit.engines import portfolio
+from toolkit.engines.control import Control
+from toolkit.engines.hybrid.bound.relaxation import Relaxation
+from toolkit.engines.hybrid.bound.tree import Tree
+from toolkit.engines.hybrid.subproblem import placeable_subproblem
+from toolkit.engines.mip import railway as railway_mip
 from toolkit.engines.presolve import preprocess
+from toolkit.engines.problem import OFF_RAIL
+from toolkit.engines.railway.encoding import encode
 
 
 @pytest.fixture(autouse=True)
@@ -14,32 +27,82 @@ def compiled_search_for_tiny_weeks(monkeypatch):
     monkeypatch.setattr(portfolio, "NARROW", 0)
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_engines_find_the_optimum_of_brute_force(seed):
-    week = random_week(seed)
-    plans = legal_plans(week)
-    results = [toolkit.solve(week, engine=engine, threads=1, effort=0.3) for engine in ("mip", "hybrid")]
-    if plans.empty:
-        assert [result.status for result in results] == ["no_plan", "no_plan"]
-        return
-    best = plans.iloc[0]
-    for result in results:
-        assert (result.stranded_teu, result.total_cost) == (best["stranded_teu"], best["total_cost"])
-        assert result.lower_bound <= best["total_cost"]
+def score(result):
+    """As `optimum` gives it."""
+    return result.verdict and result.verdict.rank[:2]
+
+
+def assert_engines_agree(week):
+    exact, found = (toolkit.solve(week, engine=engine, threads=1) for engine in ("mip", "hybrid"))
+    assert score(exact) == score(found) == optimum(week)
+    assert exact.status == "no_plan" or exact.lower_bound == exact.total_cost
+
+
+@pytest.mark.parametrize("make_week", [random_week, random_full_week, random_railway])
+@pytest.mark.parametrize("seed", range(40))
+def test_engines_find_the_optimum_of_brute_force(make_week, seed):
+    assert_engines_agree(make_week(seed))
+
+
+@pytest.mark.parametrize("seed", [2018, 2060, 2267, 2287, 2312, 2330, 2338, 2419, 2515, 2596])
+def test_mip_proves_the_optimum_to_the_cent_at_real_prices_and_weights(seed):
+    """On these, a model that rounds whole prices in its rows is a cent out, within HiGHS's tolerance."""
+    week = random_railway(seed, 5, large=True, weight=True, splitting=True, no_paths=False)
+    result = toolkit.solve(week, engine="mip")
+    assert score(result) == optimum(week)
+    assert result.lower_bound == result.total_cost
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_the_bound_never_exceeds_an_optimum_that_highs_proves(seed):
+def test_the_hybrid_finds_an_optimum_that_highs_proves(seed):
     week = random_week(1000 + seed, bookings=16, hours=14)
     exact, found = toolkit.solve(week, engine="mip", effort=1000), toolkit.solve(week, threads=1, effort=0.3)
     assert (found.stranded_teu, found.total_cost) == (exact.stranded_teu, exact.total_cost)
     assert exact.lower_bound == exact.total_cost
-    assert found.status == "no_plan" or found.lower_bound <= exact.total_cost
+
+
+def tree_bounds(week, stranded, cents):
+    """The bound of the root with no cutoff, and of a whole tree whose cutoff is above the optimum `cents`."""
+    whole = preprocess(week).problem
+    problem, nowhere = placeable_subproblem(whole).problem, np.full(len(whole.teu), OFF_RAIL)
+    if not len(problem.teu):
+        return []
+    teu_aside, cents_aside = np.subtract(whole.score(nowhere), problem.score(nowhere[: len(problem.teu)]))
+    strandable, cutoff = int(stranded - teu_aside), cents - cents_aside + 500
+    relaxation = Relaxation(problem, strandable, Control())
+    root = Tree.from_root(relaxation, Control(), math.inf).bound(math.inf)
+    tree = Tree.from_root(relaxation, Control(), cutoff).grow(300_000, cutoff)
+    leaves = (np.where(leaf < len(problem.slot_cost), leaf, OFF_RAIL) for leaf in tree.leaves)
+    scores = (problem.score(leaf) for leaf in leaves if problem.is_legal(leaf))
+    grown = min([tree.bound(cutoff), *(cost for teu, cost in scores if teu <= strandable)])
+    return [root + cents_aside, grown + cents_aside]
+
+
+@pytest.mark.parametrize("make_week", [random_week, random_full_week])
+def test_the_hybrids_own_bound_is_never_above_the_optimum(make_week):
+    """A result's bound is capped at its plan's cost, so only the tree itself can show one to be too high."""
+    shortfalls = []
+    for seed in range(40):
+        if best := optimum(week := make_week(seed)):
+            shortfalls += [best[1] - bound for bound in tree_bounds(week, *best)]
+    assert min(shortfalls) == 0
+    assert shortfalls.count(0) > len(shortfalls) / 2
+
+
+def test_with_prices_left_unrounded_the_bound_of_mip_allows_for_it(monkeypatch):
+    monkeypatch.setattr(railway_mip, "MOST_ROUNDED_EXACTLY", 0)
+    shortfalls = []
+    for seed in range(30):
+        if best := optimum(week := random_railway(seed, splitting=True, curves=True)):
+            _, bound = railway_mip.solve_railway_mip(encode(week).problem, None, Control(), None)
+            shortfalls.append(best[1] - bound)
+    assert min(shortfalls) >= 0
+    assert 0 < max(shortfalls) <= 13  # a cent for each box, of which there are 12 at most, and one more
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_preprocessing_removes_no_legal_plan(seed):
-    week = random_week(seed)
+    week = (random_week, random_full_week)[seed % 2](seed)
     problem = preprocess(week).problem
     kept = {
         (week.bookings[booking].id, week.slots[slot].departure)
@@ -47,3 +110,20 @@ def test_preprocessing_removes_no_legal_plan(seed):
     }
     used = {choice for plan in legal_plans(week)["plan"] for choice in plan.items() if choice[1]}
     assert used <= kept
+
+
+def test_encoding_keeps_every_legal_plan_and_its_cost_both_ways():
+    compared = 0
+    for seed in range(60):
+        encoding = encode(week := random_railway(seed, bookings=2))
+        for expected, plan in list(every_legal_plan(week))[::-7][:10]:
+            solution = encoding.solution(plan)
+            assert encoding.problem.is_legal(solution), seed
+            verdict = check(week, encoding.plan(solution))
+            assert (verdict.faults, verdict.rank[:2], encoding.problem.score(solution)) == (
+                (),
+                expected,
+                expected,
+            )
+            compared += 1
+    assert compared > 100

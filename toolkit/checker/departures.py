@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.model.loads import TEU, Room
+from toolkit.model.loads import KILOGRAMS, QUOTA, TEU, Room
 from toolkit.model.plan import TrainId
-from toolkit.model.railway import Path, Route
+from toolkit.model.railway import Figures, Path, Route
 from toolkit.model.service import Period
 from toolkit.model.slots import SlotOverride
 from toolkit.model.units import DAYS, Cents, cents
@@ -24,6 +24,14 @@ class Terms(NamedTuple):
     closure: str
     committed: bool
     set: str | None  # the only one that may work it
+
+
+def room_in(figures: Figures) -> dict[str, int]:
+    """What they state, by resource."""
+    room = {} if figures.capacity is None else {TEU: figures.capacity}
+    if figures.max_tonnes is not None:
+        room[KILOGRAMS] = int(1000 * figures.max_tonnes)
+    return room | {QUOTA + name: boxes for name, boxes in figures.quota.items()}
 
 
 class Offer:
@@ -73,10 +81,10 @@ class Offer:
         own = overrides.get(train) or overrides.get(TrainId(train.departure)) or SlotOverride()
         cost = own.cost + cents(service.train.cost if route.cost is None else route.cost)
         cost += sum(self._extra_costs[rule] for rule in self._costs.covering(train))
-        min_load, stated, minutes = service.train.min_load, dict(route.room), route.run_minutes
+        min_load, stated, minutes = service.train.min_load, room_in(route), route.run_minutes
         if path:
             cost, minutes = cost + cents(path.extra_cost), path.run_minutes or minutes
-            stated |= path.room
+            stated |= room_in(path)
         for level in (route.min_load, path.min_load if path else None, own.min_load):
             min_load = min_load if level is None else level
         if own.capacity is not None:

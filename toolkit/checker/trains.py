@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 from fractions import Fraction
 
-from toolkit.checker.departures import Offer, Terms
+from toolkit.checker.departures import Offer, Terms, room_in
 from toolkit.checker.verdict import Fault, FaultKind, Working
 from toolkit.model.loads import KILOGRAMS, TEU, Room, in_words
 from toolkit.model.plan import TrainId
@@ -32,14 +32,14 @@ def load_faults(
 
 
 def _room(service: Service, terms: Terms, train_set: TrainSet | None) -> Room:
-    room = _kind(service, train_set) if train_set else dict(service.train.room)
+    room = _kind(service, train_set) if train_set else room_in(service.train)
     for resource, most in terms.stated.items():
         room[resource] = min(most, room[resource]) if train_set and resource in room else most
     return room
 
 
 def _kind(service: Service, train_set: TrainSet) -> dict[str, int]:
-    return {**service.train.room, **train_set.room}
+    return room_in(service.train) | room_in(train_set)
 
 
 def limit_faults(service: Service, trains: Iterable[TrainId]) -> Iterator[Fault]:
