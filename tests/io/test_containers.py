@@ -237,3 +237,18 @@ def test_the_bundled_railways_read_cleanly():
     for name in ("shuttle", "out-and-back"):
         week = toolkit.load_week(toolkit.sample(name))
         assert week.is_railway and all(week.choices) and week.reading.warnings == ()
+
+
+def test_counts_under_container_are_questioned():
+    assert "If they count boxes" in said(read(boxes(booking=["A", "C", "B"], container=[3, 4, 5])))
+    assert read(boxes(container=[1, 2, 1])).reading.warnings == ()
+
+
+def test_a_disagreement_in_a_column_of_times_shows_the_time():
+    halves = {"Ready date": ["2027-01-04"] * 3, "Ready time": ["02:00", "03:00", "09:00"]}
+    assert "has '2027-01-04 02:00' here" in refusal_of(boxes("ready", **halves))
+
+
+def test_a_customer_may_be_typed_in_two_ways():
+    assert read(boxes(customer=["Alder Ltd", "ALDER\xa0LTD.", ""])).booked[0].customer == "Alder Ltd"
+    assert "row 3, column 'customer'" in refusal_of(boxes(customer=["Alder", "Birch", ""]))

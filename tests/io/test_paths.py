@@ -108,9 +108,12 @@ def test_an_empty_table_holds_no_departures(table):
 
 
 def test_columns_that_may_be_meant_and_a_timetable_off_the_paths_get_warnings():
-    table = paths(Arrives=["08:42", "03:00", "16:30"], Reefers=[1, 2, 3])
+    table = paths(Arrives=["08:42", "03:00", "16:30"], Reefers=[1, 2, 3], Note=["", "", "Cancelled"])
     text = said(read(None, {"timetable": [{"routes": ["export"], "times": ["05:42", "13:10"]}]}, paths=table))
-    assert all(words in text for words in ("'run_minutes'", "quota.reefer", "No path leaves at 13:10,"))
+    assert all(
+        words in text
+        for words in ("'run_minutes'", "quota.reefer", "seems to be cancelled", "No path leaves at 13:10,")
+    )
 
 
 @pytest.mark.parametrize("name", ["paths.csv", "held/2027.csv", "..\\held.csv", "slots.xlsx", "{}/held.csv"])

@@ -7,7 +7,7 @@ from datetime import datetime, time
 from itertools import pairwise
 
 from toolkit.io.inputs.amounts import FEWEST_TO_SHOW_A_PATTERN, Amounts
-from toolkit.io.inputs.box_numbers import ISO_NUMBER, disown_sizes
+from toolkit.io.inputs.box_numbers import ISO_NUMBER, question_container_column
 from toolkit.io.inputs.cancellations import leave_out_rows, question_cancellations
 from toolkit.io.inputs.columns import needs_format_2
 from toolkit.io.inputs.lots import LotReader, numbered, require_distinct
@@ -42,7 +42,7 @@ class BookingReader:
             raise refusal(table.sheet.file, message, "Plan fewer weeks at a time.")
         self._table, self._listed, self._is_format_2 = table, listed, service.is_format_2
         self._is_railway, self._counts_boxes = service.is_railway, service.counts_boxes
-        disown_sizes(table)
+        question_container_column(table)
         routing, times = Routing(table, service.routes), TimeColumns.of(table)
         dated = times.openings + times.closings
         self._totals = set_aside_margins(table, "booking", dated, COUNTS, self._is_booking)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from toolkit.io.inputs.sizes import is_size
-from toolkit.io.tabular.cells import is_placeholder
+from toolkit.io.tabular.cells import is_placeholder, text_of
 from toolkit.io.tabular.table import Row, Table
 from toolkit.model.booking import Booking, Window
 from toolkit.model.week import Week
@@ -24,11 +24,18 @@ class Trip(NamedTuple):
     row: Row
 
 
-def disown_sizes(table: Table) -> None:
-    """A column called "Container" may hold sizes instead."""
+def question_container_column(table: Table) -> None:
+    """A column called "Container" may hold sizes or counts instead."""
     cells = set(table.cells("container"))
     if cells and all(map(is_size, cells)):
         del table.positions["container"]
+    elif cells and all(PLACE_IN_A_BOOKING.fullmatch(text_of(cell)) for cell in cells):
+        names = list(table.cells("booking"))
+        if len(set(names)) == len(names) and not {"teu", "containers"} & table.positions.keys():
+            message = "These figures were read as boxes' numbers, and each row as one box."
+            table.warn(
+                message, "If they count boxes, call the column containers.", table.header.row, "container"
+            )
 
 
 def box_number(row: Row) -> str:

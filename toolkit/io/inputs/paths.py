@@ -7,10 +7,11 @@ from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
+from toolkit.io.inputs.cancellations import CANCELLED
 from toolkit.io.inputs.columns import PathHeaders
 from toolkit.io.inputs.routing import Routing
 from toolkit.io.tabular.appearance import question_appearance
-from toolkit.io.tabular.cells import BadCellError, Cell, is_placeholder, text_of, yes_or_no
+from toolkit.io.tabular.cells import BadCellError, Cell, text_of, yes_or_no
 from toolkit.io.tabular.clock_text import time_of_day
 from toolkit.io.tabular.date_text import is_time_of_day, time_within
 from toolkit.io.tabular.headers import squeezed
@@ -151,10 +152,13 @@ def _question_other_columns(table: Table, service: Service) -> None:
     """Unread, days would make every path daily, and a quota would let through what it forbids."""
     has_days = any(column in table.positions for column in ("days", *DAYS))
     for label, position in table.questioned_columns().items():
-        cells = [cell for cell in table.cells_at(position) if not is_placeholder(cell)]
+        cells = table.cells_at(position)
         for quota in (name for name in service.quotas if cells and squeezed(name) in squeezed(label)):
             fix = f"If it is this path's quota, call it {QUOTA}{quota}."
             table.warn("This column was not used for planning.", fix, table.header.row, label)
+        for row in (row for row in table.rows if CANCELLED.search(text_of(row.at(position)).lower())):
+            message = "This path seems to be cancelled, and was offered all the same."
+            table.warn(message, "Delete the row.", row.number, label, text_of(row.at(position)))
         with suppress(BadCellError):
             if not has_days and cells and all(map(_days, cells)):
                 message = "It seems to hold days, but its header is not known."

@@ -124,14 +124,20 @@ class TermsReader:
         own = self.read(row, agreed.id)
         if row.bad or first.bad:
             return
-        for term, columns in self._columns.items():
+        if squeezed(own.customer) == squeezed(agreed.customer):
+            own = replace(own, customer=agreed.customer)
+        for term in (each for each in self._columns if getattr(own, each) != getattr(agreed, each)):
             differing = (
-                c for c in columns if any(row.at(at) != first.at(at) for at in self._positions.get(c, ()))
+                each for each in self._columns[term] if self._text(row, each) != self._text(first, each)
             )
-            if getattr(own, term) != getattr(agreed, term) and (column := next(differing, None)):
-                theirs = repr(first.text(column)) if first[column] != "" else "nothing"
+            if column := next(differing, None):
+                theirs = repr(text) if (text := self._text(first, column)) else "nothing"
                 message = f"Row {first.number} is of the same booking, and has {theirs} here."
                 row.reject(column, message, "Make them agree, or give this row a booking of its own.")
+
+    def _text(self, row: Row, column: str) -> str:
+        """With its time, where that has a column of its own."""
+        return " ".join(text_of(row.at(at)) for at in self._positions.get(column, ())).strip()
 
     def _is_open_ended(self, row: Row) -> bool:
         if not all(self.dates.is_empty(row, column) for column in COLUMNS_OF["preferred"]):
