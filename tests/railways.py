@@ -43,7 +43,7 @@ QUOTAS = ("reefer", "hazardous")
 
 
 def random_railway(seed, bookings=4, departures=3, shape=None, large=False, **rules):
-    """Each route has about so many `departures`. `shape` is one of SHAPES.
+    """Each route has about so many `departures`, up to 24. `shape` is one of SHAPES.
 
     With `large`, prices and weights are those of real trains, which try a solver's tolerances.
     Each rule of CHANCES appears by chance, unless it is named here: `random_railway(3, sets=True, now=False)`.
@@ -162,7 +162,7 @@ class _Draw(random.Random):
         return self.figures(0.2) | _given(
             name=self.maybe(0.7, f"{route}{time:%H%M}"),
             route=route or None,
-            days=[DAYS[time.weekday()], "sun"],
+            days=[DAYS[time.weekday()]],
             time=f"{time:%H:%M}",
             extra_cost=self.maybe(0.3, self.price(9)),
             min_load=self.maybe(0.15, self.randint(0, 4)),

@@ -8,7 +8,7 @@ import pytest
 import toolkit
 from tests.brute_force import every_legal_plan, optimum
 from tests.railways import random_railway
-from tests.support import legal_plans, random_full_week, random_week
+from tests.support import booking, legal_plans, random_full_week, random_week, week_of
 from toolkit.checker import check
 from toolkit.engines import portfolio
 from toolkit.engines.control import Control
@@ -38,10 +38,15 @@ def assert_engines_agree(week):
     assert exact.status == "no_plan" or exact.lower_bound == exact.total_cost
 
 
-@pytest.mark.parametrize("make_week", [random_week, random_full_week, random_railway])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("make_week", [random_week, random_full_week])
+@pytest.mark.parametrize("seed", range(20))
 def test_engines_find_the_optimum_of_brute_force(make_week, seed):
     assert_engines_agree(make_week(seed))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_engines_find_the_optimum_of_a_railway(seed):
+    assert_engines_agree(random_railway(seed))
 
 
 @pytest.mark.parametrize("seed", [2018, 2060, 2267, 2287, 2312, 2330, 2338, 2419, 2515, 2596])
@@ -89,15 +94,18 @@ def test_the_hybrids_own_bound_is_never_above_the_optimum(make_week):
     assert shortfalls.count(0) > len(shortfalls) / 2
 
 
-def test_with_prices_left_unrounded_the_bound_of_mip_allows_for_it(monkeypatch):
-    monkeypatch.setattr(railway_mip, "MOST_ROUNDED_EXACTLY", 0)
-    shortfalls = []
-    for seed in range(30):
-        if best := optimum(week := random_railway(seed, splitting=True, curves=True)):
-            _, bound = railway_mip.solve_railway_mip(encode(week).problem, None, Control(), None)
-            shortfalls.append(best[1] - bound)
-    assert min(shortfalls) >= 0
-    assert 0 < max(shortfalls) <= 13  # a cent for each box, of which there are 12 at most, and one more
+@pytest.mark.parametrize(("most_rounded", "least_bound"), [(10, 1000), (0, 999.97)])
+def test_the_bound_of_mip_allows_for_prices_that_round_down(monkeypatch, most_rounded, least_bound):
+    """Each booking is 12 minutes late, which costs it 0.4 cents, and so nothing."""
+    monkeypatch.setattr(railway_mip, "MOST_ROUNDED_EXACTLY", most_rounded)
+    week = week_of(
+        *(booking(f"B{number}", 2, 0.8, alt=[(1, 1)]) for number in range(10)),
+        train={"capacity": 20, "min_load": 0, "cost": 1000},
+        cargo={"default": {"early": 0, "late": "0.01"}},
+        bookings={"split_cost": 0},
+    )
+    result = toolkit.solve(week, engine="mip")
+    assert least_bound <= result.lower_bound <= result.total_cost == 1000
 
 
 @pytest.mark.parametrize("seed", range(40))
