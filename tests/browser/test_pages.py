@@ -2,7 +2,11 @@ import pytest
 from playwright.sync_api import expect
 
 import toolkit
+from tests.reporting.railway import planned
 from tests.support import AWKWARD
+from toolkit.reporting import sections
+from toolkit.reporting.pages import page as page_of
+from toolkit.reporting.sections import Report
 from toolkit.reporting.whatif import write_comparison
 
 PHONE = {"width": 390, "height": 800}
@@ -62,11 +66,42 @@ def test_the_search_finds_any_booking_with_its_train(opened, awkward_report):
     assert (awkward_report / page.get_by_role("link", name="workbook").get_attribute("href")).is_file()
 
 
-def test_on_a_phone_nothing_is_off_screen(opened, awkward_report, tmp_path):
+@pytest.fixture
+def railway_page(tmp_path, monkeypatch):
+    parts, report = [], Report(planned())
+    monkeypatch.setattr(sections, "display", lambda *more: parts.extend(more))
+    for show in (report.show_headline, report.show_trains, report.show_customers_moved, report.show_bookings):
+        show()
+    (tmp_path / "railway.html").write_bytes(page_of("Railway", *parts))
+    return tmp_path / "railway.html"
+
+
+def test_a_terminal_finds_a_box_or_a_train_and_prints_its_manifest(opened, railway_page):
+    page = opened(railway_page)
+    expect(page.locator(".chart svg")).to_have_count(3)
+    box, titles = page.get_by_role("searchbox"), page.locator(".sheet:visible .found-by")
+    for typed, trains, rows in [
+        ("rwku 000001-0", ["801"], 1),
+        ("rice", ["801", "803", "road"], 3),
+        ("804", ["804"], 0),
+    ]:
+        box.fill(typed)
+        expect(titles).to_contain_text(trains)
+        assert (titles.count(), page.locator(".booking:visible").count()) == (len(trains), rows)
+    page.locator("a.train", has_text="803").click()
+    expect(page.locator(":target .total")).to_be_in_viewport()
+    page.evaluate("window.print = () => {}; null")
+    page.locator(":target").get_by_role("button", name="Print").click()
+    page.emulate_media(media="print")
+    expect(page.locator("h1:visible, .sheet:visible")).to_contain_text(["Train 803"])
+    assert page.locator("h1:visible, .sheet:visible").count() == 1
+
+
+def test_on_a_phone_nothing_is_off_screen(opened, awkward_report, railway_page, tmp_path):
     week = toolkit.load_week(awkward_report / "inputs", skip_bad_rows=True)
     scenarios = {"x" * 80: {"train.min_load": 30}, "strands": {"train.min_load": 65}}
     what_if = write_comparison(toolkit.compare(week, scenarios), week, tmp_path)
-    for path in (awkward_report / "report.html", what_if):
+    for path in (awkward_report / "report.html", railway_page, what_if):
         page = opened(path, viewport=PHONE)
         expect(page.locator(".chart svg").first).to_be_visible()
         assert page.evaluate(OFF_SCREEN) == []

@@ -24,6 +24,7 @@ def test_the_folder_records_its_inputs_settings_and_version(awkward_report):
     original = (awkward_report.parent.parent / "bookings.csv").read_bytes()
     assert (awkward_report / "inputs/bookings.csv").read_bytes() == original
     assert summary["inputs"]["bookings.csv"] == hashlib.sha256(original).hexdigest()
+    assert not list(awkward_report.glob(".*")) + list(awkward_report.glob("*trains.csv"))
     assert nbformat.read(awkward_report / "report.ipynb", 4).cells[-1].outputs
 
 

@@ -7,14 +7,12 @@ import sys
 from dataclasses import replace
 
 import pytest
-from markupsafe import Markup
 from python_calamine import CalamineWorkbook
 
 import toolkit
 from tests.support import at, booking, week_of, write_week
 from toolkit.model.findings import Finding
 from toolkit.model.reading import Reading
-from toolkit.reporting import sections
 from toolkit.reporting.records import saved_week
 from toolkit.reporting.sections import Report
 from toolkit.reporting.tiles import tiles
@@ -27,19 +25,6 @@ READINGS = {
     "skipped": Reading(skipped=(FINDING,), rows={"skipped": 1}),
     "warnings": Reading(warnings=(*(Finding("export.csv", f"Guess {n}.") for n in range(30)), FINDING)),
 }
-
-
-@pytest.fixture
-def shown(monkeypatch):
-    """The text that one of a report's sections displays."""
-
-    def text_of(show):
-        parts = []
-        monkeypatch.setattr(sections, "display", lambda *more: parts.extend(more))
-        show()
-        return Markup("").join(part for part in parts if isinstance(part, str)).striptags()
-
-    return text_of
 
 
 def sheets(report):

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 
 from toolkit.cli.console import DONE, FAILED, NEEDS_A_PERSON, Console
 from toolkit.cli.parser import search_flags
-from toolkit.cli.wording import railway_figures, verdict_in_words, week_in_words
+from toolkit.cli.wording import changes_in_words, railway_figures, verdict_in_words, week_in_words
 from toolkit.io.files import require_writable
 from toolkit.model.findings import refusal
-from toolkit.model.units import when
 from toolkit.model.week import Week
 from toolkit.samples import bundled
 from toolkit.solving.request import Request, Tuning
@@ -82,10 +81,8 @@ def replan(arguments: Namespace, console: Console) -> int:
     options = {"move_cost": arguments.move_cost, "progress": console.progress, **request.settings}
     done = replan(week, arguments.published, arguments.now, **options)
     save_plan(done, arguments.out)
-    for row in none_for_missing(done.changes).to_dict("records"):
-        was, now = (when(row[key]) if row[key] else "off rail" for key in ("was", "now"))
-        where = {"new": now, "cancelled": f"was {was}"}.get(row["change"], f"{was} -> {now}")
-        console.say(f"  {row['booking']} {row['change']}: {where}")
+    for line in changes_in_words(week, none_for_missing(done.changes).to_dict("records")):
+        console.say(line)
     console.say(repr(done))
     return _finish(done.result, f"Changes: {arguments.out / 'changes.csv'}", console)
 

@@ -1,8 +1,14 @@
-"""A week and a verdict in a line or two."""
+"""A week, a verdict and a re-plan's changes, as lines for the console."""
 
-from toolkit.checker import Verdict
-from toolkit.model.units import count, money
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from toolkit.model.units import count, money, when
 from toolkit.model.week import Week
+
+if TYPE_CHECKING:  # the checker needs numpy, for which --help should not wait
+    from toolkit.checker import Verdict
 
 
 def week_in_words(week: Week) -> str:
@@ -18,7 +24,7 @@ def week_in_words(week: Week) -> str:
     return f"{week.title}: {', '.join(parts)}."
 
 
-def verdict_in_words(week: Week, verdict: Verdict) -> str:
+def verdict_in_words(week: Week, verdict: "Verdict") -> str:
     cost = money(verdict.total_cost, week.service.currency)
     return (
         f"The plan has {count(verdict.trains, 'train')} and costs {cost}, with {verdict.road_teu:,} TEU "
@@ -26,7 +32,7 @@ def verdict_in_words(week: Week, verdict: Verdict) -> str:
     ).strip()
 
 
-def railway_figures(week: Week, verdict: Verdict) -> str:
+def railway_figures(week: Week, verdict: "Verdict") -> str:
     """Empty runs, splitting and fees, where there are any."""
     service, sentences = week.service, []
     if service.sets and (empty := sum(not working.teu for working in verdict.running.values())):
@@ -38,3 +44,15 @@ def railway_figures(week: Week, verdict: Verdict) -> str:
             f"Fees of {money(float(service.weekly_fees), service.currency)} are no part of the total."
         )
     return " ".join(sentences)
+
+
+def changes_in_words(week: Week, changes: Iterable[Mapping[Any, Any]]) -> Iterator[str]:
+    """The boxes of a booking that fare alike share a line. On a railway it says how many TEU they are."""
+    alike = Counter[tuple[Any, ...]]()
+    for row in changes:
+        alike[row["booking"], row["change"], row["was"], row["now"]] += row["teu"] or 0
+    for (booking, change, *times), teu in alike.items():
+        was, now = (when(time) if time else "off rail" for time in times)
+        where = {"new": now, "resized": now, "cancelled": f"was {was}"}.get(change, f"{was} -> {now}")
+        size = f" ({teu:,} TEU)" if week.is_railway and teu else ""
+        yield f"  {booking} {change}{size}: {where}"

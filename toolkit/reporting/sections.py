@@ -35,7 +35,7 @@ ABOUT_REMEDIES = (
     "planning again after the first change may cost less, and need none of the others."
 )
 ENGINE_WORDS = {
-    "hybrid": "The hybrid engine, which anneals plans under the guidance of a lower bound,",
+    "hybrid": "The hybrid engine, which anneals plans while it proves a lower bound,",
     "cls": "The thesis's constraint-based local search",
     "mip": "The exact model, on HiGHS,",
 }

@@ -1,0 +1,17 @@
+import pytest
+from markupsafe import Markup
+
+from toolkit.reporting import sections
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    """The text that one of a report's sections displays."""
+
+    def text_of(show):
+        parts = []
+        monkeypatch.setattr(sections, "display", lambda *more: parts.extend(more))
+        show()
+        return Markup("").join(part for part in parts if isinstance(part, str)).striptags()
+
+    return text_of
