@@ -127,10 +127,11 @@ class _Desk:
     def _concede_for_the_railway(self, words, train):
         for load, *other in re.findall(rf"minimum load for (?:a train of (\d+)|the train of {TRAIN})", words):
             self._override(train if load else self._train(*other), min_load=int(load or 0))
-        for other in re.findall(rf"(?:get the path|closure \([^)]*\) for the train) of {TRAIN}", words):
-            self._open(self._train(*other))
-        if re.search(r"closure \([^)]*\) for one train", words):
-            self._open(train)
+        for other in re.findall(rf"get the path of {TRAIN}", words):
+            self._override(self._train(*other), status=None)
+        for other in re.findall(rf"closure \([^)]*\) for (?:one train|the train of {TRAIN})", words):
+            time = self._time(other[0]) if other[0] else train.departure
+            self._serve(closures=tuple(each for each in self.service.closures if not each.covers(time)))
         self.raised[train] = re.findall(r"raise one train's .*? to ([\d,.]+ \w+)", words)
         limits = []
         for limit, stated in zip(self.service.limits, self.week.service.limits, strict=True):
@@ -152,12 +153,6 @@ class _Desk:
         for cargo, *other in re.findall(rf"(?:empty|with (.*?)) on {TRAIN}", workings):
             self.sets[self._train(*other)] = worked[1]
             self._load(cargo, self._train(*other).departure)
-
-    def _open(self, train):
-        slot = self.week.slots[self.week.slot_at(*train)]
-        assert slot.closure
-        self._override(train, status="committed" if slot.committed else None)
-        self._serve(closures=tuple(c for c in self.service.closures if not c.covers(train.departure)))
 
     def _override(self, train, **fields):
         self.overrides[train] = replace(self.overrides.get(train, SlotOverride()), **fields)

@@ -29,6 +29,8 @@ def road_price(service: Service, route: Route, booking: Booking, teu: int) -> Ce
 
 def objection(service: Service, booking: Booking, departure: datetime, terms: Terms) -> str:
     """Why the booking may not leave then, or nothing."""
+    if departure in booking.departed:
+        return ""
     if booking.pinned and departure != booking.pinned:
         return f"it is pinned to {when(booking.pinned)}"
     if booking.ready and departure < booking.ready + (loading := terms.route.load_minutes * MINUTE):

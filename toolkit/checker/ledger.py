@@ -84,6 +84,7 @@ class _Ledger:
         self._split_cost = None if rules.split_cost is None else cents(rules.split_cost)
         self._boarded: dict[TrainId, Tally] = {}
         self._sets: dict[TrainId, str] = {}
+        self._gone: set[TrainId] = set()  # what these carried is a fact, and never a fault
         self._faults = list(opening.breaches)
         self._road, self._dissatisfaction = opening.road_cents, opening.dissatisfaction_cents
         self._splitting = opening.split_cents
@@ -106,7 +107,8 @@ class _Ledger:
                 paid -= 1  # stranded boxes are no piece
         if len(pieces) > 1:
             self._splitting += times * (self._split_cost or 0) * (paid - 1)
-            if not wrong and (self._split_cost is None or not booking.splittable):
+            still_here = pieces.keys() - booking.departed
+            if not wrong and len(still_here) > 1 and (self._split_cost is None or not booking.splittable):
                 cause = (
                     "the service has no split_cost" if self._split_cost is None else "its split column says no"
                 )
@@ -137,6 +139,7 @@ class _Ledger:
             working = Working(load, self._sets.get(train, before.set if before else ""))
             if working.teu or working.set or terms.committed:
                 running[train] = working
+            if train in running and train not in self._gone:
                 self._faults += load_faults(self._service, train, terms, working, train == waived)
             train_cents += terms.cost * ((train in running) - (before is not None))
         has_new_trains = any(train not in self._opening.running for train in self._boarded)
@@ -164,5 +167,7 @@ class _Ledger:
             self._faults.append(Fault(kind, sentence, booking.id, train))
             return
         add_to(self.touch(train), load, times)
+        if train.departure in booking.departed:
+            self._gone.add(train)
         price = customers.dissatisfaction(service, terms.route, booking, train.departure, int(load[TEU]))
         self._dissatisfaction += times * price

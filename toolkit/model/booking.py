@@ -1,7 +1,7 @@
 """A customer's booking."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple
@@ -37,6 +37,11 @@ class Lot:
         """The TEU by which it can be divided: a box, or all of it where the boxes' sizes are not known."""
         return self.teu if self.teu % self.boxes else self.teu // self.boxes
 
+    def part(self, teu: int) -> "Lot":
+        """So much of it, in whole boxes."""
+        weight = self.kilograms and Fraction(self.kilograms * teu, self.teu)
+        return replace(self, boxes=self.boxes * teu // self.teu, teu=teu, kilograms=weight)
+
     def load(self, teu: int, kilograms_per_teu: int) -> Load:
         """Of so much of it. `kilograms_per_teu` serves where it has no weight."""
         weight = kilograms_per_teu * self.teu if self.kilograms is None else self.kilograms
@@ -66,6 +71,7 @@ class Booking:
     open_ended: bool = False  # `preferred` is the moment it is ready, and any later departure is allowed
     splittable: bool = True  # where the service splits at all
     itemised: tuple[Lot, ...] = ()  # its rows, where the service needs more than their TEU
+    departed: tuple[datetime, ...] = ()  # in a re-plan, when boxes of it left. No rule can object to those.
 
     @property
     def lots(self) -> tuple[Lot, ...]:

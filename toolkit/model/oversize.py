@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from toolkit.model.booking import Booking, Lot
@@ -49,16 +48,11 @@ def _dealt(booking: Booking, parts: int) -> list[tuple[Lot, ...]]:
     )
     boxes = [at for at in order for _ in range(lots[at].teu // lots[at].step)]
     hands = (sorted(Counter(boxes[part::parts]).items()) for part in range(parts))
-    return [tuple(_share(lots[at], steps * lots[at].step) for at, steps in hand) for hand in hands]
+    return [tuple(lots[at].part(steps * lots[at].step) for at, steps in hand) for hand in hands]
 
 
 def _density(lot: Lot) -> float:
     return float(lot.kilograms or 0) / lot.teu
-
-
-def _share(lot: Lot, teu: int) -> Lot:
-    weight = lot.kilograms and Fraction(lot.kilograms * teu, lot.teu)
-    return replace(lot, boxes=lot.boxes * teu // lot.teu, teu=teu, kilograms=weight)
 
 
 def _load(lots: tuple[Lot, ...], kilograms_per_teu: int) -> Load:

@@ -25,6 +25,7 @@ class SlotOverride:
 
 
 NO_OVERRIDE = SlotOverride()
+NOT_HELD = "by the slots table"  # the closure of a slot whose line is open
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +112,7 @@ def _longest_sets(service: Service) -> dict[str | None, int]:
 
 
 def _own_closure(own: SlotOverride) -> str:
-    return "by the slots table" if own.status == "closed" else ""
+    return NOT_HELD if own.status == "closed" else ""
 
 
 def _first_given(*figures: T | None) -> T:

@@ -47,6 +47,10 @@ class Wishes(Calendar):
 
     def reach(self, booking: Booking) -> list[range]:
         """The slots that the booking would take, closed or not, as runs in order that share no slot."""
+        taken = (self.slots_in(Window(time, time), booking.route) for time in booking.departed)
+        return [*taken, *self._allowed(booking)]
+
+    def _allowed(self, booking: Booking) -> list[range]:
         windows = self.windows(booking) if booking.listed is None else (Window(t, t) for t in booking.listed)
         ready = self._loaded(booking, booking.ready) if booking.ready else datetime.min
         opens = max(ready, booking.pinned or datetime.min)

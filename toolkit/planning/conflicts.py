@@ -39,8 +39,10 @@ class Conflicts:
     def sentences(self) -> Iterator[str]:
         yield from self._closed_commitments()
         yield from self._pins_without_a_path()
-        unworkable = [*self._impossible_pins(), *self._overrun_limits(), *self._commitments_without_a_set()]
-        yield from unworkable or self._no_timetable()
+        yield from (pins := list(self._impossible_pins()))
+        # Each of these would only say again, less exactly, what one before it has.
+        trains = list(self._overrun_limits()) or list(self._commitments_without_a_set())
+        yield from trains if pins or trains else self._no_timetable()
         yield from self._unserved_routes()
 
     def _closed_commitments(self) -> Iterator[str]:

@@ -1,13 +1,24 @@
 """What differs between two plans."""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
+from typing import Any
+
 import pandas as pd
 
-from toolkit.model.plan import Departures
+from toolkit.io.outputs.plans import PlanRow
+from toolkit.model.booking import Lot
+from toolkit.model.week import Week
+from toolkit.planning.matching import Match, matched, rows_of
+from toolkit.planning.pieces import Piece, pieces_of
 from toolkit.solving.frames import TIME, typed_table
 from toolkit.solving.result import Result
 
 COLUMNS = {
     "booking": "str",
+    "container": "str",
+    "route": "str",
     "customer": "str",
     "teu": "Int64",
     "change": "str",
@@ -16,24 +27,78 @@ COLUMNS = {
     "mode": "str",
 }
 MOVES = {(True, True): "moved", (True, False): "taken off", (False, True): "put on"}  # by rail before, after
+Row = dict[str, Any]
 
 
-def changes(before: Departures, after: Result) -> pd.DataFrame:
-    """A row for each booking that is new, gone, split, or somewhere else."""
-    rows: list[tuple] = []
-    gone = before.keys() - {booking.id for booking in after.week.bookings}
-    split = set[str]()
-    for booking, mode in zip(after.week.bookings, after.bookings["mode"], strict=True):
-        was, now, whole = before.get(booking.id), after.plan.get(booking.id), booking.id.rpartition("/")[0]
-        if booking.id in before:
-            change = MOVES[bool(was), bool(now)] if was != now else None
-        elif whole in gone and after.week.service.bookings.split_oversize:
-            change, was = "split", before[whole]
+def changes(before: Result | Iterable[PlanRow], after: Result) -> pd.DataFrame:
+    """A row for each booking or box that is new, gone, resized, split, or somewhere else.
+
+    `teu` is how much the change concerns. It is negative where a row has shrunk.
+    """
+    week, placed = after.week, after.full_plan.by_booking()
+    matches, gone = matched(week, rows_of(before) if isinstance(before, Result) else before)
+    wholes = {row.booking: row.departure for row in gone} if week.service.bookings.split_oversize else {}
+    rows, split = list[Row](), set[str]()
+    for match in matches:
+        whole = match.booking.id.rpartition("/")[0]
+        own = list(_changes_to(match, pieces_of(week, match.booking, placed.get(match.booking.id, []))))
+        if whole in wholes and not match.kept:
+            own = [row | {"change": "split", "was": wholes[whole]} for row in own]
             split.add(whole)
-        else:
-            change = "new"
-        if change:
-            rows.append((booking.id, booking.customer, booking.teu, change, was, now, mode))
-    gone -= split
-    rows += [(name, "", None, "cancelled", was, None, "") for name, was in before.items() if name in gone]
-    return typed_table(rows, COLUMNS)
+        rows += own
+    rows += [_gone(row, "cancelled") for row in gone if row.booking not in split]
+    return typed_table(rows, change_columns([week], any(row["container"] for row in rows)))
+
+
+def change_columns(weeks: Iterable[Week], has_containers: bool = False) -> dict[str, str]:
+    needs = {"container": has_containers, "route": False}
+    for week in weeks:
+        needs["container"] |= week.is_railway and any(each.lots[0].container for each in week.bookings)
+        needs["route"] |= bool(week.service.routes)
+    return {name: kind for name, kind in COLUMNS.items() if needs.get(name, True)}
+
+
+def _changes_to(match: Match, pieces: list[Piece]) -> Iterator[Row]:
+    if not pieces:
+        return
+    booking, modes = match.booking, {piece.departure: piece.mode for piece in pieces}
+    whose = {
+        "booking": booking.id,
+        "route": pieces[0].week.route(booking.route).name,
+        "customer": booking.customer,
+    }
+    before, after = _by_lot(match.kept), _by_lot({piece.departure: piece.shares for piece in pieces})
+    for lot in booking.lots:
+        for change, teu, was, now in _movements(before.get(lot, Counter()), after[lot]):
+            row = {"container": lot.container, "teu": teu, "change": change, "was": was, "now": now}
+            yield whose | row | {"mode": modes[now]}
+    for each in match.resized:
+        now = each.departure if each.departure in modes else pieces[0].departure
+        yield _gone(each, "resized") | whose | {"now": now, "mode": modes[now]}
+    yield from (_gone(each, "cancelled") | whose for each in match.cancelled)
+
+
+def _by_lot(places: Mapping[datetime | None, Iterable[tuple[Lot, int]]]) -> dict[Lot, Counter[datetime | None]]:
+    teu: dict[Lot, Counter[datetime | None]] = {}
+    for place, shares in places.items():
+        for lot, share in shares:
+            teu.setdefault(lot, Counter())[place] += share
+    return teu
+
+
+def _movements(
+    before: Counter[datetime | None], after: Counter[datetime | None]
+) -> Iterator[tuple[str, int, datetime | None, datetime | None]]:
+    """A row's boxes are alike, so as many as can be are taken to have stayed."""
+    leaving = before - after
+    for now, arriving in (after - before).items():
+        for was in leaving:
+            if teu := min(leaving[was], arriving):
+                yield MOVES[bool(was), bool(now)], teu, was, now
+                leaving[was], arriving = leaving[was] - teu, arriving - teu
+        if arriving:
+            yield "resized" if before else "new", arriving, None, now
+
+
+def _gone(row: PlanRow, change: str) -> Row:
+    return row._asdict() | {"change": change, "was": row.departure, "now": None, "mode": ""}

@@ -7,11 +7,12 @@ from functools import cache, cached_property
 
 from toolkit.model.loads import TEU, Load, Room, exceeded, in_words
 from toolkit.model.railway import Route, TrainSet
+from toolkit.model.slots import NOT_HELD
 from toolkit.model.week import Week
 from toolkit.planning.headroom import Headroom
 from toolkit.planning.pieces import Piece, fits
 from toolkit.planning.reach import Reach
-from toolkit.planning.wording import NO_PATH, bound_name, is_not_held, limit_name, listed
+from toolkit.planning.wording import NO_PATH, bound_name, limit_name, listed
 
 
 class Obstacle(Enum):
@@ -61,7 +62,7 @@ class Obstacles:
     def _to_any_train(self, slot: int) -> Obstacle | None:
         terms = self._week.slots[slot]
         if terms.closure:
-            return Obstacle.NO_PATH if is_not_held(self._week, terms) else Obstacle.CLOSED
+            return Obstacle.NO_PATH if terms.closure == NOT_HELD else Obstacle.CLOSED
         if self._headroom.needed(slot):
             return Obstacle.LIMIT_FULL
         return Obstacle.TOO_LITTLE if terms.min_load and self.demand[slot] < terms.min_load else None

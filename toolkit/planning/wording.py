@@ -34,11 +34,6 @@ def override_of(week: Week, slot: Slot) -> SlotOverride:
     return week.overrides.get(slot.train) or week.overrides.get(TrainId(slot.departure), NO_OVERRIDE)
 
 
-def is_not_held(week: Week, slot: Slot) -> bool:
-    """The slots table closes a slot to say that the path is someone else's."""
-    return override_of(week, slot).status == "closed"
-
-
 def listed(words: Iterable[str], conjunction: str = "and") -> str:
     *others, last = words
     return f"{', '.join(others)} {conjunction} {last}" if others else last

@@ -19,7 +19,7 @@ from toolkit.model.findings import expect, refusal
 from toolkit.model.plan import Placement, Plan
 from toolkit.model.units import count, money
 from toolkit.model.week import Week
-from toolkit.planning.differences import COLUMNS, changes
+from toolkit.planning.differences import change_columns, changes
 from toolkit.solving.doubts import doubts, skipped_rows
 from toolkit.solving.frames import none_for_missing, typed_table
 from toolkit.solving.result import Result
@@ -110,10 +110,9 @@ class Comparison:
             name: result for name, result in self.results.items() if result.verdict and base and base.verdict
         }
         tables = [
-            changes(self.results[BASELINE].plan, result).assign(scenario=name)
-            for name, result in planned.items()
+            changes(self.results[BASELINE], result).assign(scenario=name) for name, result in planned.items()
         ]
-        columns = {"scenario": "str", **COLUMNS}
+        columns = {"scenario": "str", **change_columns(result.week for result in planned.values())}
         return pd.concat([typed_table([], columns), *tables], ignore_index=True)[list(columns)]
 
     def __repr__(self) -> str:

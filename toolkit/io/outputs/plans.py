@@ -3,6 +3,7 @@
 from collections import Counter
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from toolkit.io.inputs.columns import PLAN_COLUMNS
 from toolkit.io.outputs import trains
 from toolkit.io.outputs.tables import Spellings, table_csv
 from toolkit.io.tabular.cells import text_of
+from toolkit.io.tabular.csv_writing import unguarded
 from toolkit.io.tabular.dates import Dates
 from toolkit.io.tabular.frames import sheet_of_frame
 from toolkit.io.tabular.headers import Column, Headers
@@ -28,7 +30,19 @@ PIECE_COLUMNS = (
     Column("container", "Which of the booking's rows.", ("container no", "container number")),
     Column("teu", "How much of that row, where it has several pieces."),
 )
+DESCRIBING_COLUMNS = (Column("route", "The booking's."), Column("customer", "Whose booking it is."))
 PlanSource = str | Path | pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame] | Departures | Plan
+
+
+class PlanRow(NamedTuple):
+    """A placement, with what else a railway's plan says of it. Its booking may have changed since."""
+
+    booking: str
+    departure: datetime | None
+    container: str = ""
+    teu: int | None = None
+    route: str = ""
+    customer: str = ""
 
 
 def plan_csvs(week: Week, bookings: pd.DataFrame, running: pd.DataFrame, prefix: str = "") -> dict[str, bytes]:
@@ -52,13 +66,38 @@ def read_plan(source: PlanSource, week: Week, may_be_partial: bool = False) -> P
     return _from_frame(pd.DataFrame(pairs, columns=["booking", "departure"]), [], week)
 
 
+def read_rows(source: PlanSource, week: Week) -> list[PlanRow]:
+    source = source[0] if isinstance(source, tuple) else source
+    if not (week.is_railway and isinstance(source, str | Path | pd.DataFrame)):
+        return [PlanRow(*placement) for placement in read_plan(source, week).placements]
+    headers = Headers((*PLAN_COLUMNS, *PIECE_COLUMNS, *DESCRIBING_COLUMNS))
+    if is_frame := isinstance(source, pd.DataFrame):
+        sheets = [sheet_of_frame(source, "plan")]
+    else:
+        sheets = sheets_of(read_bytes(Path(source)), str(source), headers, week.service.bookings.encoding)
+    table = _table(sheets, headers)
+    placements, numbers = _placements(table, week, not is_frame), Numbers(table, week.service, ["teu"])
+    routes = Spellings([route.name for route in week.service.routes], table.sheet)
+    rows = [
+        PlanRow(
+            *each[:3],
+            row.read("teu", numbers.whole),
+            routes.name(row.text("route")),
+            unguarded(row.text("customer")),
+        )
+        for each, row in zip(placements, table.rows, strict=True)
+    ]
+    table.raise_errors()
+    return rows
+
+
 def _is_wall_clock(time: object) -> bool:
     return isinstance(time, datetime) and time is not pd.NaT and time.tzinfo is None
 
 
 def _from_file(path: Path, week: Week, may_be_partial: bool) -> Plan:
     sheets = sheets_of(read_bytes(path), str(path), _headers(week), week.service.bookings.encoding)
-    placements = _placements(_table(sheets, week), week, has_margins=True)
+    placements = _placements(_table(sheets, _headers(week)), week, has_margins=True)
     if not week.service.sets:
         return Plan(placements)
     listed = trains.trains_beside(path, sheets, week)
@@ -70,7 +109,7 @@ def _from_file(path: Path, week: Week, may_be_partial: bool) -> Plan:
 
 
 def _from_frame(frame: pd.DataFrame, listed: list[Sheet], week: Week) -> Plan:
-    placements = _placements(_table([sheet_of_frame(frame, "plan")], week), week, has_margins=False)
+    placements = _placements(_table([sheet_of_frame(frame, "plan")], _headers(week)), week, has_margins=False)
     if week.service.sets and not listed and {"route", "departure", "set"} <= set(frame.columns):
         loaded = frame.loc[[each.departure is not None for each in placements], ["route", "departure", "set"]]
         listed = trains.trains_in(loaded.drop_duplicates(["route", "departure"]))
@@ -81,8 +120,8 @@ def _headers(week: Week) -> Headers:
     return Headers((*PLAN_COLUMNS, *PIECE_COLUMNS) if week.is_railway else PLAN_COLUMNS)
 
 
-def _table(sheets: list[Sheet], week: Week) -> Table:
-    table = find_table(sheets, _headers(week), PLAN_SHEET)
+def _table(sheets: list[Sheet], headers: Headers) -> Table:
+    table = find_table(sheets, headers, PLAN_SHEET)
     for column in PLAN_COLUMNS:
         table.require(column.name)
     table.raise_errors()

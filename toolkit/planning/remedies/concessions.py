@@ -6,6 +6,7 @@ from heapq import nsmallest
 
 from toolkit.model.booking import Booking, Window
 from toolkit.model.loads import Load, exceeded, total
+from toolkit.model.slots import NOT_HELD
 from toolkit.model.units import HOUR, Cents
 from toolkit.planning.headroom import Headroom
 from toolkit.planning.pieces import Piece
@@ -13,6 +14,7 @@ from toolkit.planning.remedies.extra_trains import ExtraTrain
 from toolkit.planning.remedies.rosters import Roster, Rosters
 from toolkit.planning.remedies.situation import Situation
 from toolkit.planning.remedies.ways import BURDENS, Ask, Rule, Way, customers_rules, unbound
+from toolkit.planning.wording import override_of
 
 FARTHEST_TO_ASK = timedelta(days=7)  # from a customer's preferred window
 NEARBY_HOURS = 6  # either side of that window, in which an extra train is considered
@@ -82,8 +84,12 @@ class Concessions:
         if roster.is_new:
             yield Ask(Rule.FLEET, roster.slot)
 
-    def _closure(self, slot: int) -> list[Ask]:
-        return [Ask(Rule.CLOSURE, slot)] if self._week.slots[slot].closure else []
+    def _closure(self, slot: int) -> Iterator[Ask]:
+        terms = self._week.slots[slot]
+        if terms.closure and terms.closure != NOT_HELD:
+            yield Ask(Rule.CLOSURE, slot)
+        if terms.closure and override_of(self._week, terms).status == "closed":
+            yield Ask(Rule.PATH, slot)
 
     def _roster(self, piece: Piece, slot: int, after: Sequence[Way]) -> Roster:
         """The set that asks least, which is a new one if none can be spared."""

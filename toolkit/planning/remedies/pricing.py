@@ -20,7 +20,8 @@ EXCUSES = {Rule.CAPACITY: FaultKind.OVERLOAD, Rule.MIN_LOAD: FaultKind.UNDERLOAD
 class Relaxation(NamedTuple):
     """A closure is lifted from every slot, so that a few relaxed weeks serve all the bookings."""
 
-    is_open: bool
+    is_line_open: bool
+    has_every_path: bool
     may_end_away: bool
     limits: tuple[Limit, ...]
     new_sets: tuple[tuple[str, str], ...]  # each one's name and terminal
@@ -61,17 +62,19 @@ class Pricing:
         )
         hired = (way.extra.roster.set for way in ways if way.extra and way.extra.roster.is_new)
         new_sets = tuple((each.name, each.at) for each in hired if each)
-        return Relaxation(Rule.CLOSURE in rules, Rule.END_AS_BEGUN in rules, limits, new_sets)
+        return Relaxation(
+            Rule.CLOSURE in rules, Rule.PATH in rules, Rule.END_AS_BEGUN in rules, limits, new_sets
+        )
 
     def _relaxed_checker(self, relaxation: Relaxation) -> Checker:
         service, overrides = self._week.service, self._week.overrides
         changes = {
-            "closures": () if relaxation.is_open else service.closures,
+            "closures": () if relaxation.is_line_open else service.closures,
             "limits": relaxation.limits,
             "sets": (*service.sets, *(TrainSet(name=name, at=at) for name, at in relaxation.new_sets)),
             "sets_end_as_begun": service.sets_end_as_begun and not relaxation.may_end_away,
         }
-        if relaxation.is_open:
+        if relaxation.has_every_path:
             closed = {train: own for train, own in overrides.items() if own.status == "closed"}
             overrides = {**overrides, **{train: replace(own, status=None) for train, own in closed.items()}}
         return Checker(

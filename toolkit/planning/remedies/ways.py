@@ -15,7 +15,7 @@ from toolkit.model.week import Week
 from toolkit.planning.pieces import Piece
 from toolkit.planning.remedies.extra_trains import ExtraTrain
 from toolkit.planning.remedies.situation import Transfer
-from toolkit.planning.wording import bound_name, is_not_held, limit_name, train_name
+from toolkit.planning.wording import bound_name, limit_name, train_name
 
 
 class Rule(Enum):
@@ -25,6 +25,7 @@ class Rule(Enum):
     CUT_OFF = auto()
     WINDOWS = auto()
     CLOSURE = auto()
+    PATH = auto()  # which the slots table says is not held
     CAPACITY = auto()  # in TEU, weight or a quota
     LIMIT = auto()
     MIN_LOAD = auto()
@@ -35,7 +36,7 @@ class Rule(Enum):
 # How much it is to ask. A longer or heavier train is the last resort.
 BURDENS = (
     dict.fromkeys(Rule, 1)
-    | dict.fromkeys((Rule.READY, Rule.DEADLINE, Rule.CUT_OFF, Rule.CLOSURE), 2)
+    | dict.fromkeys((Rule.READY, Rule.DEADLINE, Rule.CUT_OFF, Rule.CLOSURE, Rule.PATH), 2)
     | {Rule.END_AS_BEGUN: 3, Rule.FLEET: 4, Rule.CAPACITY: 10}
 )
 
@@ -102,7 +103,7 @@ class Way:
         return booking
 
     def _asking(self, ask: Ask) -> str:
-        week, slot = self.piece.week, self.piece.week.slots[ask.slot]
+        slot = self.piece.week.slots[ask.slot]
         match ask.rule:
             case Rule.PIN:
                 return "lift its pin"
@@ -114,7 +115,7 @@ class Way:
                 return f"have its cut-off moved to {when(_unloaded(slot))}"
             case Rule.WINDOWS:
                 return "ask the customer to accept another time"
-            case Rule.CLOSURE if is_not_held(week, slot):
+            case Rule.PATH:
                 return f"get the path of {slot.train}"
             case Rule.CLOSURE:
                 return f"lift the closure ({slot.closure}) for {self._which_train(ask, 'one train')}"

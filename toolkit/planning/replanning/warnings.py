@@ -1,0 +1,121 @@
+"""What a planner must know about a re-plan, besides who moved."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from toolkit.checker import Working
+from toolkit.model.loads import exceeded, in_words
+from toolkit.model.slots import NOT_HELD, Slot
+from toolkit.model.units import count, long_date, some
+from toolkit.model.week import Week
+from toolkit.planning.pieces import pieces_of
+from toolkit.planning.reasons.explaining import Explainer
+from toolkit.planning.remedies.legal import Remedies
+from toolkit.planning.remedies.next_steps import in_sentences
+from toolkit.planning.replanning.published import Published
+from toolkit.planning.wording import NO_PATH, bound_name
+from toolkit.solving.result import Result
+
+LONG_BEFORE = timedelta(days=60)
+
+
+def warnings(week: Week, published: Published, result: Result) -> Iterator[str]:
+    """`week` is the new export as it was read."""
+    now = result.week.now
+    if now > week.last_departure:
+        yield f"Now ({long_date(now)}) is after the last slot, so everything is frozen."
+    elif now < week.start - LONG_BEFORE:
+        yield f"Now ({long_date(now)}) is long before this week, so nothing is frozen."
+    if week.service.sets_end_as_begun and not result.week.service.sets_end_as_begun:
+        yield "The sets can no longer end the week as they began, so the new plan does not ask them to."
+    yield from _about_trains(week, published, result)
+    yield from _about_the_past(week, published, result)
+    if result.verdict:
+        yield from _about_those_left_off(published, result)
+
+
+def _about_trains(week: Week, published: Published, result: Result) -> Iterator[str]:
+    running, slots = result.verdict.running if result.verdict else {}, {slot.train: slot for slot in week.slots}
+    for train in sorted({*published.trains, *running}):
+        slot, working, announced = slots.get(train), running.get(train), published.trains.get(train)
+        is_to_come, name = train.departure >= result.week.now, f"The train of {train}"
+        if slot is None or (announced is not None and is_to_come and slot.closure):
+            cause = f"its slot is now closed ({slot.closure})" if slot and slot.closure != NOT_HELD else NO_PATH
+            yield f"{name} is withdrawn, because {cause}."
+        elif working is None:
+            if result.verdict:
+                yield f"{name} is withdrawn, because the sets can no longer work it."
+        elif announced is None and not slot.committed:
+            yield f"{name} is new{f', and is worked by {working.set}' if working.set else ''}."
+        else:
+            if announced and announced != working.set:
+                yield f"{name} is now worked by {working.set}, in place of {announced}."
+            if is_to_come and working.teu < slot.min_load:
+                yield f"{name} still runs, with {working.teu} TEU, under its minimum of {slot.min_load}."
+            elif excess := _excess(week, slot, working):
+                yield f"{name} has left, but the new export puts {excess}."
+
+
+def _excess(week: Week, slot: Slot, working: Working) -> str:
+    room = week.room(slot, next((each for each in week.service.sets if each.name == working.set), None))
+    over = exceeded(working.load, room)
+    return f"{in_words(over[0], working.load[over[0]])} on it, over its {bound_name(over[0])}" if over else ""
+
+
+def _about_the_past(week: Week, published: Published, result: Result) -> Iterator[str]:
+    now, matches = result.week.now, published.matches
+    left = [row for row in published.gone if row.departure and row.departure < now]
+    if gone := list(dict.fromkeys(row.booking for row in left)):
+        yield f"{count(len(gone), 'booking')} left before being dropped from the export: {', '.join(gone)}."
+    lost = (row for match in matches for row in (*match.cancelled, *match.resized))
+    if amended := list(dict.fromkeys(row.booking for row in lost if row.departure and row.departure < now)):
+        yield f"The export no longer has the boxes that left as they were published, in: {some(amended, 20)}."
+    rebooked, grown = [], []
+    for match, booking in zip(matches, result.week.bookings, strict=True):
+        wished = week.wishes(match.booking) if booking.departed else {}
+        if any(week.slot_at(time, booking.route) not in wished for time in booking.departed):
+            rebooked.append(booking.id)
+        if booking.departed and not week.may_split(booking) and (match.added or len(match.kept) > 1):
+            grown.append(booking.id)
+    if rebooked:
+        names = ", ".join(rebooked)
+        yield f"{count(len(rebooked), 'booking')} left at a time that the export now forbids: {names}."
+    if grown:
+        yield f"These must stay whole, but only some of their boxes have left: {some(grown, 20)}."
+    yield from _perhaps_on_the_road(week, published, result)
+
+
+def _perhaps_on_the_road(week: Week, published: Published, result: Result) -> Iterator[str]:
+    placed, due = result.full_plan.by_booking(), []
+    for match in published.matches if result.verdict else ():
+        booking, wanted = match.booking, week.preferred(match.booking)
+        if (
+            None in match.kept
+            and week.road_price(booking) is not None
+            and wanted
+            and wanted.first < result.week.now
+        ):
+            off_rail = (each.teu for each in pieces_of(week, booking, placed[booking.id]) if not each.departure)
+            if sum(off_rail) < sum(share.teu for share in match.kept[None]):
+                due.append(booking.id)
+    if due:
+        yield f"Check that these have not already gone by road: {', '.join(due)}."
+
+
+def _about_those_left_off(published: Published, result: Result) -> Iterator[str]:
+    """Each stranded piece with its reason and next step, and each that has lost its train with the reason."""
+    explainer, matches = (
+        Explainer(Remedies.of(result)),
+        {match.booking.id: match for match in published.matches},
+    )
+    for piece in explainer.pieces:
+        if piece.departure:
+            continue
+        name = piece.name if piece.is_whole else f"Part of {piece.booking.id} ({piece.teu} TEU)"
+        match = matches[piece.booking.id]
+        never_had_a_train = sum(share.teu for share in (*match.kept.get(None, ()), *match.added))
+        if piece.mode == "stranded":
+            _, reason, steps = explainer.explain(piece)
+            yield f"{name} is stranded. {reason} {in_sentences(steps, result.week.service.currency)}"
+        elif piece.teu > never_had_a_train:
+            yield f"{name} now goes by road. {explainer.explain(piece).reason}"
