@@ -102,7 +102,13 @@ class _Desk:
 
     def _move(self, name, old, new, boxes=None, which=None):
         lots = self.bookings[name].lots
-        named = {box: int(number or 1) for number, box in re.findall(r"(?:(\d+) of )?([#\w]+)", which or "")}
+        named = {
+            box: int(number or 1)
+            for number, box in re.findall(r"(?:(\d+) of )?([#\w]+)", (which or "").removeprefix("all but "))
+        }
+        if which and which.startswith("all but "):
+            there = {lot.container: self.teu[name, lot.container, old] // lot.step for lot in lots}
+            named = {box: number - named.get(box, 0) for box, number in there.items()}
         if boxes and len(lots) == 1:
             named = {lots[0].container: int(boxes)}
         for lot in lots:

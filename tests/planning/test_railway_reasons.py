@@ -119,7 +119,7 @@ def test_some_boxes_may_move_and_the_lightest_go():
     booking = boxes("X", 3, 6, 9, tonnes=15)
     booking = replace(booking, itemised=(*booking.lots[:2], replace(booking.lots[2], kilograms=4000)))
     row = explained(shuttle(boxes("A", 8, 6), booking, **SPLITTING, road={"cost_per_teu": 50}), *FULL)
-    assert row.remedy == "Put 2 of its boxes (X1, X3) on the train of Mon 4 Jan 06:00."
+    assert row.remedy == "Put 2 of its boxes (all but X2) on the train of Mon 4 Jan 06:00."
     assert row.remedy_cost == 5 - 2 * 50
 
 

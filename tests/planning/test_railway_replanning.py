@@ -215,7 +215,12 @@ def upset(week, rng, now):
 
 def cargo_before(result, now):
     table = result.bookings.query("departure < @now and booking != 'B0'")
-    return sorted(map(tuple, table.filter(["booking", "container", "departure", "teu"]).values.tolist()))
+    return sorted(
+        map(
+            tuple,
+            table.reindex(columns=["booking", "container", "departure", "teu"], fill_value="").values.tolist(),
+        )
+    )
 
 
 @pytest.mark.parametrize("first_seed", range(0, 40, 20))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from enum import Enum, auto
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from toolkit.model.loads import TEU, Load, Room, exceeded, in_words
 from toolkit.model.railway import Route, TrainSet
@@ -29,7 +29,10 @@ class Obstacles:
     def __init__(self, week: Week) -> None:
         self._week = week
         self._headroom = Headroom(week, (number for number, slot in enumerate(week.slots) if slot.committed))
+        first: dict[tuple, int] = {}  # slots with the same figures and sets share the first one's answers
+        self._like = [first.setdefault((s.set, *s.stated.items()), at) for at, s in enumerate(week.slots)]
         self.to_any_train, self._rooms = cache(self._to_any_train), cache(self._rooms_by_set)
+        self._able = lru_cache(maxsize=256)(self._sets_with_room)
 
     def to(self, piece: Piece, slot: int) -> Obstacle | None:
         """Where its booking may be split, it keeps out every box of the piece."""
@@ -42,14 +45,17 @@ class Obstacles:
         if not self._week.service.sets:
             return None
         terms = self._week.slots[slot]
-        there = [each for each in sets if each and self._reach.gets_to(each, terms)]
-        if not there:
-            return Obstacle.NO_SET
-        return None if any(self._reach.gets_back(each, terms) for each in there) else Obstacle.NO_WAY_BACK
+        obstacle = Obstacle.NO_SET
+        for each in sets:
+            if each and self._reach.gets_to(each, terms):
+                if self._reach.gets_back(each, terms):
+                    return None
+                obstacle = Obstacle.NO_WAY_BACK
+        return obstacle
 
     def rooms(self, slot: int) -> list[tuple[TrainSet | None, Room]]:
         """Each set that may work the slot, with the room that it would have. Without sets there is one."""
-        return self._rooms(slot)
+        return self._rooms(self._like[slot])
 
     def clauses(self, piece: Piece, slots: Iterable[int]) -> dict[str, int]:
         """Each kind of obstacle in words, and how many of the slots it bars."""
@@ -70,9 +76,7 @@ class Obstacles:
     @cached_property
     def demand(self) -> Counter[int]:
         """The most TEU that could travel in each slot."""
-        week, demand = self._week, Counter[int]()
-        alike: dict[tuple, int] = {}  # the first slot that has each room
-        like = [alike.setdefault((s.set, *s.stated.items()), at) for at, s in enumerate(week.slots)]
+        week, like, demand = self._week, self._like, Counter[int]()
         for booking, choices in zip(week.bookings, week.choices, strict=True):
             whole, fitting = Piece.whole(week, booking), dict[int, int]()
             for slot in choices:
@@ -104,6 +108,9 @@ class Obstacles:
         return [(each, self._week.room(terms, each)) for each in sets or [None]]
 
     def _able_sets(self, piece: Piece, slot: int) -> list[TrainSet | None]:
+        return self._able(piece, self._like[slot])
+
+    def _sets_with_room(self, piece: Piece, slot: int) -> list[TrainSet | None]:
         return [each for each, room in self.rooms(slot) if any(fits(unit, room) for unit in piece.units)]
 
     def _clause(self, piece: Piece, kind: Obstacle, slots: list[int]) -> str:

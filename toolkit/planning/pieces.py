@@ -1,14 +1,14 @@
 """A plan's cargo as pieces: the boxes of one booking that are in one place."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple, Self
 
 from toolkit.model.booking import Booking, Lot
 from toolkit.model.curves import Rate
-from toolkit.model.loads import KILOGRAMS, TEU, Load, room_left, total
+from toolkit.model.loads import KILOGRAMS, TEU, Load, exceeded, room_left, total
 from toolkit.model.plan import Placement
 from toolkit.model.units import Cents
 from toolkit.model.week import Week
@@ -24,6 +24,9 @@ class Share(NamedTuple):
     def boxes(self) -> int:
         return self.lot.boxes * self.teu // self.lot.teu
 
+    def __str__(self) -> str:
+        return f"{self.boxes} of {self.lot.container}" if self.lot.boxes > 1 else self.lot.container
+
 
 @dataclass(frozen=True, eq=False)
 class Piece:
@@ -32,6 +35,7 @@ class Piece:
     departure: datetime | None  # None is off rail
     shares: tuple[Share, ...]
     is_portion: bool = False  # if it leaves some of the boxes that are in its place behind
+    left_behind: tuple[Share, ...] = ()  # those, where it is the first portion taken
 
     @classmethod
     def whole(cls, week: Week, booking: Booking, departure: datetime | None = None) -> Self:
@@ -104,7 +108,9 @@ class Piece:
             if boxes > 0:
                 taken[lot.container] = boxes * lot.step
                 room = room_left(room, self.week.load(lot, boxes * lot.step))
-        return self._with_only(taken)
+        portion = self._with_only(taken)
+        rest = portion and not self.is_portion and self.without(portion)
+        return replace(portion, left_behind=rest.shares) if portion and rest else portion
 
     def without(self, portion: "Piece") -> "Piece | None":
         gone = {lot.container: teu for lot, teu in portion.shares}
@@ -124,8 +130,9 @@ class Piece:
     def _which(self) -> str:
         if not (self.is_portion and self.booking.lots[1:]):
             return ""
-        rows = (f"{s.boxes} of {s.lot.container}" if s.lot.boxes > 1 else s.lot.container for s in self.shares)
-        return f" ({', '.join(rows)})"
+        if 0 < len(self.left_behind) < len(self.shares):
+            return f" (all but {', '.join(map(str, self.left_behind))})"
+        return f" ({', '.join(map(str, self.shares))})"
 
     @cached_property
     def _lightest_first(self) -> list[tuple[Share, Load]]:
@@ -155,7 +162,7 @@ def pieces_of(week: Week, booking: Booking, placements: Sequence[Placement]) -> 
 
 
 def fits(load: Load, room: Load) -> bool:
-    return load[TEU] <= room[TEU] and all(load.get(resource, 0) <= most for resource, most in room.items())
+    return load[TEU] <= room[TEU] and not exceeded(load, room)
 
 
 def _boxes(number: int) -> str:

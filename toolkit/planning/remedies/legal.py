@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import chain, islice
 from typing import NamedTuple, Self
 
@@ -38,6 +39,7 @@ class Remedies:
     def __init__(self, situation: Situation) -> None:
         self.situation, self.week, self.rosters = situation, situation.week, Rosters(situation)
         self._checker = Checker(situation.week)
+        self._price = lru_cache(maxsize=2**16)(lambda piece, slot: piece.prices([slot])[slot])
 
     @classmethod
     def of(cls, result: Result) -> Self:
@@ -126,7 +128,7 @@ class Remedies:
         slots, trains, boarded = self.week.slots, self.situation.trains, Counter[int]()
         cost = change.extra.roster.cost + slots[change.extra.roster.slot].cost if change.extra else 0
         for piece, slot in change.transfers:
-            cost += piece.prices([slot])[slot] - piece.price + self._splitting(piece, slot)
+            cost += self._price(piece, slot) - piece.price + self._splitting(piece, slot)
             boarded[slot] += piece.teu
             if piece.slot is not None:
                 boarded[piece.slot] -= piece.teu

@@ -31,6 +31,7 @@ class Situation:
         running, sets = verdict.running, {each.name: each for each in week.service.sets}
         self.trains = {at: running[slot.train] for at, slot in enumerate(week.slots) if slot.train in running}
         self.sets = {slot: sets.get(working.set) for slot, working in self.trains.items()}
+        self._rooms: dict[tuple[int, str | None], Load] = {}
         self.headroom = Headroom(week, self.trains)
         self.free = {
             slot: room_left(self.room(slot, self.sets[slot]), working.load)
@@ -56,7 +57,10 @@ class Situation:
         return self.week.slots[slot].departure >= self.week.now
 
     def room(self, slot: int, train_set: TrainSet | None) -> Load:
-        return self.week.room(self.week.slots[slot], train_set)
+        key = slot, train_set.name if train_set else None
+        if key not in self._rooms:
+            self._rooms[key] = self.week.room(self.week.slots[slot], train_set)
+        return self._rooms[key]
 
     def _options(self, piece: Piece) -> dict[int, Cents]:
         """The trains still to come that a rider would take, with its dissatisfaction. The best is first."""
@@ -68,6 +72,8 @@ class Situation:
         company: list[Piece] = []
         passed_over = []
         for piece in self._waiting[slot]:
+            if room[TEU] < 1:
+                break
             if piece.booking.id in spoken_for:
                 continue
             if piece.teu <= room[TEU] and piece.fits(room):
