@@ -16,7 +16,6 @@ from toolkit.solving.solve import plan_from
 
 UNCORRECTED, FRIDAY, TUESDAY = "friday-with-mistakes.xlsx", "friday.xlsx", "tuesday.xlsx"  # as in the sample
 SECOND_MORNING = 33 * HOUR  # Tuesday 09:00, in a week from Monday
-SPLITTING = {"bookings": {"split_oversize": True}}
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ class PlannersFiles:
                 f"and {self.export.name} is for the week of {long_date(planned.start)}."
             )
             raise refusal(self.later_export, message, "Name two exports of one week.")
-        split = later.with_service(SPLITTING)
+        split = _split_oversize(later)
         if self.published is None:
             return split if planned.service.bookings.split_oversize else later
         names = set(plan_from(self.published, later).by_booking())
@@ -99,6 +98,11 @@ class PlannersFiles:
             fix = "Check that the plan and the export are for the same week."
             raise refusal(self.published, f"It has none of the bookings in {self.later_export.name}.", fix)
         return split if names & (parts - whole) else later
+
+
+def _split_oversize(week: Week) -> Week:
+    """Where the service has a split_cost, the search splits such bookings already."""
+    return week if week.service.may_split else week.with_service({"bookings": {"split_oversize": True}})
 
 
 def _within(home: Path | None, name: str) -> Path | None:
