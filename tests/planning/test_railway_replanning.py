@@ -57,6 +57,24 @@ def test_an_unchanged_export_changes_nothing_from_a_result_or_from_files(publish
         assert update.result.full_plan.sets == published.full_plan.sets
 
 
+def test_a_second_replan_of_the_same_export_changes_nothing_either(tmp_path):
+    """A search would put B on the train, for less than the road."""
+    week = shuttle(boxes("A", 2, 30), boxes("B", 2, 30), road={"cost_per_teu": 50})
+    first = replan(week, planned(week, {"A": 30}, Blue=[30, 36]), 9)
+    toolkit.save_plan(first, tmp_path)
+    for source in (first.result, tmp_path / "plan.csv"):
+        assert replan(week, source, 12).changes.empty
+    assert replan(week.with_service({"road.cost_per_teu": 51}), first.result, 12).moved == 1
+
+
+def test_some_boxes_of_a_piece_move_for_their_share_of_the_price():
+    week = shuttle(boxes("A", 4, 18), **SPLITTING)
+    before = planned(week, {"A": 18}, Blue=[18, 22, 30, 36])
+    update = replan(week.with_service({"train.capacity": 3}), before, 9, move_cost=40)
+    assert sorted(hours(update).values()) == [18, 18, 18, 30]
+    assert (update.moved, update.move_cost, update.result.summary["split_cost"]) == (1, 10, 5)
+
+
 def test_the_boxes_that_have_left_stay_gone_while_the_rest_of_their_booking_moves(published):
     update = replan(published.week.with_service({"closures": [closure(18)]}), published, 9)
     assert hours(update) == {"A1": 6, "A2": 6, "A3": 30, "A4": 30, "B1": 30, "B2": 30}

@@ -33,6 +33,7 @@ class Week(Wishes):
     overrides: Mapping[TrainId, SlotOverride] = field(default_factory=dict)
     reading: Reading = field(default_factory=Reading, compare=False)
     now: datetime = datetime.min  # of a re-plan. Before it, only committed trains run.
+    export: "Week | None" = field(default=None, compare=False)  # what a re-plan was given
 
     def __post_init__(self) -> None:
         require_modest_service(self.service)

@@ -63,9 +63,7 @@ class Crowding:
         rosters = list(filter(None, (remedies.roster_for(piece, slot) for slot in allowed)))
         if not rosters:
             return self._no_set(piece, allowed)
-        loads = {
-            r.slot: ExtraTrain.filled(self._situation, remedies.rosters, piece, r).teu(r.slot) for r in rosters
-        }
+        loads = {r.slot: ExtraTrain.filled(self._situation, piece, r).teu(r.slot) for r in rosters}
         if any(load >= self._week.slots[slot].min_load for slot, load in loads.items()):
             return ""
         fullest = max(loads, key=loads.__getitem__)

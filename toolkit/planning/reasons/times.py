@@ -69,10 +69,12 @@ def _out_of_the_week(week: Week, booking: Booking) -> str:
 
 def _misses_its_cut_off(week: Week, booking: Booking) -> str:
     """If it would even on the quickest train, leaving as soon as it could."""
+    if not (booking.arrive_by and week.service.routes):
+        return ""
     route, opens = week.route(booking.route), _opens(week, booking)
-    runs = (slot.arrival - slot.departure for slot in week.slots if slot.route is route)
+    runs = (week.slots[slot].arrival - week.slots[slot].departure for slot in week.route_slots[route.name])
     unloaded = opens + min(runs, default=route.run_minutes * MINUTE) + route.unload_minutes * MINUTE
-    if not (booking.arrive_by and week.service.routes and unloaded > booking.arrive_by):
+    if unloaded <= booking.arrive_by:
         return ""
     loading = ", once it is loaded," if route.load_minutes and opens > max(week.now, week.start) else ""
     arrive = "be unloaded" if route.unload_minutes else "arrive"

@@ -1,7 +1,7 @@
 """Finds the way aboard that asks least, for cargo that no train can take within the rules."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 from heapq import nsmallest
 
 from toolkit.model.booking import Booking, Window
@@ -12,8 +12,9 @@ from toolkit.planning.headroom import Headroom
 from toolkit.planning.pieces import Piece
 from toolkit.planning.remedies.extra_trains import ExtraTrain
 from toolkit.planning.remedies.rosters import Roster, Rosters
+from toolkit.planning.remedies.rules import BURDENS, Rule
 from toolkit.planning.remedies.situation import Situation
-from toolkit.planning.remedies.ways import BURDENS, Ask, Rule, Way, customers_rules, unbound
+from toolkit.planning.remedies.ways import Ask, Way, customers_rules, unbound
 from toolkit.planning.wording import override_of
 
 FARTHEST_TO_ASK = timedelta(days=7)  # from a customer's preferred window
@@ -66,7 +67,7 @@ class Concessions:
             )
             return Way(piece, slot, (*way.asks, *self._closure(slot), *_overloads(slot, load, room)))
         spoken_for = (transfer.piece.booking.id for other in after for transfer in other.transfers)
-        extra = ExtraTrain.filled(situation, self._rosters, piece, self._roster(piece, slot, after), spoken_for)
+        extra = ExtraTrain.filled(situation, piece, self._roster(piece, slot, after), spoken_for)
         return Way(piece, slot, (*way.asks, *self._asks_for(extra, headroom)), extra)
 
     def _asks_for(self, extra: ExtraTrain, headroom: Headroom) -> Iterator[Ask]:
@@ -142,7 +143,7 @@ class Concessions:
 
     def _distance(self, booking: Booking, slot: int) -> timedelta:
         assert booking.preferred
-        departure: datetime = self._week.slots[slot].departure
+        departure = self._week.slots[slot].departure
         return max(booking.preferred.first - departure, departure - booking.preferred.last)
 
 

@@ -7,7 +7,7 @@ from typing import Self
 from toolkit.model.loads import room_left
 from toolkit.model.units import when
 from toolkit.planning.pieces import Piece
-from toolkit.planning.remedies.rosters import Roster, Rosters
+from toolkit.planning.remedies.rosters import Roster
 from toolkit.planning.remedies.situation import Situation, Transfer
 
 
@@ -18,20 +18,13 @@ class ExtraTrain:
     cargo: Mapping[int, Sequence[Piece]]  # from off rail, on the train itself and on each of the workings
 
     @classmethod
-    def filled(
-        cls,
-        situation: Situation,
-        rosters: Rosters,
-        piece: Piece,
-        roster: Roster,
-        spoken_for: Iterable[str] = (),
-    ) -> Self:
+    def filled(cls, situation: Situation, piece: Piece, roster: Roster, spoken_for: Iterable[str] = ()) -> Self:
         slot, taken = roster.slot, {piece.booking.id, *spoken_for}
         room = room_left(situation.room(slot, roster.set), piece.load)
         cargo = {slot: situation.company(slot, room, situation.week.slots[slot].min_load - piece.teu, taken)}
         for working in roster.workings:
             taken.update(each.booking.id for pieces in cargo.values() for each in pieces)
-            cargo[working] = rosters.cargo(roster, working, taken)
+            cargo[working] = situation.makeweight(working, roster.set, taken)
         return cls(piece, roster, cargo)
 
     @property

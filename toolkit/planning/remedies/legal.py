@@ -77,7 +77,7 @@ class Remedies:
         """An extra train, run under its minimum load."""
         if piece.teu >= self.week.slots[slot].min_load or not (roster := self.roster_for(piece, slot)):
             return None
-        extra = ExtraTrain.filled(self.situation, self.rosters, piece, roster)
+        extra = ExtraTrain.filled(self.situation, piece, roster)
         extra = replace(extra, cargo={**extra.cargo, slot: ()})
         remedy = self._checked(Change(extra.transfers, extra), waive=True)
         action = extra.in_words(remark="under its minimum load")
@@ -103,7 +103,7 @@ class Remedies:
         roster = self.roster_for(piece, slot, may_split)
         if not (roster and (aboard := piece.portion(self.situation.room(slot, roster.set)))):
             return None
-        extra = ExtraTrain.filled(self.situation, self.rosters, aboard, roster)
+        extra = ExtraTrain.filled(self.situation, aboard, roster)
         return Change(extra.transfers, extra) if extra.teu(slot) >= self.week.slots[slot].min_load else None
 
     def _ways_off(self, piece: Piece, slot: int) -> Iterator[Transfer]:

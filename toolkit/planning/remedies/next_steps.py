@@ -15,8 +15,9 @@ from toolkit.planning.pieces import Piece
 from toolkit.planning.remedies.concessions import Concessions
 from toolkit.planning.remedies.pricing import Pricing
 from toolkit.planning.remedies.rosters import Rosters
+from toolkit.planning.remedies.rules import Rule
 from toolkit.planning.remedies.situation import Situation
-from toolkit.planning.remedies.ways import Rule, Way
+from toolkit.planning.remedies.ways import Way
 from toolkit.planning.wording import sentence
 
 MOST_PARTS_PLACED = 6

@@ -11,8 +11,9 @@ from toolkit.model.railway import TrainSet
 from toolkit.model.service import Limit
 from toolkit.model.units import Cents
 from toolkit.planning.remedies.rosters import Rosters
+from toolkit.planning.remedies.rules import Rule
 from toolkit.planning.remedies.situation import Situation
-from toolkit.planning.remedies.ways import Rule, Way
+from toolkit.planning.remedies.ways import Way
 
 EXCUSES = {Rule.CAPACITY: FaultKind.OVERLOAD, Rule.MIN_LOAD: FaultKind.UNDERLOAD}  # on the one train
 

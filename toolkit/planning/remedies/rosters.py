@@ -9,38 +9,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
-from heapq import heappop, heappush
 from itertools import count
-from typing import NamedTuple
 
-from toolkit.model.booking import Window
 from toolkit.model.plan import TrainId
 from toolkit.model.railway import TrainSet
 from toolkit.model.units import Cents
-from toolkit.planning.pieces import Piece
+from toolkit.planning.remedies.repositioning import Gap, Itinerary, Repositioning, Stand
+from toolkit.planning.remedies.rules import BURDENS, Rule
 from toolkit.planning.remedies.situation import Situation
-
-MOST_DEPARTURES_WEIGHED = 72  # on each route, for a set that must leave a terminal
-NEW_SET_BURDEN, ENDING_AWAY_BURDEN = 4, 3  # against 1 for each rule that a working breaks
-
-
-class Stand(NamedTuple):
-    """A set is at a terminal, and is free to leave from then or must be by then."""
-
-    terminal: str | None  # None if any will do
-    time: datetime
-
-
-class Gap(NamedTuple):
-    begin: Stand
-    end: Stand
-    empties: frozenset[int] = frozenset()  # the empty trains that it works meanwhile
-
-
-class Itinerary(NamedTuple):
-    burden: int = 0  # how far its workings bend the rules
-    cost: Cents = 0
-    slots: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -63,7 +39,8 @@ class Rosters:
     def __init__(self, situation: Situation) -> None:
         self._situation, self._week = situation, situation.week
         self._gaps = {each.name: list(self._gaps_of(each)) for each in self._week.service.sets}
-        self.of, self._rules_bent = cache(self._easiest_first), cache(self._rules_bent_by)
+        self._repositioning: dict[str, Repositioning] = {}
+        self.of = cache(self._easiest_first)
 
     def legal(self, slot: int) -> list[Roster]:
         return [roster for roster in self.of(slot) if not roster.burden]
@@ -89,12 +66,6 @@ class Rosters:
                 return True
         return False
 
-    def cargo(self, roster: Roster, working: int, spoken_for: set[str]) -> list[Piece]:
-        """A working runs empty if it may, and otherwise takes cargo from off rail."""
-        least = self._week.slots[working].min_load
-        room = self._situation.room(working, roster.set)
-        return self._situation.company(working, room, least, spoken_for) if least else []
-
     def assignments(self, roster: Roster) -> dict[TrainId, str | None]:
         """As the checker takes them."""
         if roster.set is None:
@@ -116,68 +87,23 @@ class Rosters:
         terms = self._week.slots[slot]
         if gap.begin.time > terms.departure or terms.free_again > gap.end.time:
             return None
-        there = self._shortest(train_set, gap._replace(end=Stand(terms.route.origin, terms.departure)), (slot,))
+        finder = self._repositioning.setdefault(train_set.name, Repositioning(self._situation, train_set))
+        there = finder.shortest(gap._replace(end=Stand(terms.route.origin, terms.departure)), (slot,))
         if there is None:
             return None
         onward = gap._replace(begin=Stand(terms.route.destination, terms.free_again))
-        back = self._shortest(train_set, onward, (slot, *there.slots))
+        back = finder.shortest(onward, (slot, *there.slots))
         if back is None and gap.end.time < datetime.max:
             return None
         ends_away, is_new = back is None, train_set.name not in self._gaps
-        back = back or Itinerary(ENDING_AWAY_BURDEN)
+        back = back or Itinerary(BURDENS[Rule.END_AS_BEGUN])
         route = (*there.slots, *back.slots)
         dropped = tuple(sorted(gap.empties.difference(route), key=lambda at: self._week.slots[at].departure))
         workings = tuple(each for each in route if each not in gap.empties)
         cost = sum(self._week.slots[each].cost for each in workings)
         cost -= sum(self._week.slots[each].cost for each in dropped)
-        burden = there.burden + back.burden + (NEW_SET_BURDEN if is_new else 0)
+        burden = there.burden + back.burden + (BURDENS[Rule.FLEET] if is_new else 0)
         return Roster(slot, train_set, workings, dropped, burden, cost, is_new, ends_away)
-
-    def _shortest(self, train_set: TrainSet, gap: Gap, besides: tuple[int, ...]) -> Itinerary | None:
-        """Dijkstra's search. A terminal is visited again only by a way that gets there sooner."""
-        queue, reached = [(Itinerary(), gap.begin)], dict[str | None, datetime]()
-        while queue:
-            so_far, stand = heappop(queue)
-            if gap.end.terminal in (None, stand.terminal):
-                return so_far
-            if stand.time >= reached.get(stand.terminal, datetime.max):
-                continue
-            reached[stand.terminal] = stand.time
-            for burden, cost, slot in self._departures(train_set, gap, stand, (*besides, *so_far.slots)):
-                longer = Itinerary(so_far.burden + burden, so_far.cost + cost, (*so_far.slots, slot))
-                terms = self._week.slots[slot]
-                heappush(queue, (longer, Stand(terms.route.destination, terms.free_again)))
-        return None
-
-    def _departures(
-        self, train_set: TrainSet, gap: Gap, stand: Stand, besides: tuple[int, ...]
-    ) -> Iterator[tuple[int, Cents, int]]:
-        """Those that the set could work from where it stands, and that no earlier one beats."""
-        week, situation = self._week, self._situation
-        window = Window(max(stand.time, week.now), gap.end.time)
-        for route in (route for route in week.service.routes if route.origin == stand.terminal):
-            best = None
-            for slot in week.slots_in(window, route.name)[:MOST_DEPARTURES_WEIGHED]:
-                terms, is_own = week.slots[slot], slot in gap.empties
-                if terms.free_again > gap.end.time or (situation.runs(slot) and not is_own):
-                    continue
-                # Of two equal ways, the one that the set takes already wins.
-                burden, cost = (
-                    (0, terms.cost - 1) if is_own else (self._rules_bent(slot, train_set.name), terms.cost)
-                )
-                if best is None or (burden, cost) < best:
-                    burden += len(
-                        situation.headroom.needed(*besides, slot).items()
-                        - situation.headroom.needed(*besides).items()
-                    )
-                    best = min(best or (burden, cost), (burden, cost))
-                    yield burden, cost, slot
-
-    def _rules_bent_by(self, slot: int, name: str) -> int:
-        terms = self._week.slots[slot]
-        train_set = next((each for each in self._week.service.sets if each.name == name), None)
-        load = sum(piece.teu for piece in self.cargo(Roster(slot, train_set), slot, set()))
-        return (2 if terms.closure else 0) + (1 if load < terms.min_load else 0)
 
     def _gap_at(self, train_set: TrainSet, time: datetime) -> Gap:
         """The first that ends after then."""

@@ -87,6 +87,11 @@ class Situation:
                 room, wanted = room_left(room, portion.load), wanted - portion.teu
         return company
 
+    def makeweight(self, slot: int, train_set: TrainSet | None, spoken_for: Container[str] = ()) -> list[Piece]:
+        """For a train that only moves its set. It runs empty if it may."""
+        least = self.week.slots[slot].min_load
+        return self.company(slot, self.room(slot, train_set), least, spoken_for) if least else []
+
     def reshares(self, transfers: Iterable[Transfer]) -> Iterator[Reshare]:
         """The transfers as the checker takes them."""
         by_booking: dict[str, list[Transfer]] = {}

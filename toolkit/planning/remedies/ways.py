@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
-from enum import Enum, auto
 from typing import NamedTuple
 
 from toolkit.model.booking import Booking, Window
@@ -14,31 +13,9 @@ from toolkit.model.units import MINUTE, count, when
 from toolkit.model.week import Week
 from toolkit.planning.pieces import Piece
 from toolkit.planning.remedies.extra_trains import ExtraTrain
+from toolkit.planning.remedies.rules import BURDENS, Rule
 from toolkit.planning.remedies.situation import Transfer
 from toolkit.planning.wording import bound_name, limit_name, train_name
-
-
-class Rule(Enum):
-    PIN = auto()
-    READY = auto()
-    DEADLINE = auto()
-    CUT_OFF = auto()
-    WINDOWS = auto()
-    CLOSURE = auto()
-    PATH = auto()  # which the slots table says is not held
-    CAPACITY = auto()  # in TEU, weight or a quota
-    LIMIT = auto()
-    MIN_LOAD = auto()
-    END_AS_BEGUN = auto()
-    FLEET = auto()
-
-
-# How much it is to ask. A longer or heavier train is the last resort.
-BURDENS = (
-    dict.fromkeys(Rule, 1)
-    | dict.fromkeys((Rule.READY, Rule.DEADLINE, Rule.CUT_OFF, Rule.CLOSURE, Rule.PATH), 2)
-    | {Rule.END_AS_BEGUN: 3, Rule.FLEET: 4, Rule.CAPACITY: 10}
-)
 
 
 class Ask(NamedTuple):

@@ -22,6 +22,7 @@ def frozen(week: Week, published: Published, now: datetime) -> Week:
         booked=tuple(_from_now_on(week, match, now) for match in published.matches),
         overrides={**week.overrides, **_announcements(week, published, now)},
         now=now,
+        export=week,
     )
 
 

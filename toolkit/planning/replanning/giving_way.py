@@ -21,6 +21,8 @@ from toolkit.model.week import Week
 from toolkit.planning.replanning.published import Published
 from toolkit.planning.wording import override_of
 
+MOST_SECONDS = 60  # for one timetable. After that, the best so far serves.
+
 
 class Timetable(NamedTuple):
     week: Week  # in which those announced trains that it keeps are committed
@@ -29,10 +31,11 @@ class Timetable(NamedTuple):
 
 def timetables(export: Week, frozen: Week, published: Published) -> Iterator[Timetable]:
     """The least changed first. One may count on loading an extra train, and the next then does not."""
-    sets = (
-        {slot.train: slot.set or "" for slot in frozen.slots if slot.committed} if frozen.service.sets else {}
-    )
-    if not frozen.service.sets or not check(replace(frozen, booked=()), Plan(sets=sets)).faults:
+    if not frozen.service.sets:
+        yield Timetable(frozen, {})
+        return
+    sets = {slot.train: slot.set or "" for slot in frozen.slots if slot.committed}
+    if not check(replace(frozen, booked=()), Plan(sets=sets)).faults:
         yield Timetable(frozen, sets)
         return
     _require_workable_past(frozen)
@@ -64,11 +67,10 @@ def _nearest(
     may_work, committed = problem.may_work.copy(), problem.committed.copy()
     may_work[problem.min_load > 0] &= may_load
     cost = np.where(problem.min_load > 0, 2.0, 1.0)[:, None] * np.ones(len(encoding.pools))
+    # Each reward outweighs all the lesser ones together.
     for_its_set = 2 * len(week.slots) + 1
     for_running = for_its_set * (len(published.trains) + 1)
-    loaded = {
-        TrainId(place, week.route(m.booking.route).name) for m in published.matches for place in m.kept if place
-    }
+    loaded = published.loaded_trains(week)
     for number, slot in enumerate(week.slots):
         if slot.committed and slot.train in published.trains and slot.departure >= week.now:
             stated = export.slots[number]  # what the slots table asks for is not the re-plan's to give up
@@ -76,7 +78,8 @@ def _nearest(
             may_work[number] = [stated.set in (None, pool[0].name) for pool in encoding.pools]
             is_its_own = np.array([pool[0].name == slot.set for pool in encoding.pools])
             cost[number] = -for_running * (2 if slot.train in loaded else 1) - for_its_set * is_its_own
-    found = cheapest_timetable(replace(problem, may_work=may_work, committed=committed), cost, Control())
+    control = Control(MOST_SECONDS)
+    found = cheapest_timetable(replace(problem, may_work=may_work, committed=committed), cost, control)
     return None if found is None else named_sets(week, encoding.pools, found)
 
 

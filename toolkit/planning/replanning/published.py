@@ -37,11 +37,12 @@ class Published:
         _require_each_box_once(name, rows, week)
         loaded = set(_loaded_trains(name, rows, week))
         if isinstance(source, Result):
-            running, is_same = source.verdict.running if source.verdict else {}, source.week == week
+            running = source.verdict.running if source.verdict else {}
+            is_same = week in (source.week, source.week.export)
             listed: Trains = {train: working.set for train, working in running.items()}
         else:
             summary = summary_beside(Path(source)) if isinstance(source, str | Path) else {}
-            is_same = summary.get("week_fingerprint") == fingerprint(week)
+            is_same = fingerprint(week) in (summary.get("week_fingerprint"), summary.get("export_fingerprint"))
             listed = _listed_trains(source, week, summary, loaded)
         trains = dict.fromkeys(sorted(loaded), "") | _on_known_routes(listed, week)
         _require_trains_of_the_week(name, trains, week, now)
@@ -52,6 +53,11 @@ class Published:
     @property
     def lists_the_same_boxes(self) -> bool:
         return not (self.gone or any(match.added or match.cancelled for match in self.matches))
+
+    def loaded_trains(self, week: Week) -> set[TrainId]:
+        """Those with cargo that is still booked."""
+        places = ((place, match.booking.route) for match in self.matches for place in match.kept)
+        return {TrainId(place, week.route(route).name) for place, route in places if place}
 
     def _require_matching_bookings(self, week: Week, now: datetime) -> None:
         """Refuses an export in which published cargo would wrongly look cancelled, or be shipped again."""

@@ -36,6 +36,7 @@ def warnings(week: Week, published: Published, result: Result) -> Iterator[str]:
 
 def _about_trains(week: Week, published: Published, result: Result) -> Iterator[str]:
     running, slots = result.verdict.running if result.verdict else {}, {slot.train: slot for slot in week.slots}
+    proviso = " within the limits" if week.service.limits else ""
     for train in sorted({*published.trains, *running}):
         slot, working, announced = slots.get(train), running.get(train), published.trains.get(train)
         is_to_come, name = train.departure >= result.week.now, f"The train of {train}"
@@ -44,7 +45,7 @@ def _about_trains(week: Week, published: Published, result: Result) -> Iterator[
             yield f"{name} is withdrawn, because {cause}."
         elif working is None:
             if result.verdict:
-                yield f"{name} is withdrawn, because the sets can no longer work it."
+                yield f"{name} is withdrawn, because the sets can no longer work it{proviso}."
         elif announced is None and not slot.committed:
             yield f"{name} is new{f', and is worked by {working.set}' if working.set else ''}."
         else:
@@ -69,7 +70,7 @@ def _about_the_past(week: Week, published: Published, result: Result) -> Iterato
         yield f"{count(len(gone), 'booking')} left before being dropped from the export: {', '.join(gone)}."
     lost = (row for match in matches for row in (*match.cancelled, *match.resized))
     if amended := list(dict.fromkeys(row.booking for row in lost if row.departure and row.departure < now)):
-        yield f"The export no longer has the boxes that left as they were published, in: {some(amended, 20)}."
+        yield f"Boxes that have left were dropped or resized in the export, in: {some(amended, 20)}."
     rebooked, grown = [], []
     for match, booking in zip(matches, result.week.bookings, strict=True):
         wished = week.wishes(match.booking) if booking.departed else {}
@@ -89,12 +90,8 @@ def _perhaps_on_the_road(week: Week, published: Published, result: Result) -> It
     placed, due = result.full_plan.by_booking(), []
     for match in published.matches if result.verdict else ():
         booking, wanted = match.booking, week.preferred(match.booking)
-        if (
-            None in match.kept
-            and week.road_price(booking) is not None
-            and wanted
-            and wanted.first < result.week.now
-        ):
+        was_by_road = None in match.kept and week.road_price(booking) is not None
+        if was_by_road and wanted and wanted.first < result.week.now:
             off_rail = (each.teu for each in pieces_of(week, booking, placed[booking.id]) if not each.departure)
             if sum(off_rail) < sum(share.teu for share in match.kept[None]):
                 due.append(booking.id)
@@ -104,10 +101,8 @@ def _perhaps_on_the_road(week: Week, published: Published, result: Result) -> It
 
 def _about_those_left_off(published: Published, result: Result) -> Iterator[str]:
     """Each stranded piece with its reason and next step, and each that has lost its train with the reason."""
-    explainer, matches = (
-        Explainer(Remedies.of(result)),
-        {match.booking.id: match for match in published.matches},
-    )
+    explainer = Explainer(Remedies.of(result))
+    matches = {match.booking.id: match for match in published.matches}
     for piece in explainer.pieces:
         if piece.departure:
             continue
