@@ -101,6 +101,7 @@ def test_new_and_cancelled_boxes_are_listed_and_none_boards_a_train_that_has_lef
     assert [(box, change) for _, box, _, _, change in told(update)] == [
         ("A5", "new"), ("A4", "cancelled"), ("C1", "new"), ("B1", "cancelled"), ("B2", "cancelled"),
     ]  # fmt: skip
+    assert repr(update).startswith("TEU: 2 new, 3 cancelled.")
     assert set(update.changes["route"]) == {"export"} and set(update.changes["teu"]) == {1}
     assert sets(update) == dict.fromkeys([6, 12, 18, 22, 30, 36], "Blue")
 

@@ -43,18 +43,25 @@ class Replan:
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:
-        tally = ", ".join(f"{number} {change}" for change, number in Counter(self.changes["change"]).items())
-        price = money(self.move_cost, self.result.week.service.currency)
-        priced = f" The moves were priced at {price}, apart from real costs."
-        if self.result.verdict is None:
-            return " ".join(["No new plan was found.", *self.warnings])
-        if tally:
-            return " ".join([f"Bookings: {tally}.{priced if self.moved else ''}", *self.warnings])
-        calm = "Nothing changed in the plan's departures." if self.warnings else "Nothing changed."
-        return " ".join([calm, *self.warnings])
+        return " ".join([self._headline(), *self.warnings])
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(repr(self))}</p>"
+        warned = "".join(f"<li>{escape(warning)}</li>" for warning in self.warnings)
+        return f"<p>{escape(self._headline())}</p><ul>{warned}</ul>"
+
+    def _headline(self) -> str:
+        if self.result.verdict is None:
+            return "No new plan was found."
+        if self.changes.empty:
+            return "Nothing changed in the plan's departures." if self.warnings else "Nothing changed."
+        by_change = self.changes.groupby("change", sort=False)
+        if "container" in self.changes:  # where some boxes of a booking may change, and not all
+            unit, numbers = "TEU", by_change["teu"].agg(lambda teu: teu.abs().sum())
+        else:
+            unit, numbers = "Bookings", by_change["booking"].nunique()
+        tally = f"{unit}: {', '.join(f'{number} {change}' for change, number in numbers.items())}."
+        price = money(self.move_cost, self.result.week.service.currency)
+        return f"{tally} The moves were priced at {price}, apart from real costs." if self.moved else tally
 
 
 def replan(
