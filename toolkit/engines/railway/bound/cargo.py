@@ -22,6 +22,7 @@ class Cargo(NamedTuple):
     booking_load: Ints
     fewest_pieces: Ints  # if the booking is split, or 0 if it cannot be
     split_cost: float
+    route: Ints  # by booking. One that no train can take counts with the first.
     may_strand: Flags
     off_rail: Ints  # each booking's option
     option_booking: Ints
@@ -33,14 +34,8 @@ class Cargo(NamedTuple):
 class Multipliers(NamedTuple):
     box: Floats  # by lot, for carrying each box once
     split: Floats  # by booking, for its fewest pieces
-    resource: Floats  # by train and resource
-
-
-class Carried(NamedTuple):
-    """What a relaxed plan does with the cargo. It may carry a box twice, or not at all."""
-
-    boxes: Floats  # by lot
-    spare_pieces: Floats  # by booking, the sum of 1/k - f
+    stranding: float  # for the TEU that may be stranded
+    room: Floats  # by train and resource, where a train is not packed exactly
 
 
 def cargo_of(problem: Railway) -> Cargo:
@@ -57,6 +52,7 @@ def cargo_of(problem: Railway) -> Cargo:
         problem.booking_load,
         fewest_pieces=np.where(problem.booking_boxes > 1, np.maximum(2, trainloads), 0),
         split_cost=float(problem.split_cost),
+        route=np.append(problem.slot_route, 0)[problem.option_slot[problem.option_start[:-1]]],
         may_strand=problem.must_go & (np.diff(problem.option_start) > 1),  # the rest leave free, as if by road
         off_rail=problem.option_start[1:] - 1,
         option_booking=problem.option_booking,
@@ -67,14 +63,15 @@ def cargo_of(problem: Railway) -> Cargo:
 
 
 @step
-def booking_price(cargo: Cargo, box_prices: Floats, booking: int) -> float:
-    total = 0.0
-    for lot in range(cargo.lot_start[booking], cargo.lot_start[booking + 1]):
-        total += box_prices[lot] * cargo.lot_boxes[lot]
-    return total
-
-
-@step
 def split_rate(cargo: Cargo, multipliers: Multipliers, booking: int) -> float:
     """What each TEU pays for being in a piece that is not the whole booking. It may be negative."""
     return (multipliers.split[booking] - cargo.split_cost) / cargo.booking_load[booking, TEU]
+
+
+def fair_rates(problem: Railway) -> Floats:
+    """The least that a TEU of each booking would cost on a full train, or by road."""
+    capacity = (problem.room[:, :, TEU] * problem.may_work).max(axis=1)
+    rates = problem.rate + np.append(problem.slot_cost / capacity.clip(1), 0)[problem.option_slot]
+    least = np.full(len(problem.must_go), np.inf)
+    np.minimum.at(least, problem.option_booking[~problem.strands], rates[~problem.strands])
+    return np.where(np.isfinite(least), least, 0)

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.engines.compiled import routine, step
+from toolkit.engines.compiled import int64, routine, step
 from toolkit.engines.problem import Floats, Ints
 from toolkit.engines.railway.problem import TEU
 
 END = 0  # no item
 TOLERANCE = 1e-4  # cents, by which the search may miss the best profit
+PATIENCE = 0.3  # the share of its budget for which the search misses nothing
 
 
 class Knapsack(NamedTuple):
@@ -119,6 +120,41 @@ def first_priced(width: int) -> int:
     return TEU + 1 if width > 1 else TEU
 
 
+@step
+def _take(sack: Knapsack, item: int, length: int) -> int:
+    sack.path[length] = item
+    _add_to_room(sack, item, -1)
+    return length + 1
+
+
+@step
+def _dive(sack: Knapsack, width: int, top: int, length: int, bar: float) -> tuple[int, int, float, int]:
+    """Follows the best path on from the stack's entry at `top`, and stacks the turnings that might beat `bar`.
+
+    Returns the stack's size, the path's length, its gain or minus infinity, and the nodes visited.
+    """
+    item, taken, gain, nodes = sack.stack[top, 0], sack.stack[top, 1], sack.stacked_gain[top], 1
+    while length > sack.stack[top, 2]:
+        length -= 1
+        _add_to_room(sack, sack.path[length], 1)
+    if taken != END:
+        length = _take(sack, taken, length)
+    column = sack.left[TEU] if width > 1 else 0
+    while item != END and gain + sack.table[item * width + column] > bar:
+        skipped, then, nodes = sack.after_skipping[item], sack.after_taking[item], nodes + 1
+        without, added = gain + sack.table[skipped * width + column], -np.inf
+        if _fits(sack, item):
+            added = gain + sack.gain[item] + sack.table[then * width + column - _columns(sack, item, width)]
+        if added > without:
+            top = _push(sack, top, skipped, END, length, gain) if without > bar else top
+            length = _take(sack, item, length)
+            item, gain, column = then, gain + sack.gain[item], column - _columns(sack, item, width)
+        else:
+            top = _push(sack, top, then, item, length, gain + sack.gain[item]) if added > bar else top
+            item = skipped
+    return top, length, gain if item == END else -np.inf, nodes
+
+
 @routine
 def search(
     sack: Knapsack,
@@ -128,45 +164,26 @@ def search(
     most_unused: int,
     prices: Floats,
     floor: float,
-    nodes: int,
-) -> tuple[float, int]:
+    budget: int,
+) -> tuple[float, float, int]:
     """Depth-first branch and bound for the best load that fits, if it earns more than `floor`.
 
-    Returns its profit or `floor`, and how many of `nodes` are left. With none left, nothing is proved.
+    Returns its profit or `floor`, a profit that no load exceeds, and the nodes visited. To end within its
+    budget of nodes, it comes to follow only those paths that might beat the best load by far.
     """
     for resource in range(len(room)):
         sack.left[resource] = room[resource]
-    best, length, priced = floor, 0, first_priced(width)
+    priced = first_priced(width)
+    relaxed = sack.table[last * width + width - 1] + worth(prices, room, priced)
     top = _push(sack, 0, last, END, 0, worth(prices, room, priced))
-    while top and nodes:
-        top -= 1
-        item, taken, gain = sack.stack[top, 0], sack.stack[top, 1], sack.stacked_gain[top]
-        while length > sack.stack[top, 2]:
-            length -= 1
-            _add_to_room(sack, sack.path[length], 1)
-        if taken != END:
-            sack.path[length], length = taken, length + 1
-            _add_to_room(sack, taken, -1)
-        column = sack.left[TEU] if width > 1 else 0
-        while item != END and gain + sack.table[item * width + column] > best + TOLERANCE:
-            nodes = max(0, nodes - 1)
-            skipped, then = sack.after_skipping[item], sack.after_taking[item]
-            without, added = gain + sack.table[skipped * width + column], -np.inf
-            if _fits(sack, item):
-                added = gain + sack.gain[item] + sack.table[then * width + column - _columns(sack, item, width)]
-            if added > without:
-                if without > best:
-                    top = _push(sack, top, skipped, END, length, gain)
-                sack.path[length], length = item, length + 1
-                _add_to_room(sack, item, -1)
-                item, gain, column = then, gain + sack.gain[item], column - _columns(sack, item, width)
-            else:
-                if added > best:
-                    top = _push(sack, top, then, item, length, gain + sack.gain[item])
-                item = skipped
-        profit = gain - worth(prices, sack.left, priced)
-        if item == END and profit > best and sack.left[TEU] <= most_unused:
+    best, bar, length, nodes = floor, floor, int64(0), 0
+    while top:
+        haste = min(1.0, max(0.0, (nodes / budget - PATIENCE) / (1 - PATIENCE)))
+        bar = max(bar, best + haste * (relaxed - best))
+        top, length, gain, visited = _dive(sack, width, top - 1, length, bar + TOLERANCE)
+        profit, nodes = gain - worth(prices, sack.left, priced), nodes + visited
+        if profit > best and sack.left[TEU] <= most_unused:
             best, sack.best[length] = profit, END
             for at in range(length):
                 sack.best[at] = sack.path[at]
-    return best, nodes
+    return best, max(best, bar), nodes

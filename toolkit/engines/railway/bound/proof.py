@@ -8,17 +8,29 @@ from operator import attrgetter
 import numpy as np
 
 from toolkit.engines.control import Control, Score
-from toolkit.engines.railway.bound.ascent import move_multipliers
 from toolkit.engines.railway.bound.branching import children
+from toolkit.engines.railway.bound.columns import add_off_rail_columns, add_train_columns, set_profits_to_beat
+from toolkit.engines.railway.bound.descent import descend, refresh
 from toolkit.engines.railway.bound.guide import Guide
 from toolkit.engines.railway.bound.off_rail import leave_off_rail
-from toolkit.engines.railway.bound.packing import count_aboard, pack_trains
-from toolkit.engines.railway.bound.relaxation import Node, Relaxation, Schedule, Task
+from toolkit.engines.railway.bound.packing import pack_trains
+from toolkit.engines.railway.bound.relaxation import LEAST_REACH, Node, Relaxation
+from toolkit.engines.railway.bound.tasks import Task
 from toolkit.engines.railway.problem import Railway
 
-KERNELS = (pack_trains, count_aboard, leave_off_rail, move_multipliers)
-ROOT_SCHEDULES = (Schedule(30, 1, 0.03), Schedule(100, 0.5, 0.01), Schedule(200, 0.1, 0.002))
-CHILD_SCHEDULE = Schedule(100, 0.05, 0.002)
+KERNELS = (
+    pack_trains,
+    leave_off_rail,
+    add_train_columns,
+    add_off_rail_columns,
+    set_profits_to_beat,
+    descend,
+    refresh,
+)
+ROUNDS = 8  # that the lowest node gets at a time
+SETTLED = 0.04  # a node is branched on once further rounds promise less than this share of its gap
+WIDEST_GAP = 0.015  # of the bound. Any more is likelier to be the plan's fault.
+MOST_OPEN_BYTES = 200 * 2**20
 
 
 class Proof:
@@ -28,43 +40,44 @@ class Proof:
         self._problem, self._control = problem, control
         self._best: Score = (-1, 0)
         self._open: list[Node] = []  # in order of bound
-        self._task: Task[None] = self._grow()
-        self._credit = 0
+        self._task, self._credit = self._grow(), 0
         self.bound, self.is_finished = 0, False
 
     def improve(self, best: Score, work: int) -> None:
         """Does about `work` microseconds of work. What one call overruns, the next leaves out."""
-        if best[0] != self._best[0]:  # the tree was pruned against plans that strand more
+        if best[0] != self._best[0]:  # the tree was pruned against a plan that strands more, and may cost less
             self._task, self.is_finished = self._grow(), False
-        self._best, self._credit = best, self._credit + work
+        self._best, self._credit = best, min(0, self._credit) + work
         while self._credit > 0 and not self.is_finished and not self._control.over():
             spent = next(self._task, None)
-            self._credit -= self._credit if spent is None else spent
-            self.is_finished = spent is None
+            self._credit, self.is_finished = self._credit - (spent or 0), spent is None
         self.bound = min(self.bound, best[1])
         self.is_finished |= self.bound == best[1]
 
     def guide(self, rng: np.random.Generator) -> Guide:
-        """From an open node, and most often one of low bound. Before any work, no train runs in it."""
+        """From an open node, most often one of low bound. Until there is a first bound, no train runs in it."""
         nodes = self._open or [self._relaxation.root()]
-        return self._relaxation.guide(nodes[int(len(nodes) * rng.random() ** 3)])
+        promising = max(1, sum(node.bound < self._best[1] for node in nodes))
+        return self._relaxation.guide(nodes[int(promising * rng.random() ** 3)])
 
     @cached_property
     def _relaxation(self) -> Relaxation:
-        return Relaxation(self._problem, self._control)
+        return Relaxation(self._problem)
 
     def _grow(self) -> Task[None]:
-        self._open = [self._relaxation.root()]
-        for schedule in ROOT_SCHEDULES:
-            yield from self._replace_lowest([self._open[0]], schedule)
-        while self.bound < self._best[1] and (sides := children(self._problem, self._open[0])):
-            yield from self._replace_lowest(sides, CHILD_SCHEDULE)
+        self._open = [self._relaxation.root(*self._open[:1])]
+        while self.bound < self._best[1] and (nodes := self._successors(self._open[0])):
+            raised = []
+            for node in nodes:
+                raised.append((yield from self._relaxation.ascend(node, ROUNDS, self._best)))
+            del self._open[0]
+            for node in raised:
+                insort(self._open, node, key=attrgetter("bound"))
+            self.bound = max(self.bound, math.ceil(min(self._open[0].bound, self._best[1])))
 
-    def _replace_lowest(self, nodes: list[Node], schedule: Schedule) -> Task[None]:
-        bounded = []
-        for node in nodes:
-            bounded.append((yield from self._relaxation.ascend(node, schedule, *self._best)))
-        del self._open[0]
-        for node in bounded:
-            insort(self._open, node, key=attrgetter("bound"))
-        self.bound = max(self.bound, math.ceil(min(self._open[0].bound, self._best[1])))
+    def _successors(self, node: Node) -> list[Node]:
+        """The node itself while more rounds would pay, and then its children."""
+        gap = min(self._best[1] - node.bound, WIDEST_GAP * node.bound + 1)
+        if node.promise - node.value > SETTLED * gap and node.reach > LEAST_REACH:
+            return [node]
+        return children(self._problem, node) if len(self._open) * node.size < MOST_OPEN_BYTES else []

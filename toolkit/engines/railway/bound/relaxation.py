@@ -1,153 +1,166 @@
-"""The Lagrangian bound of one node of the tree."""
+"""The Lagrangian bound of one node of the tree, raised by a proximal bundle method.
+
+Each round packs every train at the master's duals, which gives a bound and new columns, and then solves the
+master for the next duals. They are held near the centre, which moves only when the bound there was beaten.
+"""
 
 import math
-from collections.abc import Generator
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.engines.control import Control, Pacer
+from toolkit.engines.control import Score
 from toolkit.engines.problem import Flags, Floats, Ints
-from toolkit.engines.railway.bound.ascent import Ascent, move_multipliers
-from toolkit.engines.railway.bound.cargo import Carried, Multipliers, cargo_of
+from toolkit.engines.railway.bound.cargo import Multipliers, cargo_of
 from toolkit.engines.railway.bound.guide import Guide
+from toolkit.engines.railway.bound.master import Master
 from toolkit.engines.railway.bound.off_rail import leave_off_rail
-from toolkit.engines.railway.bound.packing import count_aboard, pack_trains, trains_of, working_space
+from toolkit.engines.railway.bound.packing import pack_trains, working_space
+from toolkit.engines.railway.bound.tasks import Task
 from toolkit.engines.railway.bound.timetables import Count, Timetables
-from toolkit.engines.railway.problem import TEU, Railway
+from toolkit.engines.railway.bound.trains import trains_of
+from toolkit.engines.railway.problem import Railway
 
-T = TypeVar("T")
-Task = Generator[int, None, T]  # yields the work done since it last did, so that it can be paused
-NODES_IN_A_STEP, NODES_IN_A_PROOF = 500, 50_000
-
-
-class Schedule(NamedTuple):
-    steps: int
-    first_size: float
-    last_size: float
+NODES_IN_A_ROUND, NODES_IN_A_PROOF = 8000, 400_000  # of each train's search
+FIRST_REACH, LEAST_REACH, MOST_REACH = 0.3, 0.005, 1.0
+REACH_GROWTH, REACH_SHRINKAGE = 1.2, 0.8
+DOUBT = 0.1  # the centre's value may be an overestimate, so each failure to beat it lowers it by this share
+WORK_PER_ROUND, WORK_PER_ASCENT = 1000, 4000
+ROUNDING_ERROR = 1e-11
 
 
 @dataclass(frozen=True)
 class Node:
-    """The plans that obey some decisions, their bound, and the fractional timetable that it comes from."""
+    """The plans that obey some decisions, and how far their bound has been raised."""
 
     allowed: Flags  # by working
     counts: tuple[Count, ...]
-    multipliers: Multipliers
-    bound: float
+    centre: Floats
     runs: Floats  # by working
     reduced_costs: Floats
+    room_prices: Floats  # by train and resource
+    reach: float = FIRST_REACH
+    bound: float = 0.0
+    value: float = -math.inf  # the best estimate at this node's own duals
+    promise: float = math.inf  # of the master, for the last duals
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return (
+            sum(each.nbytes for each in (self.centre, self.runs, self.reduced_costs, self.room_prices)) + 2000
+        )
+
+
+class Trial(NamedTuple):
+    """What some duals gave."""
+
+    estimate: float
+    bound: float
+    reduced_costs: Floats
+    duals: Floats
+    rises: Floats  # by working, the least that running it would add to the bound
+
+
+@dataclass
+class Stride:
+    """How far the duals may move. It grows while they beat the centre's value, and shrinks when they fail."""
+
+    reach: float
+    to_beat: float
+
+    def accepts(self, estimate: float) -> bool:
+        if estimate > self.to_beat:
+            self.reach, self.to_beat = min(MOST_REACH, self.reach * REACH_GROWTH), estimate
+            return True
+        self.reach = max(LEAST_REACH, self.reach * REACH_SHRINKAGE)
+        self.to_beat -= DOUBT * (self.to_beat - estimate)
+        return False
 
 
 class Relaxation:
-    def __init__(self, problem: Railway, control: Control) -> None:
-        self._problem, self._control, self._pacer = problem, control, Pacer(control, 16)
-        self._cargo = cargo_of(problem)
-        self._trains, self.working_train = trains_of(problem)
+    def __init__(self, problem: Railway) -> None:
+        self._problem, self._cargo, self._trains = problem, cargo_of(problem), trains_of(problem)
         self._packing, self._items, self._sack = working_space(problem, self._trains)
-        self._carried = Carried(np.zeros(len(problem.lot_boxes)), np.zeros(len(problem.must_go)))
-        self._timetables = Timetables(problem, control)
-        self._train_cost = problem.slot_cost[self._trains.slot]
-        self._booking_route = np.append(problem.slot_route, 0)[problem.option_slot[problem.option_start[:-1]]]
-        self._fair_rates = _fair_rates(problem)
+        self._boxes_off_rail = np.zeros(len(problem.lot_boxes), np.int64)
+        self._master = Master(problem, self._cargo, self._trains)
 
-    def root(self) -> Node:
-        problem, workings = self._problem, len(self.working_train)
-        resource = np.zeros(self._trains.room.shape)
-        resource[:, TEU] = self._train_cost / self._trains.room[:, TEU].clip(1)
-        box = self._fair_rates[problem.lot_booking] * problem.box_load[:, TEU]
-        multipliers = Multipliers(
-            box, np.where(self._cargo.fewest_pieces, self._cargo.split_cost, 0.0), resource
+    def root(self, like: Node | None = None) -> Node:
+        """With no decisions. It may start from where another node's ascent has come to."""
+        duals, nothing = self._master.first_duals(), np.zeros(len(self._trains.of_working))
+        if like is None:
+            return Node(nothing == 0, (), duals, nothing, nothing, self._packing.prices.copy())
+        return Node(
+            nothing == 0, (), like.centre[: len(duals)], like.runs, like.reduced_costs, like.room_prices
         )
-        return Node(np.ones(workings, np.bool_), (), multipliers, 0.0, np.zeros(workings), np.zeros(workings))
 
-    def ascend(self, node: Node, schedule: Schedule, strandable: int, cutoff: float) -> Task[Node]:
-        allowance = float(strandable - self._problem.unavoidably_stranded)
-        self._timetables.restrict(node.allowed, node.counts)
-        multipliers, ascent = Multipliers(*(each.copy() for each in node.multipliers)), self._new_ascent(node)
-        mean, mean_runs = Multipliers(*map(np.zeros_like, multipliers)), np.zeros(len(node.runs))
-        weights = np.arange(1.0, schedule.steps + 1) ** 4
-        which = np.unique(self.working_train[node.allowed])
-        sizes = np.geomspace(schedule.first_size, schedule.last_size, schedule.steps)
-        for size, weight in zip(sizes, weights / weights.sum(), strict=True):
-            runs = yield from self._relax(multipliers, which, NODES_IN_A_STEP, cutoff)
-            if runs is None:
-                return replace(node, bound=math.inf)
-            leave_off_rail(self._cargo, multipliers, allowance, self._carried)
-            train_runs = np.bincount(self.working_train, runs, len(self._train_cost)).astype(np.float64)
-            count_aboard(self._cargo, self._trains, self._packing, train_runs, self._carried)
-            for total, latest in zip((*mean, mean_runs), (*multipliers, runs), strict=True):
-                total += weight * latest
-            move_multipliers(self._cargo, self._trains, self._packing, self._carried, multipliers, ascent, size)
-        if (yield from self._relax(mean, which, NODES_IN_A_PROOF, cutoff)) is None:
-            return replace(node, bound=math.inf)
-        trains, reduced_costs = self._timetables.proved()
-        prices = (mean.box * self._problem.lot_boxes).sum()
-        bound = prices + trains - leave_off_rail(self._cargo, mean, allowance, self._carried)
-        bound -= 1e-11 * (abs(prices) + abs(trains))
-        allowed = node.allowed & (bound + reduced_costs < cutoff)
-        return Node(allowed, node.counts, mean, max(node.bound, bound), mean_runs, reduced_costs)
+    def ascend(self, node: Node, rounds: int, best: Score) -> Task[Node]:
+        """The node after so many more rounds, less the workings that no plan better than `best` can have."""
+        master, allowance = self._master, best[0] - self._problem.unavoidably_stranded
+        timetables = Timetables(self._problem, node.allowed, node.counts)
+        master.restrict(timetables, allowance, node.centre)
+        yield WORK_PER_ASCENT
+        trials, stride = list[Trial](), Stride(node.reach, node.value)
+        for _ in range(rounds):
+            promise = yield from master.solve(stride.reach)
+            trials.append((yield from self._try(node, timetables, allowance, NODES_IN_A_ROUND)))
+            if trials[-1].bound > best[1] - 1:
+                return replace(node, bound=trials[-1].bound)
+            if stride.accepts(trials[-1].estimate):
+                master.recentre()
+        highest = max(trials, key=attrgetter("estimate"))
+        if highest.estimate - max(node.bound, highest.bound) > max(1, promise - highest.estimate):
+            master.rows.dual[:] = highest.duals  # a longer search there gains more than further rounds would
+            trials.append((yield from self._try(node, timetables, allowance, NODES_IN_A_PROOF)))
+        proved = max(trials, key=attrgetter("bound"))
+        return replace(
+            node,
+            allowed=node.allowed & ~(proved.bound + proved.rises >= best[1]),
+            centre=master.rows.centre.copy(),
+            runs=master.runs,
+            reduced_costs=highest.reduced_costs,
+            room_prices=self._packing.prices.copy(),
+            reach=stride.reach,
+            bound=max(node.bound, proved.bound),
+            value=highest.estimate,
+            promise=promise,
+        )
 
     def guide(self, node: Node) -> Guide:
-        problem = self._problem
-        runs, values = np.zeros(problem.may_work.shape), np.full(problem.may_work.shape, np.inf)
-        runs[problem.may_work], values[problem.may_work] = node.runs.clip(0, 1), node.reduced_costs
-        prices = np.zeros(problem.room.shape)
-        prices[problem.may_work] = node.multipliers.resource[self.working_train]
-        weights = runs + 1e-6 * problem.may_work + 1e-300
+        may_work = self._problem.may_work
+        runs, values = np.zeros(may_work.shape), np.full(may_work.shape, np.inf)
+        prices = np.zeros(self._problem.room.shape)
+        runs[may_work], values[may_work] = node.runs, node.reduced_costs
+        prices[may_work] = node.room_prices[self._trains.of_working]
+        weights = runs + 1e-6 * may_work + 1e-12  # where no train runs, the pools count alike
         return Guide(runs, values, np.einsum("spr,sp->sr", prices, weights / weights.sum(axis=1)[:, None]))
 
-    def _relax(self, multipliers: Multipliers, which: Ints, nodes: int, cutoff: float) -> Task[Floats | None]:
-        took = 0
-        for call in self._pacer.calls(len(which)):
-            space = self._packing, self._items, self._sack
-            took += pack_trains(
-                self._cargo,
-                self._trains,
-                multipliers,
-                *space,
-                which[call.start : call.stop],
-                nodes,
-                float(cutoff),
-            )
-        before = self._timetables.work
-        runs = self._timetables.cheapest((self._train_cost - self._packing.profit)[self.working_train])
-        yield took // 1000 + self._timetables.work - before
-        return runs
+    def _try(self, node: Node, timetables: Timetables, allowance: int, nodes: int) -> Task[Trial]:
+        """Evaluates the Lagrangian at the master's duals, and gives the master the loads that were found."""
+        trains, packing, duals = self._trains, self._packing, self._master.rows.dual.copy()
+        multipliers = self._master.multipliers(duals)
+        self._master.brief(packing)
+        yield from self._pack(multipliers, np.unique(trains.of_working[node.allowed]), nodes)
+        off_rail = leave_off_rail(self._cargo, multipliers, allowance, self._boxes_off_rail)
+        self._master.add_columns(packing, self._boxes_off_rail)
+        yield WORK_PER_ROUND + len(packing.boxes) // 100 + len(duals) // 10
 
-    def _new_ascent(self, node: Node) -> Ascent:
-        problem, route = self._problem, self._booking_route
-        routes, teu = problem.slot_route.max(initial=0) + 1, problem.booking_load[:, TEU]
-        prices = np.bincount(problem.lot_booking, node.multipliers.box * problem.lot_boxes, len(teu))
-        route_teu = np.bincount(route, teu, routes).clip(1)
-        rate = (np.bincount(route, np.maximum(prices, self._fair_rates * teu), routes) / route_teu).clip(1)
-        mean_teu = route_teu / np.bincount(route, minlength=routes).clip(1)
-        booking_rate = rate[route] * (mean_teu[route] / teu) ** 0.25
-        box_teu, lot_booking = problem.box_load[:, TEU], problem.lot_booking
-        using = (problem.box_load > 0) * (box_teu * problem.lot_boxes)[:, None]
-        teu_per_unit = using.sum(axis=0) / problem.booking_load.sum(axis=0).clip(1)
-        teu_per_unit[TEU] = 2
-        reach = Multipliers(
-            booking_rate[lot_booking] * box_teu,
-            booking_rate * teu,
-            np.outer(rate[problem.slot_route[self._trains.slot]], teu_per_unit),
-        )
-        direction = Multipliers(*map(np.zeros_like, reach))
-        return Ascent(
-            route,
-            reach,
-            rate[route][lot_booking] * box_teu,
-            direction,
-            np.zeros((routes, 3)),
-            np.array([0.2, 4], float),
+        values = (self._problem.slot_cost[trains.slot] - packing.estimate)[trains.of_working]
+        timetable, reduced_costs = yield from timetables.cheapest(values)
+        prices = multipliers.box * self._problem.lot_boxes
+        estimate = prices.sum() + timetable - off_rail
+        # A train that may earn more than was found lowers the bound, once that outweighs its reduced cost.
+        unproved = (packing.profit - packing.estimate)[trains.of_working]
+        shortfall = (unproved - reduced_costs.clip(0))[node.allowed].clip(0).sum()
+        error = ROUNDING_ERROR * (np.abs(prices).sum() + np.abs(values).sum() + off_rail)
+        return Trial(
+            estimate, estimate - shortfall - error, reduced_costs, duals, (reduced_costs - unproved).clip(0)
         )
 
-
-def _fair_rates(problem: Railway) -> Floats:
-    """The least that a TEU of each booking would cost on a full train, or by road."""
-    capacity = (problem.room[:, :, TEU] * problem.may_work).max(axis=1)
-    rates = problem.rate + np.append(problem.slot_cost / capacity.clip(1), 0)[problem.option_slot]
-    least = np.full(len(problem.must_go), np.inf)
-    np.minimum.at(least, problem.option_booking[~problem.strands], rates[~problem.strands])
-    return np.where(np.isfinite(least), least, 0)
+    def _pack(self, multipliers: Multipliers, which: Ints, nodes: int) -> Task[None]:
+        space = self._packing, self._items, self._sack
+        while len(which):
+            which = which[pack_trains(self._cargo, self._trains, multipliers, *space, which, nodes) :]
+            yield int(self._packing.nanoseconds[0]) // 1000
