@@ -6,11 +6,13 @@ import pytest
 
 import toolkit
 from toolkit.io.outputs.fingerprints import fingerprint
+from toolkit.io.outputs.summaries import summary_beside
 from toolkit.reporting.records import past_runs
 from toolkit.reporting.sections import Report
 from toolkit.solving.request import Tuning
 
 STORED = sorted(Path(__file__).parent.glob("*/week-*"))
+RAILWAY = Path(__file__).parent / "2"
 
 
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.parent.name)
@@ -20,8 +22,18 @@ def test_a_stored_report_folder_opens_whole(folder):
     assert fingerprint(report.result.week) == report.record["week_fingerprint"]
     assert report.timetable.table["total_cost"][1] == report.record["timetable"]["total_cost"]
 
+    assert toolkit.check_plan(report.result.week, folder / "plan.xlsx") == report.result.verdict
+
     (run,), damaged = past_runs(folder.parent)
     assert (run.figures.trains, damaged) == (report.record["trains"], [])
 
     assert Tuning.read(folder / "settings.toml", {}).search == report.result.settings
     assert toolkit.replan(report.result.week, folder / "plan.csv", "2027-01-04").changes.empty
+
+
+def test_a_stored_railway_and_its_plan_open_whole():
+    week, folder = toolkit.load_week(RAILWAY / "railway"), RAILWAY / "plan"
+    summary, verdict = summary_beside(folder / "plan.csv"), toolkit.check_plan(week, folder / "plan.csv")
+    assert (summary["format"], summary["week_fingerprint"]) == (2, fingerprint(week))
+    assert (verdict.faults, verdict.trains, verdict.road_teu, verdict.total_cost) == ((), 4, 2, 575.85)
+    assert verdict.total_cost == summary["total_cost"]

@@ -54,5 +54,6 @@ def changes_in_words(week: Week, changes: Iterable[Mapping[Any, Any]]) -> Iterat
     for (booking, change, *times), teu in alike.items():
         was, now = (when(time) if time else "off rail" for time in times)
         where = {"new": now, "resized": now, "cancelled": f"was {was}"}.get(change, f"{was} -> {now}")
-        size = f" ({teu:,} TEU)" if week.is_railway and teu else ""
+        sign = "+" if change == "resized" else ""
+        size = f" ({teu:{sign},} TEU)" if week.is_railway and teu else ""
         yield f"  {booking} {change}{size}: {where}"

@@ -15,13 +15,15 @@ def sha256(data: bytes) -> str:
 
 
 def fingerprint(week: Week) -> str:
-    """Equal for two weeks that pose the same problem, however their files were saved or ordered."""
+    """Equal for two weeks that pose the same problem, however their files were saved or ordered.
+
+    Stored summaries hold it, so for a week that they could describe it must never change.
+    """
     terms = _railway_terms(week) if week.is_railway else _corridor_terms(week)
     return sha256(json.dumps(terms, sort_keys=True, default=str).encode())
 
 
 def _corridor_terms(week: Week) -> list[Any]:
-    """Stored summaries hold checksums of this, so it must never change."""
     bookings = sorted(
         (booking.id, booking.teu, week.road_price(booking), sorted(choices.items()))
         for booking, choices in zip(week.bookings, week.choices, strict=True)
