@@ -89,7 +89,7 @@ def test_the_boxes_that_have_left_stay_gone_while_the_rest_of_their_booking_move
 
 @pytest.mark.parametrize("from_files", [False, True])
 def test_new_and_cancelled_boxes_are_listed_and_none_boards_a_train_that_has_left(
-    published, from_files, tmp_path
+    published, from_files, tmp_path, caplog
 ):
     toolkit.save_plan(published, tmp_path)
     grown = boxes("A", 5, 6)
@@ -102,6 +102,7 @@ def test_new_and_cancelled_boxes_are_listed_and_none_boards_a_train_that_has_lef
         ("A5", "new"), ("A4", "cancelled"), ("C1", "new"), ("B1", "cancelled"), ("B2", "cancelled"),
     ]  # fmt: skip
     assert repr(update).startswith("TEU: 2 new, 3 cancelled.")
+    assert not caplog.text  # the list of trains is not out of date for having cancelled cargo
     assert set(update.changes["route"]) == {"export"} and set(update.changes["teu"]) == {1}
     assert sets(update) == dict.fromkeys([6, 12, 18, 22, 30, 36], "Blue")
 

@@ -158,4 +158,5 @@ def _with_sets(placements: tuple[Placement, ...], listed: list[Sheet], week: Wee
     routes = {booking.id: week.route(booking.route).name for booking in week.bookings}
     known = (each for each in placements if each.booking in routes)
     loaded = {TrainId(each.departure, routes[each.booking]) for each in known if each.departure}
-    return Plan(placements, trains.read_sets(listed, week, loaded))
+    strangers = {each.departure for each in placements if each.departure and each.booking not in routes}
+    return Plan(placements, trains.read_sets(listed, week, loaded, strangers))

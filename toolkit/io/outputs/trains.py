@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection, Iterator, Mapping
+from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
@@ -62,8 +63,13 @@ def trains_in(frame: pd.DataFrame) -> list[Sheet]:
     return [sheet_of_frame(frame, "trains")]
 
 
-def read_sets(sheets: list[Sheet], week: Week, loaded: Collection[TrainId]) -> dict[TrainId, str]:
-    """Each train's set. `loaded` are the plan's trains, by which a list that is out of date is known."""
+def read_sets(
+    sheets: list[Sheet], week: Week, loaded: Collection[TrainId], strangers: Collection[datetime] = ()
+) -> dict[TrainId, str]:
+    """Each train's set. `loaded` are the plan's trains, by which a list that is out of date is known.
+
+    At the times of `strangers`, it has cargo that is no longer booked, and whose route is therefore unknown.
+    """
     table = find_table(sheets, Headers(COLUMNS), TRAINS_SHEET)
     for column in ("departure", "set", "route") if week.service.routes[1:] else ("departure", "set"):
         table.require(column)
@@ -71,6 +77,7 @@ def read_sets(sheets: list[Sheet], week: Week, loaded: Collection[TrainId]) -> d
     set_aside_margins(table, "set", ["departure"])
     rows = _rows_by_train(table, week)
     table.raise_errors()
+    loaded = {*loaded, *(train for train in rows if train.departure in strangers)}
     for mismatch in _mismatches(rows, loaded):
         log.warning(f"Warning: {table.finding(mismatch, 'If it belongs to another plan, replace it.')}")
     names = Spellings([each.name for each in week.service.sets], table.sheet)
