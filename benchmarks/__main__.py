@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import limits, public, quality, speed, tuning
+from benchmarks import limits, public, quality, railways, speed, tuning
 from benchmarks.weeks import weeks_in
 
 ON_WEEKS = {
@@ -25,7 +25,7 @@ BY_ITSELF = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("name", choices=[*ON_WEEKS, *BY_ITSELF, "public"])
+    parser.add_argument("name", choices=[*ON_WEEKS, *BY_ITSELF, "railways", "public"])
     parser.add_argument("folder", type=Path, nargs="?", help="of weeks (default: generated), or of instances")
     parser.add_argument("--seconds", type=float, default=5, help="for each public instance")
     arguments = parser.parse_args()
@@ -33,6 +33,8 @@ def main() -> None:
         rows = ON_WEEKS[arguments.name](weeks_in(arguments.folder))
     elif arguments.name in BY_ITSELF:
         rows = BY_ITSELF[arguments.name]()
+    elif arguments.name == "railways":
+        rows = railways.against_peers(arguments.folder)
     elif arguments.folder:
         rows = public.against_optima(arguments.folder, arguments.seconds)
     else:
