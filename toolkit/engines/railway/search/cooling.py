@@ -11,31 +11,35 @@ from toolkit.engines.control import Control, Pacer
 from toolkit.engines.problem import OFF_RAIL, Flags, Ints
 from toolkit.engines.railway.problem import TEU, Railway, Solution
 from toolkit.engines.railway.search.annealing import Stage, anneal_railway, load_solution, unload_excess
+from toolkit.engines.railway.search.scale import scale_of
 from toolkit.engines.railway.search.state import Search, new_search
 
 STAGES, MOVES_IN_FIRST_CALL, MOST_MOVES_IN_A_STAGE = 30, 2000, 100_000
+CLOSING_FALL = -0.3
+FORBIDDING = 4  # times the price of stranding, a penalty rules a violation out
+LAST_RESORT_SWEEPS = 50
 
 
 @dataclass(frozen=True)
 class Parameters:
-    """Temperatures are in units of `Scale.temperature`, and penalties of a train's cost for all its room."""
+    """Temperatures are in units of `Scale.temperature`. Penalties are in trains, for a trainload too much."""
 
-    first_temperature: float = 8.0
-    last_temperature: float = 0.4
-    quenched: float = 0.03
-    closing: float = 0.82  # the share of the run after which every penalty rises, until the plan is legal
-    first_penalty: float = 1.0
-    lowest_penalty: float = 0.3
-    surcharge: float = 0.02  # of a train's room
-    rise: float = 40.0  # how often a penalty that never stopped rising would be multiplied by e in a run
+    first_temperature: float = 4.2
+    last_temperature: float = 0.28  # when the closing begins
+    quenched: float = 0.035
+    closing: float = 0.87  # the share of the run after which every penalty rises, until the plan is legal
+    first_penalty: float = 0.82
+    lowest_penalty: float = 0.41
+    surcharge: float = 0.017  # of a train's room
+    rise: float = 69.0  # how often a penalty that never stopped rising would be multiplied by e in a run
     steepest_rise: float = 0.1  # the same, at most, in a sweep
-    first_fall: float = 0.3  # against the rise. A penalty settles where it is violated about that often.
-    last_fall: float = 0.02
-    push: float = 0.5
-    timetable_share: float = 0.2
-    repair_share: float = 0.3
-    chain_margin: float = 3.0
-    timetable_margin: float = 30.0
+    first_fall: float = 0.1  # against the rise. A penalty settles where it is violated about that often.
+    last_fall: float = 0.007
+    push: float = 0.5  # in trains, towards the number of trains that a run is to have
+    timetable_share: float = 0.38
+    repair_share: float = 0.26
+    chain_margin: float = 3.6  # in temperatures, as is the next
+    timetable_margin: float = 69.0
 
 
 @dataclass(frozen=True)
@@ -48,30 +52,11 @@ class Run:
     stranding_share: float = 1.0  # of the usual price on stranding. Well below 1, it is traded like any cost.
 
 
-class Scale:
-    def __init__(self, problem: Railway) -> None:
-        usable, rooms = problem.usable, problem.room.max(axis=1)
-        self.room = np.maximum(1, np.quantile(rooms[usable], 0.75, axis=0))
-        teu, rail = problem.booking_load[:, TEU], problem.candidates
-        whole = problem.rate * teu[problem.option_booking]
-        steps = np.abs(np.diff(whole))[
-            (problem.option_slot[1:] != OFF_RAIL) & (problem.option_slot[:-1] != OFF_RAIL)
-        ]
-        dissatisfaction = float(np.quantile(steps, 0.6)) if len(steps) else 0.0
-        share = min(1.0, float(teu.mean() / self.room[TEU]))
-        self.train = max(1.0, problem.slot_cost[usable].mean(), dissatisfaction / share, problem.split_cost)
-        self.temperature = 0.3 * dissatisfaction + 0.05 * share * self.train
-        dearest = problem.slot_cost.max() + whole[rail].max(initial=0) + whole.max() + problem.split_cost
-        self.stranding = 8.0 * max(
-            1.0, float(dearest)
-        )  # per TEU. It only steers: plans rank on stranding first.
-
-
 class Annealer:
     """Each run works on its own copy of a blank plan, so runs can go side by side."""
 
     def __init__(self, problem: Railway) -> None:
-        self._problem, self._scale, self._blank = problem, Scale(problem), new_search(problem)
+        self._problem, self._scale, self._blank = problem, scale_of(problem), new_search(problem)
 
     def cool(self, run: Run, rng: np.random.Generator, control: Control) -> tuple[list[Solution], int]:
         """The best legal plan of the closing and the best before it, if any, and the number of moves tried."""
@@ -94,11 +79,11 @@ class Annealer:
             for moves in pacer.calls(sweeps * bookings):
                 anneal_railway(search, stage, moves.start, len(moves))
             done += sweeps
-        search.state.holds["penalty"][:OFF_RAIL] = 4 * self._scale.stranding * self._scale.room[TEU]
+        search.state.holds["penalty"][:OFF_RAIL] = FORBIDDING * self._scale.stranding * self._scale.room[TEU]
         unload_excess(search)
         if totals["violations"][0]:  # some trains are under their minimum loads
             stage = self.stage(run, 1.0, 0.0, trains)._replace(timetable_share=0.5, highest_penalty=np.inf)
-            anneal_railway(search, stage, 0, min(MOST_MOVES_IN_A_STAGE // 4, 50 * bookings))
+            anneal_railway(search, stage, 0, min(MOST_MOVES_IN_A_STAGE, LAST_RESORT_SWEEPS * bookings))
         return [*_take_best(search), *found], done * bookings
 
     def moves_in(self, run: Run) -> int:
@@ -134,14 +119,16 @@ class Annealer:
         temperatures = np.log([given.first_temperature, given.last_temperature, given.quenched])
         temperature = scale.temperature * math.exp(np.interp(progress, (0, given.closing, 1), temperatures))
         rise, is_closing = min(given.steepest_rise, given.rise * pace), progress >= given.closing
-        fall = -0.3 if is_closing else given.first_fall * (given.last_fall / given.first_fall) ** progress
+        fall = (
+            CLOSING_FALL if is_closing else given.first_fall * (given.last_fall / given.first_fall) ** progress
+        )
         held = None if is_closing or run.trains_added is None else trains + run.trains_added
         return Stage(
             temperature,
             rise=math.exp(rise),
             fall=math.exp(-rise * fall),
             lowest_penalty=given.lowest_penalty * scale.train / scale.room,
-            highest_penalty=4 * scale.stranding,
+            highest_penalty=FORBIDDING * scale.stranding,
             timetable_share=given.timetable_share,
             repair_share=given.repair_share,
             chain_margin=given.chain_margin * temperature,
