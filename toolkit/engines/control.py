@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import TYPE_CHECKING
 
@@ -40,6 +40,10 @@ class Control:
 
     def over(self) -> bool:
         return self.stop.is_set() or not self.remaining()
+
+    def above(self, floor: int) -> "Control":
+        """For an engine that follows another, which has proved this bound already."""
+        return replace(self, report=lambda score, bound: self.report(score, max(floor, bound or 0)))
 
 
 @dataclass

@@ -70,16 +70,19 @@ def _hybrid_then_mip(
     """Where bookings have few departures, HiGHS's cuts close gaps that the hybrid's bound cannot."""
     from toolkit.engines.hybrid.engine import solve_hybrid
 
-    shorter = replace(control, seconds=control.seconds and control.seconds * ANNEALED_SHARE)
-    less = settings.model_copy(update={"effort": settings.effort * ANNEALED_SHARE})
-    annealed = solve_hybrid(problem, start, less, shorter)
+    annealed = solve_hybrid(problem, start, *annealed_share(settings, control))
     incumbent, floor = annealed.assignment, annealed.bound
     assert incumbent is not None and floor is not None
     if problem.score(incumbent) == (0, floor):
         return annealed
-    onward = replace(control, report=lambda score, bound: control.report(score, max(floor, bound or 0)))
-    exact = solve_mip(problem, incumbent, onward, nodes)
+    exact = solve_mip(problem, incumbent, control.above(floor), nodes)
     return replace(exact, bound=max(floor, exact.bound or 0))
+
+
+def annealed_share(settings: Settings, control: Control) -> tuple[Settings, Control]:
+    """Of the budget, where HiGHS is to follow."""
+    less = settings.model_copy(update={"effort": settings.effort * ANNEALED_SHARE})
+    return less, replace(control, seconds=control.seconds and control.seconds * ANNEALED_SHARE)
 
 
 def needs_kernels(engine: Engine, options: int) -> bool:

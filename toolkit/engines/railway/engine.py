@@ -18,13 +18,13 @@ from toolkit.engines.railway.search.crossover import Scored, improved_by, rebase
 from toolkit.engines.settings import Settings
 
 KERNELS = (anneal_railway, load_solution, unload_excess, *proof.KERNELS)
-MICROSECONDS_PER_MOVE = 2  # the bound counts its work in those
+MICROSECONDS_PER_MOVE = 3  # the bound counts its work in those
 PROOF_SHARE = 0.25  # of the work
-MOVES_PER_BOOKING = 40_000  # the default budget of work
+MOVES_PER_BOOKING = 20_000  # the default budget of work
 BOOKINGS_BUDGETED = (50, 1000)  # the fewest and the most
-MOVES_PER_SECOND = 5e5  # of one core, until the first round has measured it
-MOVES_PER_RUN = 4000  # what setting up a run takes, in moves
+MOVES_PER_RUN = 1000  # what setting up a run takes, in moves
 FIRST_SWEEPS, FRESH_SWEEPS = 100, (600, 5000)  # of the first plan, and of later ones at first and at most
+MOST_FIRST_MOVES = 150_000  # so that a plan comes soon
 FRESH_SHARE = 0.3  # of the work
 REGIONS_PER_LANE = 6  # in a round
 
@@ -43,8 +43,9 @@ class _Search:
     def __init__(self, problem: Railway, settings: Settings, control: Control, pool: Executor) -> None:
         self._problem, self._control, self._pool = problem, control, pool
         self._rng, self._annealer = np.random.default_rng(settings.seed), Annealer(problem)
-        self._bookings = len(problem.must_go)
-        self._budget = settings.effort * MOVES_PER_BOOKING * int(np.clip(self._bookings, *BOOKINGS_BUDGETED))
+        self._budget = (
+            settings.effort * MOVES_PER_BOOKING * int(np.clip(len(problem.must_go), *BOOKINGS_BUDGETED))
+        )
         self._lanes = control.threads if control.seconds else 2
         self._work = self._fresh_work = 0
         self._least_stranded = problem.unavoidably_stranded
@@ -59,9 +60,11 @@ class _Search:
                 self._consider(plan)
         if (start := workable_start(problem, given, self._control)) is None:
             return
-        self._play_round([fresh_run(problem, start, None, FIRST_SWEEPS, self._rng)])
+        sweep = max(1, self._annealer.work_of(Run(start, 1, problem.usable)))
+        first = int(np.clip(MOST_FIRST_MOVES // sweep, 1, FIRST_SWEEPS))
+        self._play_round([fresh_run(problem, start, None, first, self._rng)])
         while not self._is_finished():
-            affordable = int(FRESH_SHARE * self._work_left() / (self._lanes * self._bookings))
+            affordable = int(FRESH_SHARE * self._work_left() / (self._lanes * sweep))
             if self.best is None or (
                 self._fresh_work <= FRESH_SHARE * self._work and affordable > FIRST_SWEEPS
             ):
@@ -81,7 +84,7 @@ class _Search:
         """Returns the runs' work."""
         before, proving = self._work, None
         if self.best:
-            share = PROOF_SHARE / (1 - PROOF_SHARE) * sum(map(self._annealer.moves_in, runs))
+            share = PROOF_SHARE / (1 - PROOF_SHARE) * sum(map(self._annealer.work_of, runs))
             proving = self._pool.submit(self.proof.improve, self.best.score, int(MICROSECONDS_PER_MOVE * share))
         outcomes = self._pool.map(self._cool, runs, self._rng.spawn(len(runs)))
         for run, (plans, moves) in zip(runs, outcomes, strict=True):
@@ -111,5 +114,4 @@ class _Search:
         control = self._control
         if control.seconds is None:
             return self._budget - self._work
-        measured = self._work / (control.elapsed() - self._began)
-        return control.remaining() * max(measured, MOVES_PER_SECOND * control.threads / 4)
+        return control.remaining() * self._work / (control.elapsed() - self._began)

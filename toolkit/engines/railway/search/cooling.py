@@ -14,7 +14,7 @@ from toolkit.engines.railway.search.annealing import Stage, anneal_railway, load
 from toolkit.engines.railway.search.scale import scale_of
 from toolkit.engines.railway.search.state import Search, new_search
 
-STAGES, MOVES_IN_FIRST_CALL, MOST_MOVES_IN_A_STAGE = 30, 2000, 100_000
+STAGES, MOVES_IN_FIRST_CALL, MOST_MOVES_IN_A_STAGE = 30, 500, 30_000
 CLOSING_FALL = -0.3
 FORBIDDING = 4  # times the price of stranding, a penalty rules a violation out
 LAST_RESORT_SWEEPS = 50
@@ -59,13 +59,15 @@ class Annealer:
         self._problem, self._scale, self._blank = problem, scale_of(problem), new_search(problem)
 
     def cool(self, run: Run, rng: np.random.Generator, control: Control) -> tuple[list[Solution], int]:
-        """The best legal plan of the closing and the best before it, if any, and the number of moves tried."""
+        """The best legal plan of the closing and the best before it, if any, and the work done, in moves."""
         search = self.begin(run, rng)
         totals = search.state.totals
         bookings = int(totals["in_focus"][0])
         if not bookings:
             return [], 0
-        sweeps = max(1, min(run.sweeps // STAGES, MOST_MOVES_IN_A_STAGE // bookings))
+        sweeps = max(
+            1, min(run.sweeps // STAGES, int(MOST_MOVES_IN_A_STAGE / self._scale.move_weight) // bookings)
+        )
         trains, done, seconds = int(totals["trains"][0]), 0, control.remaining()
         found, pacer, is_closing = [], Pacer(control, MOVES_IN_FIRST_CALL), False
         while not control.over():
@@ -83,11 +85,15 @@ class Annealer:
         unload_excess(search)
         if totals["violations"][0]:  # some trains are under their minimum loads
             stage = self.stage(run, 1.0, 0.0, trains)._replace(timetable_share=0.5, highest_penalty=np.inf)
-            anneal_railway(search, stage, 0, min(MOST_MOVES_IN_A_STAGE, LAST_RESORT_SWEEPS * bookings))
-        return [*_take_best(search), *found], done * bookings
+            last_moves = min(
+                int(MOST_MOVES_IN_A_STAGE / self._scale.move_weight), LAST_RESORT_SWEEPS * bookings
+            )
+            anneal_railway(search, stage, 0, last_moves)
+        return [*_take_best(search), *found], round(done * bookings * self._scale.move_weight)
 
-    def moves_in(self, run: Run) -> int:
-        return run.sweeps * len(self._bookings_in_focus(run))
+    def work_of(self, run: Run) -> int:
+        """In ordinary moves."""
+        return round(run.sweeps * len(self._bookings_in_focus(run)) * self._scale.move_weight)
 
     def _bookings_in_focus(self, run: Run) -> Ints:
         """Those that could board a train in focus, and have boxes on one or off rail."""
