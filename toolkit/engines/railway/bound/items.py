@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.engines.compiled import routine, step
+from toolkit.engines.compiled import int64, routine, step
 from toolkit.engines.problem import Floats, Ints
 from toolkit.engines.railway.bound.cargo import Cargo, Multipliers, split_rate
-from toolkit.engines.railway.bound.knapsack import END, Knapsack, worth
+from toolkit.engines.railway.bound.knapsack import END, Knapsack
 from toolkit.engines.railway.bound.trains import Trains
 from toolkit.engines.railway.problem import TEU
 
@@ -33,6 +33,14 @@ def new_items(most: int, resources: int) -> Items:
 
 
 @step
+def worth(prices: Floats, amounts: Ints, first_resource: int) -> float:
+    total = 0.0
+    for resource in range(first_resource, len(prices)):
+        total += prices[resource] * amounts[resource]
+    return total
+
+
+@step
 def _fitting(loads: Ints, at: int, count: int, room: Ints) -> int:
     """How many of `count` such loads fit an empty train."""
     for resource in range(len(room)):
@@ -54,7 +62,7 @@ def set_surpluses(
 ) -> float:
     """Returns the ceiling: the train's profit if it may buy and sell room at these prices."""
     room, slot = trains.room[train], trains.slot[train]
-    ceiling, wanted_teu, cell, first = worth(prices, room, TEU), 0, 0, trains.candidate_start[slot]
+    ceiling, wanted_teu, cell, first = worth(prices, room, int64(TEU)), 0, 0, trains.candidate_start[slot]
     for candidate in range(trains.candidate_start[slot + 1] - first):
         option = trains.candidates[first + candidate]
         booking = cargo.option_booking[option]
@@ -62,7 +70,7 @@ def set_surpluses(
         whole, part, part_teu = rate * cargo.booking_load[booking, TEU] - cargo.whole_price[option], 0.0, 0
         for lot in range(cargo.lot_start[booking], cargo.lot_start[booking + 1]):
             teu, boxes = cargo.box_load[lot, TEU], cargo.lot_boxes[lot]
-            surplus = multipliers.box[lot] - rate * teu - worth(prices, cargo.box_load[lot], TEU)
+            surplus = multipliers.box[lot] - rate * teu - worth(prices, cargo.box_load[lot], int64(TEU))
             items.box_surplus[cell], cell = surplus, cell + 1
             whole += boxes * surplus
             if surplus > 0:
@@ -80,7 +88,7 @@ def set_surpluses(
 
 @routine
 def _add_item(sack: Knapsack, item: int, after_taking: int, load: Ints, times: int, surplus: float) -> None:
-    sack.after_taking[item], sack.after_skipping[item], sack.gain[item] = after_taking, item - 1, surplus
+    sack.after_taking[item], sack.after_skipping[item], sack.profit[item] = after_taking, item - 1, surplus
     for resource in range(len(load)):
         sack.load[item, resource] = times * load[resource]
 
@@ -95,7 +103,10 @@ def list_items(
     train: int,
     margin: float,
 ) -> int:
-    """Lists the choices that lose at most `margin` against the ceiling. Returns the last item."""
+    """Lists the choices that lose at most `margin` against the ceiling. Returns the last item.
+
+    For now each has its surplus as its profit.
+    """
     slot, last, next_cell = trains.slot[train], END, 0
     first = trains.candidate_start[slot]
     for candidate in range(trains.candidate_start[slot + 1] - first):

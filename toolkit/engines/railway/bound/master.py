@@ -65,7 +65,8 @@ class Master:
         mixture.idle[is_shut], mixture.weight[is_shut[owners(mixture.column_start)]] = 1, 0
         target, least_dual, most_dual = self._row_bounds(timetables, allowance)
         penalty, centre, unclipped, dual, change = np.zeros((5, len(target)))
-        centre[: len(duals)] = dual[: len(duals)] = duals
+        centre[: len(duals)] = duals
+        dual[:] = centre.clip(least_dual, most_dual)
         self.rows = Rows(target, least_dual, most_dual, penalty, centre, unclipped, dual, change)
 
     @property

@@ -4,20 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.engines.compiled import kernel, routine, step
+from toolkit.engines.compiled import int64, kernel, routine, step
 from toolkit.engines.problem import Flags, Floats, Ints
 from toolkit.engines.railway.bound.cargo import Cargo, Multipliers
-from toolkit.engines.railway.bound.items import Items, list_items, new_items, set_surpluses, write_load
+from toolkit.engines.railway.bound.items import Items, list_items, new_items, set_surpluses, worth, write_load
 from toolkit.engines.railway.bound.knapsack import (
     END,
     TOLERANCE,
     Knapsack,
     fill_table,
-    first_priced,
     follow_table,
     new_knapsack,
     search,
-    worth,
 )
 from toolkit.engines.railway.bound.trains import Trains, over_candidates
 from toolkit.engines.railway.problem import TEU, Railway, sums_by
@@ -65,18 +63,23 @@ def working_space(problem: Railway, trains: Trains) -> tuple[Packing, Items, Kna
 
 
 @routine
-def _tabulate(trains: Trains, packing: Packing, sack: Knapsack, train: int, last: int) -> tuple[float, int]:
-    """The best profit if the resources that the table does not count are only priced, and the table's width."""
+def _tabulate(
+    trains: Trains, packing: Packing, sack: Knapsack, train: int, last: int
+) -> tuple[float, float, int]:
+    """The best profit if what the table does not count may be rented, the room's rent, and the width."""
     room, prices = trains.room[train], packing.prices[train]
     width = room[TEU] + 1
-    if width > WIDEST_TABLE or (last + 1) * width > len(sack.table):
+    if width > WIDEST_TABLE or (last + 1) * width > sack.tables.shape[1]:
         width = 1
-    for item in range(1, last + 1 if width > 1 else 0):
-        sack.gain[item] += prices[TEU] * sack.load[item, TEU]
-    gain = fill_table(sack, last, width, room[TEU] - trains.min_load[train])
+    first_rented = TEU + 1 if width > 1 else TEU
+    for item in range(1, last + 1):
+        sack.rent[item] = worth(prices, sack.load[item], first_rented)
+        sack.profit[item] += worth(prices, sack.load[item], int64(TEU))
+    rent = worth(prices, room, first_rented)
+    profit = fill_table(sack, int64(0), last, width, room[TEU] - trains.min_load[train]) + rent
     follow_table(sack, last, width)
     packing.nanoseconds[0] += last * (NANOSECONDS_PER_ITEM + width // 2)
-    return gain + worth(prices, room, first_priced(width)), width
+    return profit, rent, width
 
 
 @step
@@ -144,19 +147,19 @@ def _pack(
     nodes: int,
 ) -> None:
     """Widens the margin until a load is found within it, or until none beyond it could be of interest."""
-    room, prices, to_beat = trains.room[train], packing.prices[train], packing.to_beat[train]
-    ceiling = set_surpluses(cargo, trains, multipliers, items, train, prices)
+    room, to_beat = trains.room[train], packing.to_beat[train]
+    ceiling = set_surpluses(cargo, trains, multipliers, items, train, packing.prices[train])
     margin = _likely_margin(packing, train, ceiling)
     while True:
         last = list_items(cargo, trains, multipliers, items, sack, train, margin)
         floor, least = ceiling - margin, max(ceiling - margin, to_beat)
-        profit, width = _tabulate(trains, packing, sack, train, last)
+        profit, rent, width = _tabulate(trains, packing, sack, train, last)
         found = profit
         if trains.is_exact[train] and profit > least:
             found, profit, visited = search(
-                sack, last, width, room, room[TEU] - trains.min_load[train], prices, least, nodes
+                sack, last, width, room, room[TEU] - trains.min_load[train], rent, least, nodes
             )
-            packing.nanoseconds[0] += visited * NANOSECONDS_PER_NODE
+            packing.nanoseconds[0] += last * width + visited * NANOSECONDS_PER_NODE
         if found > floor or not floor > to_beat:
             break
         margin *= 3

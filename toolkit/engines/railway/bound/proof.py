@@ -55,7 +55,7 @@ class Proof:
         self.is_finished |= self.bound == best[1]
 
     def guide(self, rng: np.random.Generator) -> Guide:
-        """From an open node, most often one of low bound. Until there is a first bound, no train runs in it."""
+        """From an open node, most often one of low bound. After very little work, no train runs in it."""
         nodes = self._open or [self._relaxation.root()]
         promising = max(1, sum(node.bound < self._best[1] for node in nodes))
         return self._relaxation.guide(nodes[int(promising * rng.random() ** 3)])

@@ -23,7 +23,8 @@ from toolkit.engines.railway.bound.timetables import Count, Timetables
 from toolkit.engines.railway.bound.trains import trains_of
 from toolkit.engines.railway.problem import Railway
 
-NODES_IN_A_ROUND, NODES_IN_A_PROOF = 8000, 400_000  # of each train's search
+NODES_WHEN_FAR, NODES_WHEN_CLOSE, NODES_IN_A_PROOF = 5000, 25_000, 400_000  # of each train's search
+CLOSE = 0.01  # the share of the bound that is still promised
 FIRST_REACH, LEAST_REACH, MOST_REACH = 0.3, 0.005, 1.0
 REACH_GROWTH, REACH_SHRINKAGE = 1.2, 0.8
 DOUBT = 0.1  # the centre's value may be an overestimate, so each failure to beat it lowers it by this share
@@ -97,29 +98,36 @@ class Relaxation:
         )
 
     def ascend(self, node: Node, rounds: int, best: Score) -> Task[Node]:
-        """The node after so many more rounds, less the workings that no plan better than `best` can have."""
+        """The node after so many more rounds, less the workings that no plan better than `best` can have.
+
+        A new root gets one round, at its first duals. That gives a quick bound, and a value to beat.
+        """
         master, allowance = self._master, best[0] - self._problem.unavoidably_stranded
         timetables = Timetables(self._problem, node.allowed, node.counts)
         master.restrict(timetables, allowance, node.centre)
         yield WORK_PER_ASCENT
-        trials, stride = list[Trial](), Stride(node.reach, node.value)
-        for _ in range(rounds):
-            promise = yield from master.solve(stride.reach)
-            trials.append((yield from self._try(node, timetables, allowance, NODES_IN_A_ROUND)))
+        trials, stride, promise = list[Trial](), Stride(node.reach, node.value), math.inf
+        is_new_root = not node.counts and node.value == -math.inf
+        nodes = NODES_WHEN_CLOSE if node.promise < (1 + CLOSE) * node.bound else NODES_WHEN_FAR
+        for _ in range(1 if is_new_root else rounds):
+            if not is_new_root:
+                promise = yield from master.solve(stride.reach)
+            trials.append((yield from self._try(node, timetables, allowance, nodes)))
             if trials[-1].bound > best[1] - 1:
                 return replace(node, bound=trials[-1].bound)
             if stride.accepts(trials[-1].estimate):
                 master.recentre()
         highest = max(trials, key=attrgetter("estimate"))
-        if highest.estimate - max(node.bound, highest.bound) > max(1, promise - highest.estimate):
+        if highest.estimate - max(node.bound, highest.bound) > max(1, (promise - highest.estimate) / 2):
             master.rows.dual[:] = highest.duals  # a longer search there gains more than further rounds would
-            trials.append((yield from self._try(node, timetables, allowance, NODES_IN_A_PROOF)))
+            highest = yield from self._try(node, timetables, allowance, NODES_IN_A_PROOF)
+            trials.append(highest)
         proved = max(trials, key=attrgetter("bound"))
         return replace(
             node,
             allowed=node.allowed & ~(proved.bound + proved.rises >= best[1]),
             centre=master.rows.centre.copy(),
-            runs=master.runs,
+            runs=node.runs if is_new_root else master.runs,
             reduced_costs=highest.reduced_costs,
             room_prices=self._packing.prices.copy(),
             reach=stride.reach,

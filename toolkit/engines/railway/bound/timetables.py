@@ -49,7 +49,7 @@ class Timetables:
         highs.changeColsCost(len(self.x), self.x, values / unit)
         for _ in range(1 + rows):  # a bound follows from any duals, so a solver that cycles can be left
             highs.run()
-            pivots = highs.getInfoValue("simplex_iteration_count")[1]
+            pivots = highs.getInfo().simplex_iteration_count  # negative if the model is empty
             yield WORK_PER_SOLVE + rows + max(0, pivots) * (10 + rows // 50)
             if highs.getModelStatus() != HighsModelStatus.kIterationLimit:
                 break
