@@ -10,6 +10,7 @@ import toolkit
 from tests.brute_force import optimum
 from tests.railways import random_railway
 from toolkit.engines.control import Control
+from toolkit.engines.railway import portfolio
 from toolkit.engines.railway.encoding import encode
 from toolkit.engines.railway.engine import solve_railway
 from toolkit.engines.railway.search.cooling import Annealer, Run
@@ -22,16 +23,22 @@ def hub():
     return toolkit.generate_railway("hub", 90, kinds_of_set=2, container_rows=True)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_compiled_search_finds_the_optimum_of_brute_force(seed):
-    week = random_railway(seed)
+    week = random_railway(seed, large=seed % 2 == 0)
     problem = encode(week).problem
     if len(problem.candidates):
-        found, _ = solve_railway(problem, None, Settings(effort=0.02), Control())
+        found, _ = solve_railway(problem, None, Settings(effort=0.05), Control())
         assert (found and problem.score(found)) == optimum(week)
     else:
         verdict = toolkit.solve(week).verdict
         assert (verdict and verdict.rank[:2]) == optimum(week)
+
+
+def test_a_small_railway_is_proved_optimal():
+    week = toolkit.generate_railway("shuttle", 22, hours=48)
+    assert portfolio.TINY < len(encode(week).problem.candidates) < portfolio.SMALL
+    assert toolkit.solve(week, effort=0.3).status == "optimal"
 
 
 def test_threads_change_only_the_speed(hub):

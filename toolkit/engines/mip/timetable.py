@@ -72,9 +72,11 @@ def _sets_end_as_begun(network: Network, trains: Trains) -> Rows:
     return Rows(row.size, [(row[network.pool_kind], trains.waiting[:, network.ends], 1)], begun, begun)
 
 
-def cheapest_timetable(problem: Railway, cost: np.ndarray, control: Control) -> Ints | None:
+def cheapest_timetable(
+    problem: Railway, cost: np.ndarray, control: Control, nodes: int | None = None
+) -> Ints | None:
     """One that can run, with no thought of cargo. `cost` is by slot and pool. None if none was found."""
     columns, found = Columns(), list[Floats]()
     trains = add_trains(columns, problem, cost)
-    minimise(columns.subject_to(*train_rules(problem, trains)), None, control, None, found.append)
+    minimise(columns.subject_to(*train_rules(problem, trains)), None, control, nodes, found.append)
     return trains.timetable(found[-1]) if found else None

@@ -12,7 +12,7 @@ from toolkit.engines.control import Control
 from toolkit.engines.railway.bound import proof
 from toolkit.engines.railway.problem import Railway, Solution
 from toolkit.engines.railway.search.annealing import anneal_railway, load_solution, unload_excess
-from toolkit.engines.railway.search.attempts import fresh_run, regional_run, workable_start
+from toolkit.engines.railway.search.attempts import fresh_run, regional_run, rounded_start, workable_start
 from toolkit.engines.railway.search.cooling import Annealer, Run
 from toolkit.engines.railway.search.crossover import Scored, improved_by, rebased, scored
 from toolkit.engines.settings import Settings
@@ -26,6 +26,7 @@ MOVES_PER_RUN = 1000  # what setting up a run takes, in moves
 FIRST_SWEEPS, FRESH_SWEEPS = 100, (600, 5000)  # of the first plan, and of later ones at first and at most
 MOST_FIRST_MOVES = 150_000  # so that a plan comes soon
 FRESH_SHARE = 0.3  # of the work
+CHANCE_OF_A_GUIDE = 0.5  # that a fresh run begins from the bound's fractional timetable
 REGIONS_PER_LANE = 6  # in a round
 
 
@@ -69,12 +70,18 @@ class _Search:
                 self._fresh_work <= FRESH_SHARE * self._work and affordable > FIRST_SWEEPS
             ):
                 own = max(FIRST_SWEEPS, min(sweeps, affordable))
-                runs = [fresh_run(problem, start, self.best, own, self._rng) for _ in range(self._lanes)]
+                runs = [self._fresh_run(start, own) for _ in range(self._lanes)]
                 self._fresh_work += self._play_round(runs)
                 sweeps = min(3 * sweeps, FRESH_SWEEPS[1])
             else:
                 regions = range(self._lanes * REGIONS_PER_LANE)
                 self._play_round([regional_run(problem, self.best, self._rng) for _ in regions])
+
+    def _fresh_run(self, start: Solution, sweeps: int) -> Run:
+        problem, rng = self._problem, self._rng
+        if (self.proof.bound or self.best is None) and rng.random() < CHANCE_OF_A_GUIDE:
+            start = rounded_start(problem, start, self.proof.guide(rng).runs, rng, self._control)
+        return fresh_run(problem, start, self.best, sweeps, rng)
 
     def _is_finished(self) -> bool:
         is_optimal = self.best is not None and self.best.score == (self._least_stranded, self.proof.bound)

@@ -9,14 +9,16 @@ import numpy as np
 
 from toolkit.engines.control import Control
 from toolkit.engines.mip.timetable import cheapest_timetable
-from toolkit.engines.problem import Flags
+from toolkit.engines.problem import Flags, Floats
 from toolkit.engines.railway.network import IDLE
 from toolkit.engines.railway.problem import Railway, Solution
 from toolkit.engines.railway.search.cooling import Parameters, Run
 from toolkit.engines.railway.search.crossover import Scored
 
+WANTED_TRAIN, OTHER_TRAIN, TRAIN_THAT_NEEDS_CARGO = -4, 1, 9  # their costs, in mending a timetable
 REGION_TRAINS = (6, 40)  # the fewest and the most
 REGION_SWEEPS = (150, 300, 600)
+ROUNDED_UP_FROM, ROUNDING_NODES = (0.3, 0.7), 10
 HEATS = (0.1, 0.3, 1.0)
 CHANCE_OF_A_LINE = 0.7  # that a region keeps to one terminal's routes, or to one route where there are no sets
 CHANCE_OF_OTHER_TRAINS = 0.4  # that a run is pushed towards more trains or fewer
@@ -29,8 +31,20 @@ def workable_start(problem: Railway, start: Solution | None, control: Control) -
         return start
     is_wanted = start.timetable[:, None] == np.arange(problem.room.shape[1])
     needs_cargo = (problem.min_load > 0) & (start.timetable == IDLE)
-    timetable = cheapest_timetable(problem, np.where(is_wanted, -4, 1 + 8 * needs_cargo[:, None]), control)
+    cost = np.where(
+        is_wanted, WANTED_TRAIN, np.where(needs_cargo, TRAIN_THAT_NEEDS_CARGO, OTHER_TRAIN)[:, None]
+    )
+    timetable = cheapest_timetable(problem, cost, control)
     return None if timetable is None else start._replace(timetable=timetable)
+
+
+def rounded_start(
+    problem: Railway, start: Solution, runs: Floats, rng: np.random.Generator, control: Control
+) -> Solution:
+    """With a timetable that can run, near a fractional one. Failing that, it is `start` as it was."""
+    threshold = rng.uniform(*ROUNDED_UP_FROM, runs.shape)
+    timetable = cheapest_timetable(problem, np.round(1000 * (threshold - runs)), control, ROUNDING_NODES)
+    return start if timetable is None else start._replace(timetable=timetable)
 
 
 def fresh_run(
