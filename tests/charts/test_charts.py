@@ -11,7 +11,7 @@ from tests.support import booking, week_of
 from toolkit import charts
 from toolkit.charts.screen import MIME_TYPE, NOTHING_TO_SHOW
 from toolkit.charts.studies import trends
-from toolkit.charts.theme import thinned
+from toolkit.charts.theme import on_time_axis, thinned
 from toolkit.display.prose import say, table
 
 
@@ -77,3 +77,10 @@ def test_nearly_equal_weeks_get_labels_that_differ():
         {"week": ["a", "b"], "cash_per_teu": [9, 9.5], "load_factor": shares, "preferred_share": shares}
     )
     assert all(len(set(labels)) == len(labels) > 1 for labels in axis_labels(trends(weeks)))
+
+
+def test_bars_of_paths_that_are_minutes_apart_do_not_overlap():
+    times = pd.to_datetime(["2027-01-04 06:06", "2027-01-04 05:42", "2027-01-04 09:00"])
+    bars = on_time_axis(pd.DataFrame({"departure": times}))
+    edges = [f"{left:%H:%M} {right:%H:%M}" for left, right in zip(bars["left"], bars["right"], strict=True)]
+    assert edges == ["05:56 06:31", "05:17 05:52", "08:35 09:25"]

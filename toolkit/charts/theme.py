@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from toolkit.charts import screen
-from toolkit.model.units import when
+from toolkit.model.units import HOUR, when
 
 Chart = Any  # Altair's chart classes share no useful base
 
@@ -102,10 +102,16 @@ def whole_axis() -> alt.Axis:
 
 def on_time_axis(table: pd.DataFrame) -> pd.DataFrame:
     """Replaces `departure` by a label and a bar's edges. They are called UTC so that no browser shifts them."""
-    times, half = table["departure"].dt.tz_localize("UTC"), pd.Timedelta(minutes=25)
+    times = table["departure"].dt.tz_localize("UTC")
+    distinct = times.drop_duplicates().sort_values()
+    # Paths may be minutes apart, so an edge stops short of the next bar.
+    before, after = (
+        (distinct.diff(way).abs().fillna(HOUR).clip(upper=HOUR) * 5 // 12).set_axis(distinct)[times].to_numpy()
+        for way in (1, -1)
+    )
     labels = [when(time) for time in table["departure"]]
     return table.drop(columns="departure").assign(
-        label=labels, time=times, left=times - half, right=times + half
+        label=labels, time=times, left=times - before, right=times + after
     )
 
 

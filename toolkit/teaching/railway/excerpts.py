@@ -7,6 +7,7 @@ from typing import Any
 
 import tomli_w
 
+from toolkit.model.railway import Figures
 from toolkit.model.schema import Schema
 from toolkit.model.service import Service
 from toolkit.model.units import count
@@ -60,9 +61,9 @@ def _entries(
 
 
 def _table(header: str, entry: Schema, keys: Collection[str] | None) -> Iterator[str]:
-    stated = entry.model_dump(include=None if keys is None else set(keys), exclude_defaults=True)
-    in_order = sorted(stated.items(), key=lambda item: item[0] in ("capacity", "max_tonnes", "quota"))
-    if lines := [line for key, value in in_order for line in _lines(key, value)]:
+    stated = entry.model_dump(exclude_defaults=True)
+    keys = keys or sorted(stated, key=lambda key: key in Figures.model_fields)  # its name before its figures
+    if lines := [line for key in keys if key in stated for line in _lines(key, stated[key])]:
         yield "\n".join([header, *lines])
 
 
