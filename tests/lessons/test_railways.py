@@ -76,3 +76,25 @@ def test_a_week_with_no_path_has_nothing_to_teach(tmp_path):
     (tmp_path / "paths.csv").write_text("time\n")
     with pytest.raises(toolkit.InputError, match="holds no path"):
         run_lesson("01", week_folder=str(tmp_path))
+
+
+def test_a_real_railway_ends_with_her_own_week(folder):
+    lesson = run_lesson("13", week_folder=folder)
+    assert lesson.numbers("the one that keeps every rule #") == [355]
+    assert lesson.numbers("Fees for paths and sets, # a week") == [70]
+    assert lesson.text.count("no such rule") == 1  # it has no quota
+    assert [chart["title"]["text"] for chart in lesson.charts] == ["What each rule costs", "Each set's week"]
+
+
+def test_a_real_railway_has_nothing_to_add_to_the_thesis():
+    lesson = run_lesson("13", week_folder=str(toolkit.sample("six")))
+    assert lesson.numbers("for a total of #") == [466] and lesson.text.count("no such rule") == 6
+    assert "no rule beyond the thesis" in lesson.text and "no diagram" in lesson.text
+
+
+def test_what_if_asks_a_railways_questions(folder):
+    lesson = run_lesson("09", week_folder=folder)
+    table = lesson.names["comparison"].table.set_index("scenario")
+    assert table.loc[["no weight limit", "no splitting"], "total_cost"].tolist() == [200, 800]
+    assert "apart from fees 70 higher" in lesson.text
+    assert set(lesson.names["switched"].query("scenario == 'no splitting'")["booking"]) == {"A"}

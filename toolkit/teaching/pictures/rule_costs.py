@@ -5,7 +5,6 @@ import pandas as pd
 
 from toolkit.charts.theme import (
     BLUE,
-    GREY,
     INK,
     ORANGE,
     SKY,
@@ -31,7 +30,6 @@ def rule_costs(steps: pd.DataFrame, currency: str = "") -> Chart:
     table = table.assign(
         kind=[unfair if more else fair for more in strands_more],
         note=[_note(row) for row in table.to_dict("records")],
-        lower_bound=table["lower_bound"].where(table["lower_bound"] > 0),
     )[["step", "total_cost", "lower_bound", "kind", "note"]]
     x = alt.X(
         "total_cost:Q",
@@ -48,13 +46,12 @@ def rule_costs(steps: pd.DataFrame, currency: str = "") -> Chart:
         .mark_rule(color=SKY, strokeWidth=9)
         .encode(x, alt.X2("lower_bound"))
     )
-    path = base.mark_line(color=GREY, strokeWidth=1).encode(x)
     shown = {kind: colour for kind, colour in PLANS.items() if kind in set(table["kind"])}
     plans = base.mark_circle(size=130, opacity=1).encode(x, colours("kind", shown))
     notes = base.mark_text(align="left", dx=10, color=INK, fontSize=12).encode(
         x=alt.value(alt.expr("width")), text="note:N"
     )
-    return titled(bars + path + plans + notes, "What each rule costs", KEY, 38 * len(steps), WIDTH - 280)
+    return titled(bars + plans + notes, "What each rule costs", KEY, 38 * len(steps), WIDTH - 280)
 
 
 def _note(step: dict) -> str:

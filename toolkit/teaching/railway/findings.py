@@ -13,7 +13,7 @@ from toolkit.teaching.wording import listed
 NO_PLAN = "The search found no legal plan, which is no proof that none exists."
 
 
-def plan_in_words(result: Result) -> str:
+def plan_in_words(result: Result, subject: str = "The plan") -> str:
     if (verdict := result.verdict) is None:
         return NO_PLAN
     empty = f" ({empty_trains(result):,} empty)" if empty_trains(result) else ""
@@ -26,7 +26,7 @@ def plan_in_words(result: Result) -> str:
     if verdict.stranded_teu:
         doings.append(f"strands {verdict.stranded_teu:,} TEU")
     total = money(verdict.total_cost, result.week.service.currency)
-    return f"The plan {listed(doings)}, for a total of {total}. {result.guarantee}"
+    return f"{subject} {listed(doings)}, for a total of {total}."
 
 
 def what_breaks(step: Step) -> str:

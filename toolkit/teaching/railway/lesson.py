@@ -35,7 +35,10 @@ class RailwayLesson:
 
     def show_thesis(self) -> None:
         result = self.plans[THESIS]
-        display(listing(excerpt(result.week.service, THESIS)), say(findings.plan_in_words(result)))
+        guarantee = result.guarantee if result.verdict else ""
+        display(
+            listing(excerpt(result.week.service, THESIS)), say(f"{findings.plan_in_words(result)} {guarantee}")
+        )
 
     def show_rule(self, name: str) -> None:
         if name not in RULES:
@@ -46,7 +49,7 @@ class RailwayLesson:
         display(
             listing(excerpt(step.after.week.service, name)),
             say(findings.what_breaks(step)),
-            say(f"{findings.plan_in_words(step.after)} {findings.what_it_costs(step)}"),
+            say(f"{findings.plan_in_words(step.after, 'The new plan')} {findings.what_it_costs(step)}"),
         )
 
     def show_steps(self) -> None:

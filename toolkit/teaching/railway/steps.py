@@ -100,6 +100,7 @@ def step_table(plans: dict[str, Result]) -> pd.DataFrame:
     steps, rows = steps_between(plans), []
     for name, result in plans.items():
         row = result.summary | {"step": name, "empty_trains": empty_trains(result), "finding": ""}
+        row["lower_bound"] = result.lower_bound or None  # 0 proves nothing
         if step := steps.get(name):
             row |= {"step": f"+ {name}", "difference": step.difference, "finding": step.finding}
         rows.append(row)
