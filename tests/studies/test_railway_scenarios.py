@@ -7,6 +7,7 @@ import pytest
 import toolkit
 from tests.studies.support import BACK, OUT, RAILWAY, boxes, railway, write_railway
 from tests.support import SERVICE_TOML, write_week
+from toolkit import charts
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.loads import KILOGRAMS, TEU
 from toolkit.studies import comparison
@@ -31,6 +32,8 @@ def test_totals_count_splitting_and_fees_stand_apart():
         [200, 0, 70, "apart from fees 70 higher, proved cheaper"],
     ]
     assert "fees of 70 besides" in repr(study)
+    chart = charts.cost_differences(study.table)
+    assert set(chart.data["kind"]) == {"proved"} and chart.title.subtitle == "Fees are left out."
 
 
 def test_a_corridors_table_gains_no_column():

@@ -130,10 +130,11 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
         for row in table.itertuples()
     ]
     kinds = np.select(
-        [table["finding"].str.contains("strands|booked"), table["finding"].str.startswith("proved")],
+        [table["finding"].str.contains("strands|booked"), table["finding"].str.contains("proved")],
         ["different cargo", "proved"],
         "within search noise",
     )
+    key = "Fees are left out." if "fees" in comparison and comparison["fees"].nunique() > 1 else ""
     table = table[["scenario", "difference", "finding"]].assign(off=off, kind=kinds)
     table["label"] = [f"{name}: {words}" for name, words in zip(table["scenario"], off, strict=True)]
     # Each name stands above its bar, and not beside it, so that the chart fits a phone.
@@ -156,7 +157,7 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
         x=alt.value(0), text="label:N"
     )
     zero = base.mark_tick(color=INK, size=20).encode(alt.X(datum=0))
-    return titled(bars + zero + notes, "What each scenario costs or saves", "", 50 * max(1, len(table)))
+    return titled(bars + zero + notes, "What each scenario costs or saves", key, 50 * max(1, len(table)))
 
 
 def sweep(table: pd.DataFrame, setting: str, currency: str = "") -> Chart:
