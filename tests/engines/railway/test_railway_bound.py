@@ -48,8 +48,8 @@ def test_the_bound_is_never_above_the_optimum():
 
 def test_the_bound_mostly_reaches_the_optimum():
     bounds, optima = np.array([pair for seed in SEEDS if (pair := bound_and_optimum(seed))]).T
-    assert (bounds == optima).mean() > 0.6
-    assert (bounds / optima.clip(1))[optima > 0].mean() > 0.98
+    assert (bounds == optima).mean() > 0.7
+    assert (bounds / optima.clip(1))[optima > 0].mean() > 0.995
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -8,7 +8,7 @@ from operator import attrgetter
 import numpy as np
 
 from toolkit.engines.control import Control, Score
-from toolkit.engines.railway.bound.branching import children
+from toolkit.engines.railway.bound.branching import Branching
 from toolkit.engines.railway.bound.columns import add_off_rail_columns, add_train_columns, set_profits_to_beat
 from toolkit.engines.railway.bound.descent import descend, refresh
 from toolkit.engines.railway.bound.guide import Guide
@@ -28,7 +28,7 @@ KERNELS = (
     refresh,
 )
 ROUNDS = 8  # that the lowest node gets at a time
-SETTLED = 0.04  # a node is branched on once further rounds promise less than this share of its gap
+SETTLED = 0.1  # a node is branched on once further rounds promise less than this share of its gap
 WIDEST_GAP = 0.015  # of the bound. Any more is likelier to be the plan's fault.
 MOST_OPEN_BYTES = 200 * 2**20
 
@@ -65,19 +65,19 @@ class Proof:
         return Relaxation(self._problem)
 
     def _grow(self) -> Task[None]:
-        self._open = [self._relaxation.root(*self._open[:1])]
-        while self.bound < self._best[1] and (nodes := self._successors(self._open[0])):
+        self._open, branching = [self._relaxation.root(*self._open[:1])], Branching(self._problem)
+        while self.bound < self._best[1] and (nodes := self._successors(self._open[0], branching)):
             raised = []
             for node in nodes:
                 raised.append((yield from self._relaxation.ascend(node, ROUNDS, self._best)))
-            del self._open[0]
+            branching.learn(self._open.pop(0), raised)
             for node in raised:
                 insort(self._open, node, key=attrgetter("bound"))
             self.bound = max(self.bound, math.ceil(min(self._open[0].bound, self._best[1])))
 
-    def _successors(self, node: Node) -> list[Node]:
+    def _successors(self, node: Node, branching: Branching) -> list[Node]:
         """The node itself while more rounds would pay, and then its children."""
         gap = min(self._best[1] - node.bound, WIDEST_GAP * node.bound + 1)
-        if node.promise - node.value > SETTLED * gap and node.reach > LEAST_REACH:
+        if node.promise - max(node.value, node.bound) > SETTLED * gap and node.reach > LEAST_REACH:
             return [node]
-        return children(self._problem, node) if len(self._open) * node.size < MOST_OPEN_BYTES else []
+        return branching.children(node) if len(self._open) * node.size < MOST_OPEN_BYTES else []

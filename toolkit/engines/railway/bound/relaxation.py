@@ -44,8 +44,8 @@ class Node:
     room_prices: Floats  # by train and resource
     reach: float = FIRST_REACH
     bound: float = 0.0
-    value: float = -math.inf  # the best estimate at this node's own duals
-    promise: float = math.inf  # of the master, for the last duals
+    value: float = -math.inf  # the estimate at the centre
+    promise: float = math.inf  # what another round may reach
 
     @property
     def size(self) -> int:
@@ -71,13 +71,15 @@ class Stride:
 
     reach: float
     to_beat: float
+    proved: float  # at the centre
 
-    def accepts(self, estimate: float) -> bool:
-        if estimate > self.to_beat:
-            self.reach, self.to_beat = min(MOST_REACH, self.reach * REACH_GROWTH), estimate
+    def accepts(self, trial: Trial) -> bool:
+        if trial.estimate > self.to_beat:
+            self.reach = min(MOST_REACH, self.reach * REACH_GROWTH)
+            self.to_beat, self.proved = trial.estimate, trial.bound
             return True
         self.reach = max(LEAST_REACH, self.reach * REACH_SHRINKAGE)
-        self.to_beat -= DOUBT * (self.to_beat - estimate)
+        self.to_beat = max(self.proved, self.to_beat - DOUBT * (self.to_beat - trial.estimate))
         return False
 
 
@@ -106,8 +108,8 @@ class Relaxation:
         timetables = Timetables(self._problem, node.allowed, node.counts)
         master.restrict(timetables, allowance, node.centre)
         yield WORK_PER_ASCENT
-        trials, stride, promise = list[Trial](), Stride(node.reach, node.value), math.inf
-        is_new_root = not node.counts and node.value == -math.inf
+        trials, stride = list[Trial](), Stride(node.reach, node.value, min(node.value, node.bound))
+        promise, is_new_root = math.inf, node.value == -math.inf
         nodes = NODES_WHEN_CLOSE if node.promise < (1 + CLOSE) * node.bound else NODES_WHEN_FAR
         for _ in range(1 if is_new_root else rounds):
             if not is_new_root:
@@ -115,13 +117,16 @@ class Relaxation:
             trials.append((yield from self._try(node, timetables, allowance, nodes)))
             if trials[-1].bound > best[1] - 1:
                 return replace(node, bound=trials[-1].bound)
-            if stride.accepts(trials[-1].estimate):
+            promised_rise = promise - stride.to_beat
+            if stride.accepts(trials[-1]):
                 master.recentre()
+                promise = stride.to_beat + promised_rise  # the next step may gain as much again
         highest = max(trials, key=attrgetter("estimate"))
         if highest.estimate - max(node.bound, highest.bound) > max(1, (promise - highest.estimate) / 2):
             master.rows.dual[:] = highest.duals  # a longer search there gains more than further rounds would
             highest = yield from self._try(node, timetables, allowance, NODES_IN_A_PROOF)
             trials.append(highest)
+            stride.to_beat = highest.estimate
         proved = max(trials, key=attrgetter("bound"))
         return replace(
             node,
@@ -132,7 +137,7 @@ class Relaxation:
             room_prices=self._packing.prices.copy(),
             reach=stride.reach,
             bound=max(node.bound, proved.bound),
-            value=highest.estimate,
+            value=stride.to_beat,
             promise=promise,
         )
 
