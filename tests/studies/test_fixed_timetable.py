@@ -29,7 +29,7 @@ def test_returns_that_are_not_listed_are_chosen_and_may_run_empty():
     train = {"capacity": 20, "min_load": 8, "cost": 100}
     trains, assumed = fixed(timetable=[OUT], train=train)
     assert len(trains) == 4 and trains[::2] == ["Mon 05:30", "Tue 05:30"]
-    assert "no train on 'import'" in assumed and "the search chooses them" in assumed
+    assert "no train on 'import'" in assumed and "the search chooses the trains" in assumed
 
 
 def test_a_closure_also_cancels_the_train_that_is_left_without_a_set():

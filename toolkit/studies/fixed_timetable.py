@@ -82,7 +82,7 @@ def _on_times_without_a_path(week: Week) -> Iterator[str]:
 def _on_routes(unserved: list[str], free_routes: list[str]) -> Iterator[str]:
     lacks = f"The timetable lists no train on {some([repr(name) for name in unserved])}"
     if free_routes:
-        yield f"{lacks}. The sets need those trains, so the search chooses them, and they may run empty."
+        yield f"{lacks}. The sets must get back, so the search chooses the trains there, even empty ones."
     elif unserved:
         yield f"{lacks}, so that cargo goes by road or is stranded."
 
