@@ -4,6 +4,7 @@ import csv
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ SERVICE = {
     "cargo": {"default": {"early": 12, "late": 25}},
 }
 LONG_LIMIT = {"trains": 500, "hours": 8000}
-SPLIT = {"split_oversize": True}
+SPLIT, PIECES = {"split_oversize": True}, {"split_cost": 800}
 
 
 @dataclass(frozen=True)
@@ -37,20 +38,40 @@ class Extreme:
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "service.toml").write_text(toml_text(service), encoding="utf-8")
         room = service["hours"] - max(self.width, self.alternative_after + 1) + 1
+        routes = cycle([route["name"] for route in service.get("routes", ())] or [""])
         with (folder / "bookings.csv").open("w", newline="") as file:
             rows = csv.writer(file)
-            rows.writerow(["booking", "teu", "preferred_from", "preferred_to", "alt1_from", "alt1_to"])
+            rows.writerow(["booking", "teu", "preferred_from", "preferred_to", "alt1_from", "alt1_to", "route"])
             for number in range(self.bookings):
                 first = START + number * room // self.bookings * HOUR
                 other = first + self.alternative_after * HOUR if self.alternative_after else ""
                 rows.writerow(
-                    [f"B{number}", self.teu(number), first, first + (self.width - 1) * HOUR, other, other]
+                    [
+                        f"B{number}",
+                        self.teu(number),
+                        first,
+                        first + (self.width - 1) * HOUR,
+                        other,
+                        other,
+                        next(routes),
+                    ]
                 )
         return folder
 
 
 def _periods(number: int, **more: int) -> list[dict[str, Any]]:
     return [{"first": START + 3 * n * HOUR, "last": START + 3 * n * HOUR, **more} for n in range(number)]
+
+
+def _hub(spokes: int, sets: int, **service: Any) -> dict[str, Any]:
+    """Every set is a kind of its own."""
+    legs = [ends for spoke in range(spokes) for ends in (("Hub", f"T{spoke}"), (f"T{spoke}", "Hub"))]
+    return {
+        "routes": [{"name": f"{a}-{b}", "origin": a, "destination": b, "run_minutes": 200} for a, b in legs],
+        "sets": [{"name": f"Set {n}", "at": "Hub", "capacity": 68 + n} for n in range(sets)],
+        "train": {"min_load": 0},
+        **service,
+    }
 
 
 EXTREMES = {
@@ -75,4 +96,12 @@ EXTREMES = {
         2, 4, {"train": {"capacity": 10**6}, "road": {"cost_per_teu": 10**11}}, teu=lambda _: 10**6
     ),
     "dearest trains": Extreme(40, 24, {"hours": 168, "train": {"cost": 99_999_999_999.99}}),
+    "two years of sets": Extreme(20_000, 24, _hub(1, 14, bookings=PIECES)),
+    "most routes": Extreme(20_000, 24, _hub(100, 10, hours=168)),
+    "most sets": Extreme(5000, 24, _hub(7, 200, hours=168)),
+    "widest pieces": Extreme(176, TWO_YEARS, {"bookings": PIECES}),
+    "most bookings in pieces": Extreme(200_000, 15, {"train": {"capacity": 400}, "bookings": PIECES}),
+    "huge pieces": Extreme(
+        300, 100, {"train": {"capacity": 10**6}, "bookings": PIECES}, teu=lambda number: 310_000 + number
+    ),
 }

@@ -24,6 +24,7 @@ MOST_SPANNED_HOURS = 30_000_000
 MOST_RULES = {"closures": 20_000, "slot_costs": 20_000, "timetable": 1000}
 MOST_ENTRIES = {"routes": 200, "paths": 10_000, "sets": 200}
 MOST_QUOTAS, MOST_SLOTS = 10, 100_000
+MOST_WORKINGS = 500_000  # the sets times the departures on offer
 MOST_LIMIT_HOURS = 500_000  # the number of limits times the hours planned
 MOST_SPANS_ON_A_SLOT = 25_000
 LARGEST_TOTAL = 7 * 10**13  # under 2**46, up to which a float tells every cent from the next
@@ -62,6 +63,9 @@ def _require_modest_railway(service: Service) -> None:
     if (slots := _slots(service)) > MOST_SLOTS:
         cause = f"Its routes offer up to {slots:,} departures"
         raise _too_large("service", "hours", cause, MOST_SLOTS, FEWER_WEEKS.capitalize())
+    if (workings := slots * len(service.sets)) > MOST_WORKINGS:
+        cause = f"{len(service.sets):,} sets times {slots:,} departures make {workings:,}"
+        raise _too_large("service", "sets", cause, MOST_WORKINGS, FEWER_WEEKS.capitalize())
 
 
 def _slots(service: Service) -> int:

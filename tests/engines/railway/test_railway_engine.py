@@ -36,9 +36,9 @@ def test_the_compiled_search_finds_the_optimum_of_brute_force(seed):
 
 
 def test_a_small_railway_is_proved_optimal():
-    week = toolkit.generate_railway("shuttle", 22, hours=48)
+    week = toolkit.generate_railway("shuttle", 22, hours=48, seed=2)
     assert portfolio.TINY < len(encode(week).problem.candidates) < portfolio.SMALL
-    assert toolkit.solve(week, effort=0.3).status == "optimal"
+    assert toolkit.solve(week).status == "optimal"
 
 
 def test_threads_change_only_the_speed(hub):

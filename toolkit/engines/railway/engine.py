@@ -5,6 +5,7 @@ So without a time limit, the number of threads changes the speed and nothing els
 """
 
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from toolkit.engines.railway.search.attempts import fresh_run, regional_run, rou
 from toolkit.engines.railway.search.cooling import Annealer, Run
 from toolkit.engines.railway.search.crossover import Scored, improved_by, rebased, scored
 from toolkit.engines.settings import Settings
+from toolkit.engines.workload import BYTES_FOR_LANES
 
 KERNELS = (anneal_railway, load_solution, unload_excess, *proof.KERNELS)
 MICROSECONDS_PER_MOVE = 3  # the bound counts its work in those
@@ -27,6 +29,7 @@ FIRST_SWEEPS, FRESH_SWEEPS = 100, (600, 5000)  # of the first plan, and of later
 MOST_FIRST_MOVES = 150_000  # so that a plan comes soon
 FRESH_SHARE = 0.3  # of the work
 CHANCE_OF_A_GUIDE = 0.5  # that a fresh run begins from the bound's fractional timetable
+LANE_BYTES_PER_CELL = 200
 REGIONS_PER_LANE = 6  # in a round
 
 
@@ -34,10 +37,17 @@ def solve_railway(
     problem: Railway, start: Solution | None, settings: Settings, control: Control
 ) -> tuple[Solution | None, int]:
     """The problem has a usable slot and a booking. `start` need not be legal."""
+    control = replace(control, threads=min(control.threads, _affordable_lanes(problem)))
     with ThreadPoolExecutor(control.threads, "railweek-lane") as pool:
         search = _Search(problem, settings, control, pool)
         search.run(start)
     return search.best.solution if search.best else None, search.proof.bound
+
+
+def _affordable_lanes(problem: Railway) -> int:
+    """A lane holds a working plan, and its share of the plans that a round returns."""
+    lane = LANE_BYTES_PER_CELL * len(problem.cell_lot) + 2 * problem.room.nbytes
+    return max(1, BYTES_FOR_LANES // lane)
 
 
 class _Search:
