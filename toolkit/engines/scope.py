@@ -20,8 +20,8 @@ def rules_beyond_the_thesis(week: Week) -> list[str]:
 
 def require_thesis_model(week: Week, fix: str = "Plan it with hybrid or mip.") -> None:
     if rules := rules_beyond_the_thesis(week):
-        listed = " or ".join(filter(None, [", ".join(rules[:-1]), rules[-1]]))
-        raise refusal("engine", f"cls solves the thesis's model, which has no {listed}. This week does.", fix)
+        listed = " and ".join(filter(None, [", ".join(rules[:-1]), rules[-1]]))
+        raise refusal("engine", f"This week has {listed}, which cls, the thesis's search, lacks.", fix)
 
 
 def is_corridor(week: Week) -> bool:
