@@ -121,6 +121,14 @@ def _push(sack: Knapsack, top: int, turn: tuple[int, int, int], amounts: tuple[f
 
 
 @step
+def _highest_stacked(sack: Knapsack, top: int) -> float:
+    highest = -np.inf
+    for at in range(top):
+        highest = max(highest, sack.stacked[at, 2])
+    return highest
+
+
+@step
 def _dive(sack: Knapsack, width: int, top: int, length: int, bar: float) -> tuple[int, int, float, int]:
     """Follows the best path on from the stack's entry at `top`, and stacks the turnings that might beat `bar`.
 
@@ -174,7 +182,9 @@ def search(
     best, bar, nodes = floor, floor, 0
     while top:
         haste = min(1.0, (nodes / budget - PATIENCE) / (1 - PATIENCE))
-        bar = max(bar, best + haste * (relaxed - best) if haste > 0 else best)
+        bar = max(bar, best)
+        if haste > 0:
+            bar = max(bar, best + haste * (_highest_stacked(sack, top) - best))
         top, length, profit, visited = _dive(sack, width, top - 1, length, bar + TOLERANCE)
         nodes += visited
         if profit > best and sack.left[TEU] <= most_unused:

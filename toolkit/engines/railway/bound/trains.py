@@ -45,9 +45,16 @@ def trains_of(problem: Railway) -> Trains:
         problem.min_load[slot],
         is_exact=lots * (room[:, TEU] / teu.clip(1)) <= MOST_LOTS_EXACTLY,
         candidate_start=problem.candidate_start,
-        candidates=problem.candidates,
+        candidates=_smallest_first(problem),
         cell_start=np.concatenate([[0], np.cumsum(cells)]),
     )
+
+
+def _smallest_first(problem: Railway) -> Ints:
+    """Each slot's candidates. The search decides the last first, and bounds are weak until the largest are."""
+    options, slot = problem.candidates, problem.option_slot[problem.candidates]
+    shares = problem.booking_load[problem.option_booking[options]] / problem.room.max(axis=1)[slot].clip(1)
+    return options[np.lexsort((shares.max(axis=1), slot))]
 
 
 def over_candidates(problem: Railway, amounts: Ints) -> Ints:
