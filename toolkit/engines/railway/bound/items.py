@@ -127,6 +127,7 @@ def list_items(
                     _add_item(sack, last, last - 1, cargo.box_load[first_lot + at], bundle, bundle * surplus)
                     items.cell[last], items.boxes[last] = cell + at, bundle
                     left, bundle = left - bundle, 2 * bundle
+        if last > before:
             last += 1
             _add_item(sack, last, last - 1, cargo.box_load[first_lot], 0, -_charge(cargo, multipliers, option))
             sack.after_skipping[last], items.cell[last], items.boxes[last] = before, cell, CHARGE

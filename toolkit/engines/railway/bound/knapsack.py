@@ -15,7 +15,7 @@ from toolkit.engines.railway.problem import TEU
 
 END = 0  # no item
 # Each table has the prices times one of these. Half a load may be light or heavy, and then the first is weak.
-PRICE_FACTORS = (1.0, 0.0, 2.0)
+PRICE_FACTORS = (1.0, 0.0, 0.25, 2.0, 5.0)
 TOLERANCE = 1e-4  # cents, by which the search may miss the best profit
 PATIENCE = 0.3  # the share of its budget for which the search misses no more than that
 
@@ -108,6 +108,12 @@ def _fits(sack: Knapsack, item: int) -> bool:
 
 
 @step
+def _is_idle_charge(sack: Knapsack, taken: int, then: int) -> bool:
+    """Whether a charge would buy no box. Where charges are slight, such paths would multiply every load."""
+    return sack.load[taken, TEU] == 0 and sack.after_skipping[taken] == then
+
+
+@step
 def _add_to_room(sack: Knapsack, item: int, times: int) -> None:
     for resource in range(len(sack.left)):
         sack.left[resource] += times * sack.load[item, resource]
@@ -148,6 +154,8 @@ def _dive(sack: Knapsack, width: int, top: int, length: int, bar: float) -> tupl
         skipped, then, column = sack.after_skipping[item], sack.after_taking[item], sack.left[TEU] * (width > 1)
         without, added = profit + _most_to_come(sack, skipped * width + column, rent), -np.inf
         more_profit, less_rent, nodes = profit + sack.profit[item], rent - sack.rent[item], nodes + 1
+        if length and _is_idle_charge(sack, sack.path[length - 1], skipped):
+            without = -np.inf
         if _fits(sack, item):
             added = more_profit + _most_to_come(
                 sack, then * width + column - _columns(sack, item, width), less_rent
