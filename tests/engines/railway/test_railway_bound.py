@@ -91,7 +91,7 @@ def test_it_does_nothing_once_told_to_stop():
     proof = Proof(problem, control)
     proof.improve(best, 10**12)
     assert (proof.bound, proof.is_finished) == (0, False)
-    assert not proof.guide(np.random.default_rng(0)).runs.any()
+    assert not proof.fractional_timetable(np.random.default_rng(0)).any()
 
 
 def test_a_plan_that_meets_the_bound_finishes_the_proof():
@@ -102,13 +102,12 @@ def test_a_plan_that_meets_the_bound_finishes_the_proof():
     assert proof.is_finished
 
 
-def test_the_guide_is_a_fractional_timetable_that_the_sets_could_work():
+def test_its_fractional_timetable_is_one_that_the_sets_could_work():
     problem, best = shuttle()
-    runs, train_values, resource_prices = proof_of(problem, best).guide(np.random.default_rng(0))
+    runs = proof_of(problem, best).fractional_timetable(np.random.default_rng(0))
     out, back = np.bincount(problem.slot_route, runs.sum(axis=1))
     assert out > 1 and out == pytest.approx(back, abs=0.2)
-    assert (np.isfinite(train_values) == problem.may_work).all() and not runs[~problem.may_work].any()
-    assert resource_prices.shape == problem.room[:, 0].shape and resource_prices.min() >= 0
+    assert not runs[~problem.may_work].any()
 
 
 def test_a_million_times_the_boxes_on_trains_a_million_times_as_long():

@@ -165,7 +165,9 @@ def _alike(week: Week, booking: Booking) -> list[Alike]:
 
 def _rooms(week: Week, pools: Pools) -> tuple[Ints, Flags]:
     sets: list[TrainSet | None] = [own[0] for own in pools] or [None]
-    room = [[_vector(week, week.room(slot, each), UNLIMITED) for each in sets] for slot in week.slots]
+    alike = {tuple(slot.stated.items()): slot for slot in week.slots}
+    rooms = {key: [_vector(week, week.room(slot, s), UNLIMITED) for s in sets] for key, slot in alike.items()}
+    room = [rooms[tuple(slot.stated.items())] for slot in week.slots]
     is_open = [slot.committed or not (slot.closure or slot.departure < week.now) for slot in week.slots]
     may_work = [[each is None or slot.set in (None, each.name) for each in sets] for slot in week.slots]
     return (

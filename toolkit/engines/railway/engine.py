@@ -21,7 +21,8 @@ from toolkit.engines.workload import BYTES_FOR_LANES
 
 KERNELS = (anneal_railway, load_solution, unload_excess, *proof.KERNELS)
 MICROSECONDS_PER_MOVE = 3  # the bound counts its work in those
-PROOF_SHARE = 0.25  # of the work
+EARLY_PROOF, LATE_PROOF = 0.6, 0.15  # the bound's work against the search's
+EARLY_MOVES_PER_BOOKING = 6000  # after so many, the bound rises only slowly
 MOVES_PER_BOOKING = 20_000  # the default budget of work
 BOOKINGS_BUDGETED = (50, 1000)  # the fewest and the most
 MOVES_PER_RUN = 1000  # what setting up a run takes, in moves
@@ -90,7 +91,7 @@ class _Search:
     def _fresh_run(self, start: Solution, sweeps: int) -> Run:
         problem, rng = self._problem, self._rng
         if (self.proof.bound or self.best is None) and rng.random() < CHANCE_OF_A_GUIDE:
-            start = rounded_start(problem, start, self.proof.guide(rng).runs, rng, self._control)
+            start = rounded_start(problem, start, self.proof.fractional_timetable(rng), rng, self._control)
         return fresh_run(problem, start, self.best, sweeps, rng)
 
     def _is_finished(self) -> bool:
@@ -101,8 +102,8 @@ class _Search:
         """Returns the runs' work."""
         before, proving = self._work, None
         if self.best:
-            share = PROOF_SHARE / (1 - PROOF_SHARE) * sum(map(self._annealer.work_of, runs))
-            proving = self._pool.submit(self.proof.improve, self.best.score, int(MICROSECONDS_PER_MOVE * share))
+            work = MICROSECONDS_PER_MOVE * self._proof_ratio() * sum(map(self._annealer.work_of, runs))
+            proving = self._pool.submit(self.proof.improve, self.best.score, int(work))
         outcomes = self._pool.map(self._cool, runs, self._rng.spawn(len(runs)))
         for run, (plans, moves) in zip(runs, outcomes, strict=True):
             self._work += moves + MOVES_PER_RUN
@@ -123,6 +124,11 @@ class _Search:
         self.best = improved_by(self._problem, before, plan) if before else scored(self._problem, plan)
         if self.best is not before:
             self._control.report(self.best.score, self._bound())
+
+    def _proof_ratio(self) -> float:
+        """The bound has one lane, and must not keep the others waiting."""
+        is_early = self._work < EARLY_MOVES_PER_BOOKING * len(self._problem.must_go)
+        return min(EARLY_PROOF if is_early else LATE_PROOF, 1 / max(1, self._lanes - 1))
 
     def _bound(self) -> int | None:
         return self.proof.bound or None

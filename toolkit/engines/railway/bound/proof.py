@@ -8,10 +8,10 @@ from operator import attrgetter
 import numpy as np
 
 from toolkit.engines.control import Control, Score
+from toolkit.engines.problem import Floats
 from toolkit.engines.railway.bound.branching import Branching
 from toolkit.engines.railway.bound.columns import add_off_rail_columns, add_train_columns, set_profits_to_beat
 from toolkit.engines.railway.bound.descent import descend, refresh
-from toolkit.engines.railway.bound.guide import Guide
 from toolkit.engines.railway.bound.off_rail import leave_off_rail
 from toolkit.engines.railway.bound.packing import pack_trains
 from toolkit.engines.railway.bound.relaxation import LEAST_REACH, Node, Relaxation
@@ -54,11 +54,13 @@ class Proof:
         self.bound = min(self.bound, best[1])
         self.is_finished |= self.bound == best[1]
 
-    def guide(self, rng: np.random.Generator) -> Guide:
-        """From an open node, most often one of low bound. After very little work, no train runs in it."""
+    def fractional_timetable(self, rng: np.random.Generator) -> Floats:
+        """By slot and pool, of an open node and most often one of low bound. At first no train runs in it."""
         nodes = self._open or [self._relaxation.root()]
         promising = max(1, sum(node.bound < self._best[1] for node in nodes))
-        return self._relaxation.guide(nodes[int(promising * rng.random() ** 3)])
+        runs = np.zeros(self._problem.may_work.shape)
+        runs[self._problem.may_work] = nodes[int(promising * rng.random() ** 3)].runs
+        return runs
 
     @cached_property
     def _relaxation(self) -> Relaxation:

@@ -14,7 +14,6 @@ import numpy as np
 from toolkit.engines.control import Score
 from toolkit.engines.problem import Flags, Floats, Ints
 from toolkit.engines.railway.bound.cargo import Multipliers, cargo_of
-from toolkit.engines.railway.bound.guide import Guide
 from toolkit.engines.railway.bound.master import Master
 from toolkit.engines.railway.bound.off_rail import leave_off_rail
 from toolkit.engines.railway.bound.packing import pack_trains, working_space
@@ -140,15 +139,6 @@ class Relaxation:
             value=stride.to_beat,
             promise=promise,
         )
-
-    def guide(self, node: Node) -> Guide:
-        may_work = self._problem.may_work
-        runs, values = np.zeros(may_work.shape), np.full(may_work.shape, np.inf)
-        prices = np.zeros(self._problem.room.shape)
-        runs[may_work], values[may_work] = node.runs, node.reduced_costs
-        prices[may_work] = node.room_prices[self._trains.of_working]
-        weights = runs + 1e-6 * may_work + 1e-12  # where no train runs, the pools count alike
-        return Guide(runs, values, np.einsum("spr,sp->sr", prices, weights / weights.sum(axis=1)[:, None]))
 
     def _try(self, node: Node, timetables: Timetables, allowance: int, nodes: int) -> Task[Trial]:
         """Evaluates the Lagrangian at the master's duals, and gives the master the loads that were found."""
