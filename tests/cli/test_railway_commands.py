@@ -37,4 +37,6 @@ def test_a_replan_gives_boxes_that_fare_alike_one_line(railweek, home):
     plan = "--published", home / "plan/plan.csv", "--now", "2027-01-04 06:00"
     code, text = railweek("replan", home / "railway", *plan, "--out", home / "new", "--engine", "mip")
     assert code == 0 and "  parts cancelled (5 TEU): was Mon 4 Jan 10:30\n" in text
+    assert text.index("TEU: 5 cancelled") < text.index("  parts cancelled")
+    assert f"Plan: {home / 'new/plan.csv'}\nTrains: {home / 'new/trains.csv'}\nChanges: " in text
     assert (home / "new/trains.csv").read_text().count("Set 1") == 4

@@ -12,6 +12,7 @@ from tests.support import at
 from toolkit.lessons import data_problems
 from toolkit.model.slots import SlotOverride
 
+BLUE, RED = ({"name": name, "at": "Depot"} for name in ("Blue", "Red"))
 SPUR = {"name": "spur", "origin": "Mine", "destination": "Depot", "run_minutes": 60}
 
 
@@ -47,6 +48,18 @@ def committed(week, *hours):
         (
             shuttle(boxes("A", 2, 0, route="spur"), routes=[*ROUTES, SPUR], paths=[]),
             "no set starts at Mine or can get there",
+        ),
+        (
+            shuttle(boxes("A", 2, 0, tonnes=101)),
+            "No train on the route 'export' can carry any of its boxes: each is over the weight limit of 100 t",
+        ),
+        (
+            shuttle(boxes("A", 2, 0), sets=[BLUE, RED | {"max_tonnes": 0.9}]),
+            "'Red' can carry none of the week's boxes: each is over the weight limit of 0.9 t",
+        ),
+        (
+            shuttle(boxes("A", 2, 0), sets=[BLUE, RED | {"free_from": at(47)}]),
+            "'Red' is not free until 5 January 2027 23:00",
         ),
     ],
 )

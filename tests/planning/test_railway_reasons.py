@@ -211,3 +211,39 @@ def test_where_more_would_fit_minds_the_route_the_weight_and_the_quotas():
 def test_where_fits_says_what_it_needs_to_know(booking, words):
     with pytest.raises(toolkit.InputError, match=words):
         toolkit.where_fits(planned(shuttle(), {}), 2, **{"route": "export", "tonnes": 20} | booking)
+
+
+@pytest.mark.parametrize("service", [{}, SPLITTING])
+def test_a_reason_names_every_bound_that_the_booking_is_over(service):
+    reason = explained(shuttle(boxes("X", 11, 0, 9, tonnes=1, reefer=True), **service)).reason
+    assert "too large for a train of 10 and its 11 reefer boxes are over the quota of 2" in reason
+
+
+def test_cargo_on_the_road_is_not_told_to_add_a_set():
+    cargo = boxes("X", 5, 0, 9, reefer=True)
+    row = explained(
+        shuttle(cargo, sets=[{"name": "Blue", "at": "Port"}], road={"cost_per_teu": 900}, **SPLITTING)
+    )
+    assert "over the quota of 2" in row.reason and row.remedy == ""
+
+
+@pytest.mark.parametrize(
+    ("ready", "by", "road", "remedy"),
+    [
+        (7, 11, 900, "Have it ready by Mon 4 Jan 06:00, and run an extra train"),
+        (13, 19, 900, "Have its cut-off moved to Mon 4 Jan 20:00, and run an extra train"),
+        (13, 19, 1, "Have its cut-off moved to Mon 4 Jan 20:00, which opens the departure of Mon 4 Jan 18:00"),
+        (13, 13.5, 900, ""),
+    ],
+)
+def test_cargo_on_the_road_is_told_of_a_path_that_it_just_misses(ready, by, road, remedy):
+    found = explained(shuttle(boxes("X", 1, ready, by), road={"cost_per_teu": road})).remedy
+    assert found.startswith(remedy) and bool(found) == bool(remedy)
+
+
+@pytest.mark.parametrize("ends_as_begun", [True, False])
+def test_a_new_set_that_is_free_again_works_the_next_trainload(ends_as_begun):
+    sets = [{"name": "Blue", "at": "Depot", "free_from": at(47)}]
+    week = shuttle(boxes("X", 5, 0, reefer=True), sets=sets, sets_end_as_begun=ends_as_begun, **SPLITTING)
+    remedy = explained(week).remedy
+    assert remedy.lower().count("add a set") == 1 and remedy.count("worked by New set 1") == 3

@@ -180,7 +180,7 @@ def test_a_set_that_cannot_get_home_is_let_off(published):
         published.week.with_service({"closures": [closure(10, 47, routes=["import"])]}), published, 9
     )
     assert sets(update) == {6: "Blue"} and update.result.stranded_teu == 4
-    assert "can no longer end the week as they began" in update.warnings[0]
+    assert "can no longer end the week as they began" in repr(update)
 
 
 def test_a_path_or_a_set_that_is_given_up_takes_only_its_own_trains():
@@ -220,6 +220,46 @@ def test_a_plan_without_its_sets_or_with_a_rerouted_past_is_refused(published):
         replan(published.week, published.plan, 9)
     with pytest.raises(toolkit.InputError, match="Restore its route"):
         replan(with_bookings(published.week, boxes("A", 4, 6, route="import")), published, 9)
+
+
+def test_withdrawn_trains_come_first_and_each_warning_has_a_line():
+    week = shuttle(boxes("A", 2, 6), boxes("B", 2, 18), sets=TWO_SETS)
+    before = planned(week, {"A": 6, "B": 18}, Blue=[6, 12], Red=[18, 22])
+    later = with_bookings(week, boxes("A", 2, 6, tonnes=60), week.booked[1])
+    update = replan(later.with_service({"closures": [closure(22)]}), before, 9)
+    assert (
+        "22:00 (import) is withdrawn" in update.warnings[0] and "06:00 (export) has left" in update.warnings[1]
+    )
+    assert repr(update).splitlines()[1:] == list(update.warnings)
+    assert update._repr_html_().count("<li>") == len(update.warnings)
+
+
+@pytest.mark.parametrize(("old", "teu", "is_suspect"), [("A1", 1, True), ("A1", 2, False), ("A3", 1, False)])
+def test_a_new_box_like_one_that_left_and_vanished_may_be_the_same(published, tmp_path, old, teu, is_suspect):
+    first, second = published.week.booked
+    lots = tuple(Lot("Z9", 1, teu, 10_000) if lot.container == old else lot for lot in first.lots)
+    week = with_bookings(published.week, replace(first, teu=3 + teu, itemised=lots), second)
+    assert ("In A, Z9 may be the same box as " + old in repr(replan(week, published, 9))) == is_suspect
+    if is_suspect:  # and its advice works
+        toolkit.save_plan(published, tmp_path)
+        plan = tmp_path / "plan.csv"
+        plan.write_bytes(plan.read_bytes().replace(b"A1", b"Z9"))
+        assert repr(replan(week, plan, 9)) == "Nothing changed."
+
+
+def test_a_stale_list_of_trains_is_named_as_the_cause(published, tmp_path):
+    toolkit.save_plan(published, tmp_path)
+    for row, words in (("", "out of date"), ("export,2027-01-04 18:00,\n", "Fill in that train's set")):
+        others = "".join(f"export,{at(hour):%Y-%m-%d %H:%M},Blue\n" for hour in (6, 30))
+        (tmp_path / "trains.csv").write_text(f"route,departure,set\n{others}{row}")
+        with pytest.raises(toolkit.InputError, match=words):
+            replan(published.week, tmp_path / "plan.csv", 9)
+
+
+def test_a_booking_that_changes_route_does_not_make_the_list_of_trains_stale(published, tmp_path, caplog):
+    toolkit.save_plan(published, tmp_path)
+    week = with_bookings(published.week, published.week.booked[0], boxes("B", 2, 30, route="import"))
+    assert hours(replan(week, tmp_path / "plan.csv", 9))["B1"] == 36 and not caplog.text
 
 
 def upset(week, rng, now):

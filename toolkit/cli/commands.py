@@ -3,6 +3,7 @@
 import json
 from argparse import Namespace
 from contextlib import nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from toolkit.cli.console import DONE, FAILED, NEEDS_A_PERSON, Console
@@ -28,8 +29,7 @@ def solve(arguments: Namespace, console: Console) -> int:
     request, week = _begin(arguments, console)
     result = solve(week, progress=console.progress, **request.settings)
     save_plan(result, arguments.out)
-    trains = f"\nTrains: {arguments.out / 'trains.csv'}" if week.is_railway else ""
-    return _finish(result, f"Plan: {arguments.out / 'plan.csv'}{trains}", console)
+    return _finish(result, _plan_files(week, arguments.out), console)
 
 
 def report(arguments: Namespace, console: Console) -> int:
@@ -81,10 +81,11 @@ def replan(arguments: Namespace, console: Console) -> int:
     options = {"move_cost": arguments.move_cost, "progress": console.progress, **request.settings}
     done = replan(week, arguments.published, arguments.now, **options)
     save_plan(done, arguments.out)
+    console.say(repr(done))
     for line in changes_in_words(week, none_for_missing(done.changes).to_dict("records")):
         console.say(line)
-    console.say(repr(done))
-    return _finish(done.result, f"Changes: {arguments.out / 'changes.csv'}", console)
+    files = f"{_plan_files(week, arguments.out)}\nChanges: {arguments.out / 'changes.csv'}"
+    return _finish(done.result, files, console)
 
 
 def whatif(arguments: Namespace, console: Console) -> int:
@@ -136,6 +137,11 @@ def _remarks(week: Week, console: Console, with_notes: bool = True) -> None:
             console.fail(f"{kind}: {finding}")
         if len(findings) > MOST_REMARKS:
             console.fail(f"{kind}: {len(findings) - MOST_REMARKS:,} more.")
+
+
+def _plan_files(week: Week, folder: Path) -> str:
+    trains = f"\nTrains: {folder / 'trains.csv'}" if week.is_railway else ""
+    return f"Plan: {folder / 'plan.csv'}{trains}"
 
 
 def _finish(result: "Result", where: str, console: Console) -> int:

@@ -16,6 +16,7 @@ from toolkit.model.loads import TEU, Load, Room, exceeded, in_words, total
 from toolkit.model.spans import LimitSpan
 from toolkit.model.units import HOUR, count, some, when
 from toolkit.model.week import Week
+from toolkit.planning.misfits import misfits
 from toolkit.planning.obstacles import Obstacle, Obstacles, lack_of_sets
 from toolkit.planning.reach import Reach
 from toolkit.planning.wording import NO_PATH, bound_name, override_of
@@ -44,6 +45,7 @@ class Conflicts:
         trains = list(self._overrun_limits()) or list(self._commitments_without_a_set())
         yield from trains if pins or trains else self._no_timetable()
         yield from self._unserved_routes()
+        yield from misfits(self._week, self._obstacles)
 
     def _closed_commitments(self) -> Iterator[str]:
         for slot in self._week.slots:

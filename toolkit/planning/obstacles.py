@@ -65,6 +65,19 @@ class Obstacles:
                 by_kind.setdefault(kind, []).append(slot)
         return {self._clause(piece, kind, own): len(own) for kind, own in by_kind.items()}
 
+    def need_to_split(self, piece: Piece) -> str:
+        """Why no one train on its route holds it, where it may be split and some of its boxes do fit."""
+        week = self._week
+        if not week.may_split(piece.booking):
+            return ""
+        unlike = dict.fromkeys(
+            self._like[slot] for slot in week.route_slots[week.route(piece.booking.route).name]
+        )
+        rooms = [room for slot in unlike for _, room in self.rooms(slot)]
+        if any(map(piece.fits, rooms)) or not any(map(piece.portion, rooms)):
+            return ""
+        return f"{_too_much(piece.load, rooms)}, so no one train can take all of it"
+
     def _to_any_train(self, slot: int) -> Obstacle | None:
         terms = self._week.slots[slot]
         if terms.closure:
@@ -134,20 +147,32 @@ class Obstacles:
                 return f"too little cargo could travel: at most {most} TEU, against a minimum load of {least}"
 
     def _too_large(self, piece: Piece, rooms: list[Room]) -> str:
-        largest: dict[str, int] = {}  # of the rooms that are too small in each resource
-        for unit in piece.units:
-            for room in rooms:
-                resource = exceeded(unit, room)[0]
-                largest[resource] = max(room[resource], largest.get(resource, 0))
-        if piece.units != [piece.load]:
-            return f"each of its boxes is {listed((_over(*each) for each in largest.items()), 'or')}"
-        return listed((f"{_its(piece.load, each)} {_over(each, most)}" for each, most in largest.items()), "or")
+        if piece.units == [piece.load]:
+            return _too_much(piece.load, rooms)
+        bounds, conjunction = _bounds_broken(piece.units, rooms)
+        return f"each of its boxes is {listed((_over(*each) for each in bounds.items()), conjunction)}"
 
 
 def lack_of_sets(obstacle: Obstacle, route: Route, subject: str = "no set") -> str:
     if obstacle == Obstacle.NO_SET:
         return f"{subject} can be at {route.origin} by then"
     return f"{subject} could get back from {route.destination} to end the week as it began"
+
+
+def _bounds_broken(loads: list[Load], rooms: list[Room]) -> tuple[Room, str]:
+    """The largest of each bound that is too small, with "and" if they are always broken, or else "or"."""
+    excesses = [(room, exceeded(load, room)) for load in loads for room in rooms]
+    always = set.intersection(*(set(over) for _, over in excesses))
+    largest: dict[str, int] = {}
+    for room, over in excesses:
+        for resource in [each for each in over if each in always] or over[:1]:
+            largest[resource] = max(room[resource], largest.get(resource, 0))
+    return largest, "and" if always else "or"
+
+
+def _too_much(load: Load, rooms: list[Room]) -> str:
+    bounds, conjunction = _bounds_broken([load], rooms)
+    return listed((f"{_its(load, each)} {_over(each, most)}" for each, most in bounds.items()), conjunction)
 
 
 def _its(load: Load, resource: str) -> str:

@@ -70,7 +70,7 @@ def read_rows(source: PlanSource, week: Week) -> list[PlanRow]:
     source = source[0] if isinstance(source, tuple) else source
     if not (week.is_railway and isinstance(source, str | Path | pd.DataFrame)):
         return [PlanRow(*placement) for placement in read_plan(source, week).placements]
-    headers = Headers((*PLAN_COLUMNS, *PIECE_COLUMNS, *DESCRIBING_COLUMNS))
+    headers = _headers(week)
     if is_frame := isinstance(source, pd.DataFrame):
         sheets = [sheet_of_frame(source, "plan")]
     else:
@@ -97,7 +97,8 @@ def _is_wall_clock(time: object) -> bool:
 
 def _from_file(path: Path, week: Week, may_be_partial: bool) -> Plan:
     sheets = sheets_of(read_bytes(path), str(path), _headers(week), week.service.bookings.encoding)
-    placements = _placements(_table(sheets, _headers(week)), week, has_margins=True)
+    table = _table(sheets, _headers(week))
+    placements = _placements(table, week, has_margins=True)
     if not week.service.sets:
         return Plan(placements)
     listed = trains.trains_beside(path, sheets, week)
@@ -105,19 +106,20 @@ def _from_file(path: Path, week: Week, may_be_partial: bool) -> Plan:
         message = "It is missing. The service has sets, and only this file says which works each train."
         fix = f"Keep it beside {path.name}. It needs route, departure and set, also for trains that run empty."
         raise refusal(trains.trains_file(path), message, fix)
-    return _with_sets(placements, listed, week)
+    return _with_sets(table, placements, listed, week)
 
 
 def _from_frame(frame: pd.DataFrame, listed: list[Sheet], week: Week) -> Plan:
-    placements = _placements(_table([sheet_of_frame(frame, "plan")], _headers(week)), week, has_margins=False)
+    table = _table([sheet_of_frame(frame, "plan")], _headers(week))
+    placements = _placements(table, week, has_margins=False)
     if week.service.sets and not listed and {"route", "departure", "set"} <= set(frame.columns):
         loaded = frame.loc[[each.departure is not None for each in placements], ["route", "departure", "set"]]
         listed = trains.trains_in(loaded.drop_duplicates(["route", "departure"]))
-    return _with_sets(placements, listed, week)
+    return _with_sets(table, placements, listed, week)
 
 
 def _headers(week: Week) -> Headers:
-    return Headers((*PLAN_COLUMNS, *PIECE_COLUMNS) if week.is_railway else PLAN_COLUMNS)
+    return Headers((*PLAN_COLUMNS, *PIECE_COLUMNS, *DESCRIBING_COLUMNS) if week.is_railway else PLAN_COLUMNS)
 
 
 def _table(sheets: list[Sheet], headers: Headers) -> Table:
@@ -152,11 +154,17 @@ def _placements(table: Table, week: Week, has_margins: bool) -> tuple[Placement,
     return tuple(placements)
 
 
-def _with_sets(placements: tuple[Placement, ...], listed: list[Sheet], week: Week) -> Plan:
+def _with_sets(table: Table, placements: tuple[Placement, ...], listed: list[Sheet], week: Week) -> Plan:
     if not (listed and week.service.sets):
         return Plan(placements)
-    routes = {booking.id: week.route(booking.route).name for booking in week.bookings}
-    known = (each for each in placements if each.booking in routes)
-    loaded = {TrainId(each.departure, routes[each.booking]) for each in known if each.departure}
-    strangers = {each.departure for each in placements if each.departure and each.booking not in routes}
+    booked = {booking.id: week.route(booking.route).name for booking in week.bookings}
+    routes = Spellings([route.name for route in week.service.routes], table.sheet)
+    loaded, strangers = set[TrainId](), set[datetime]()
+    for each, row in zip(placements, table.rows, strict=True):
+        stated = row.text("route")  # which comes first, since the booking may have changed its route
+        route = routes.name(stated) if stated in routes else booked.get(each.booking)
+        if each.departure and route is None:
+            strangers.add(each.departure)
+        elif each.departure and route is not None:
+            loaded.add(TrainId(each.departure, route))
     return Plan(placements, trains.read_sets(listed, week, loaded, strangers))

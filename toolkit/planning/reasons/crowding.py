@@ -43,8 +43,9 @@ class Crowding:
         """Where some train has the TEU to spare, but not the weight or the quota."""
         excess: dict[str, list[Amount]] = {}
         for slot in trains:
-            resource = exceeded(piece.load, free := self._situation.free[slot])[0]
-            excess.setdefault(resource, []).append(piece.load[resource] - free[resource])
+            over = exceeded(piece.load, free := self._situation.free[slot])
+            for resource in [TEU] if TEU in over else over:
+                excess.setdefault(resource, []).append(piece.load[resource] - free[resource])
         clauses = []
         for resource, own in excess.items():
             by = f"{in_words(resource, min(own))}{' or more' if own[1:] else ''}"

@@ -15,6 +15,7 @@ from toolkit.planning.reasons.crowding import Crowding
 from toolkit.planning.reasons.times import allowed_times, waiting_time, why_no_departure, why_not_by_road
 from toolkit.planning.remedies.legal import Remedies, Remedy
 from toolkit.planning.remedies.next_steps import NextSteps, Step, in_sentences
+from toolkit.planning.wording import sentence
 from toolkit.solving.frames import TIME, typed_table
 from toolkit.solving.result import Result
 
@@ -95,6 +96,12 @@ class Explainer:
     def explain(self, piece: Piece) -> Explanation:
         if piece.departure:
             return self._on_another_train(piece)
+        explanation = self._off_rail(piece)
+        if cause := self._obstacles.need_to_split(piece):
+            return explanation._replace(reason=f"{sentence(cause)} {explanation.reason}")
+        return explanation
+
+    def _off_rail(self, piece: Piece) -> Explanation:
         slots = self._slots_to_come(piece)
         usable, where = self._usable(piece, slots), allowed_times(self._week, piece.booking)
         kind, reason, steps = self._without_a_train(piece, slots, usable, where)

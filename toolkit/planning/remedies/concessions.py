@@ -1,6 +1,6 @@
 """Finds the way aboard that asks least, for cargo that no train can take within the rules."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from heapq import nsmallest
 
@@ -22,13 +22,20 @@ NEARBY_HOURS = 6  # either side of that window, in which an extra train is consi
 NEAREST_TRAINS = 6
 MOST_SLOTS_WEIGHED = 500  # of a booking's own, so that windows of months stay quick
 ANY_BURDEN = 1000
+Tolerance = Callable[[Way], bool]  # whether a way asks little enough to be mentioned
+
+
+def anything(way: Way) -> bool:
+    return True
 
 
 class Concessions:
     def __init__(self, situation: Situation, rosters: Rosters) -> None:
         self._situation, self._rosters, self._week = situation, rosters, situation.week
 
-    def easiest_ways(self, piece: Piece, after: Sequence[Way] = (), most_burden: int = ANY_BURDEN) -> list[Way]:
+    def easiest_ways(
+        self, piece: Piece, after: Sequence[Way] = (), tolerates: Tolerance = anything
+    ) -> list[Way]:
         """The easiest way within its windows and the easiest outside them, the easier first.
 
         They leave alone the trains, the sets and the company of the ways that they come `after`.
@@ -47,15 +54,28 @@ class Concessions:
         outside = [slot for slot in self._nearby(piece) if slot not in prices]
         for slots in (self._likeliest(booking, prices), outside):
             to_come = [slot for slot in slots if slot not in taken and situation.is_to_come(slot)]
-            ways, most = [], most_burden
+            ways, most = [], ANY_BURDEN
             for slot in sorted(to_come, key=lambda slot: not situation.runs(slot)):
-                rules = customers_rules(self._week, booking, self._week.slots[slot], slot in prices)
-                way = Way(piece, slot, tuple(Ask(rule, slot) for rule in rules))
-                if way.burden <= most and (way := self._completed(way, headroom, after)).burden <= most:
+                way = self._asking_the_customer(piece, slot, slot in prices)
+                if way.burden > most or not tolerates(way):
+                    continue
+                if (way := self._completed(way, headroom, after)).burden <= most and tolerates(way):
                     ways.append(way)
                     most = way.burden
             easiest += nsmallest(1, ways, key=effort)
         return sorted(easiest, key=effort)
+
+    def near_misses(self, piece: Piece) -> list[Way]:
+        """Slots that a small change to its own times would open, the smallest first. No train is sought."""
+        slots = (slot for run in self._week.reach(unbound(piece.booking)) for slot in run)
+        ways = (
+            self._asking_the_customer(piece, slot, True) for slot in filter(self._situation.is_to_come, slots)
+        )
+        return sorted((way for way in ways if way.shift and way.is_small), key=lambda way: way.shift)
+
+    def _asking_the_customer(self, piece: Piece, slot: int, is_in_windows: bool) -> Way:
+        rules = customers_rules(self._week, piece.booking, self._week.slots[slot], is_in_windows)
+        return Way(piece, slot, tuple(Ask(rule, slot) for rule in rules))
 
     def _completed(self, way: Way, headroom: Headroom, after: Sequence[Way]) -> Way:
         """With what it asks of the railway, besides what it asks of the customer."""
@@ -102,23 +122,11 @@ class Concessions:
             is_too_small = not piece.fits(self._situation.room(slot, roster.set))
             return roster.burden + (BURDENS[Rule.CAPACITY] if is_too_small else 0)
 
-        spare = [each for each in self._rosters.of(slot) if not any(self._clash(each, one) for one in others)]
+        spare = self._rosters.besides(slot, others)
         if (best := min(spare, key=burden, default=None)) and burden(best) < BURDENS[Rule.FLEET]:
             return best
         new = self._rosters.with_a_new_set(slot, frozenset(each.set.name for each in others if each.set))
         return min([*spare, new], key=burden)
-
-    def _clash(self, one: Roster, other: Roster) -> bool:
-        """Whether the two would want one set, or one slot, at once."""
-        if set(one.slots) & set(other.slots):
-            return True
-        if one.set != other.set:
-            return False
-        if any(roster.dropped or roster.ends_away for roster in (one, other)):
-            return True
-        trains = [[self._week.slots[slot] for slot in roster.slots] for roster in (one, other)]
-        begins = max(min(train.departure for train in own) for own in trains)
-        return begins < min(max(train.free_again for train in own) for own in trains)
 
     def _likeliest(self, booking: Booking, prices: Mapping[int, Cents]) -> Iterable[int]:
         """Slots that its pin, ready time and deadline allow come first, and then trains that run."""

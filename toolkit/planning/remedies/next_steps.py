@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 from toolkit.model.booking import Booking
@@ -11,6 +12,7 @@ from toolkit.model.loads import TEU
 from toolkit.model.railway import Path
 from toolkit.model.units import DAYS, HOUR, MINUTE, Cents, cents, long_date, midnight, money, when
 from toolkit.model.week import Week
+from toolkit.planning.obstacles import Obstacles
 from toolkit.planning.pieces import Piece
 from toolkit.planning.remedies.concessions import Concessions
 from toolkit.planning.remedies.pricing import Pricing
@@ -34,10 +36,22 @@ class NextSteps:
         self._situation, self._week = situation, situation.week
         self._concessions, self._pricing = Concessions(situation, rosters), Pricing(situation, rosters)
 
+    @cached_property
+    def _obstacles(self) -> Obstacles:
+        return Obstacles(self._week)
+
     def for_road(self, piece: Piece) -> list[Step]:
-        """The road serves it, so only a split or one small concession is worth a mention."""
-        steps = [*self._split(piece), *self._checked(self._concessions.easiest_ways(piece, most_burden=1))]
-        return sorted(steps, key=lambda step: step.cost or 0)[:1]
+        """The road serves it, so only a split or one small concession is worth a mention.
+
+        On a railway, it must also cost less than the road.
+        """
+        if not self._week.is_railway:
+            ways = self._concessions.easiest_ways(piece, tolerates=lambda way: way.is_light)
+            return sorted([*self._split(piece), *self._checked(ways)], key=_cost)[:1]
+        ways = self._concessions.easiest_ways(piece, tolerates=lambda way: way.is_small)
+        steps = [*self._split(piece, is_modest=True), *self._checked(ways)]
+        savings = [step for step in steps if step.cost is None or step.cost < 0]
+        return sorted(savings, key=_cost)[:1] or self._opening_a_path(piece)
 
     def for_stranded(self, piece: Piece) -> list[Step]:
         """The likeliest step, and then the alternatives."""
@@ -60,19 +74,29 @@ class NextSteps:
             if (cost := self._pricing.cost([way])) is not None:
                 yield Step(way.in_words(), cost)
 
-    def _split(self, piece: Piece) -> Iterator[Step]:
-        """For cargo that is too much for any one train."""
+    def _opening_a_path(self, piece: Piece) -> list[Step]:
+        """For cargo that just misses every path. Only a new plan can say whether a train would take it."""
+        if any(self._situation.is_to_come(run[-1]) for run in self._week.reach(piece.booking) if run):
+            return []
+        for way in self._concessions.near_misses(piece):
+            if not self._obstacles.to(piece, way.slot):
+                departure = when(self._week.slots[way.slot].departure)
+                return [Step(f"{way.asking}, which opens the departure of {departure}, and plan again")]
+        return []
+
+    def _split(self, piece: Piece, is_modest: bool = False) -> Iterator[Step]:
+        """For cargo that is too much for any one train. If modest, its parts share one small concession."""
         week, booking = self._week, piece.booking
         if piece.fits(room := week.largest_room(booking)):
             return
         if week.service.may_split:
-            yield from self._in_trainloads(piece)
+            yield from self._in_trainloads(piece, is_modest)
             return
         allow = "set split_oversize = true under [bookings]"
         if room[TEU] and booking.teu > MOST_PARTS_PLACED * room[TEU]:
             yield Step(f"check its size, which is over {MOST_PARTS_PLACED} trainloads. If it is right, {allow}")
         elif len(parts := week.parts(booking)) > 1:
-            ways = self._one_after_another([Piece.whole(week, part) for part in parts])
+            ways = self._one_after_another([Piece.whole(week, part) for part in parts], is_modest)
             if len(ways) == len(parts) and (cost := self._pricing.cost(ways)) is not None:
                 makes = f"{len(parts)} parts of up to {max(part.teu for part in parts):,} TEU"
                 # A new plan can move other trains, so the split may need none of what this one must concede.
@@ -81,24 +105,28 @@ class NextSteps:
                 placed = "; ".join(way.in_words(way.piece.booking.id) for way in ways)
                 yield Step(f"{split}. {caveat}: {placed}", cost)
 
-    def _in_trainloads(self, piece: Piece) -> Iterator[Step]:
+    def _in_trainloads(self, piece: Piece, is_modest: bool) -> Iterator[Step]:
         """As many of them as can be placed."""
         rest: Piece | None = replace(piece, booking=replace(piece.booking, splittable=True))
         room, loads = self._week.largest_room(piece.booking), list[Piece]()
         while rest and len(loads) < MOST_PARTS_PLACED and (load := rest.portion(room)):
             loads.append(load)
             rest = rest.without(load)
-        ways = self._one_after_another(loads)
+        ways = self._one_after_another(loads, is_modest)
         while ways and (cost := self._pricing.cost(ways)) is None:
             ways.pop()
         if ways:
             consent = [] if piece.booking.splittable else ["let it be split, which its split column forbids"]
             yield Step("; ".join([*consent, *(way.in_words() for way in ways)]), cost)
 
-    def _one_after_another(self, pieces: Sequence[Piece]) -> list[Way]:
+    def _one_after_another(self, pieces: Sequence[Piece], is_modest: bool) -> list[Way]:
         ways: list[Way] = []
+
+        def tolerates(way: Way) -> bool:
+            return not (is_modest and way.asks) or (way.is_small and not any(each.asks for each in ways))
+
         for piece in pieces:
-            ways += self._concessions.easiest_ways(piece, after=ways)[:1]
+            ways += self._concessions.easiest_ways(piece, ways, tolerates)[:1]
         return ways
 
     def _new_path(self, piece: Piece) -> Iterator[Step]:
@@ -127,6 +155,10 @@ class NextSteps:
             return Step(f"{lift}give it a road price (road_cost)")
         splitting = 0 if piece.is_whole else cents(week.service.bookings.split_cost or 0)
         return Step(f"{lift}send it by road", Rate(price, booking.teu).price(piece.teu) + splitting)
+
+
+def _cost(step: Step) -> Cents:
+    return step.cost or 0
 
 
 def in_sentences(steps: Sequence[Step], currency: str) -> str:

@@ -5,8 +5,8 @@ routed afresh: by the shortest path to the extra train's origin, and from its de
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
 from itertools import count
@@ -52,7 +52,18 @@ class Rosters:
         gap = Gap(Stand(origin, datetime.min), self._last_stand(origin))
         roster = self._roster(TrainSet(name=name, at=origin), gap, slot)
         assert roster, "it starts at the origin, and may end away"
-        return roster
+        return replace(roster, burden=roster.burden + BURDENS[Rule.FLEET], is_new=True)
+
+    def besides(self, slot: int, others: Sequence[Roster]) -> list[Roster]:
+        """Those that leave the other rosters as they are. Their sets, new ones too, may work again."""
+        terms, taken = self._week.slots[slot], {each for other in others for each in other.slots}
+        busy = {other.set.name: other.set for other in others if other.set}
+        rosters = [each for each in self.of(slot) if each.set and each.set.name not in busy]
+        for train_set in (each for each in busy.values() if terms.set in (None, each.name)):
+            gaps = self._gaps_of(train_set, [other for other in others if other.set == train_set])
+            gap = next(gap for gap in gaps if gap.end.time > terms.departure)
+            rosters += filter(None, [self._roster(train_set, gap, slot)])
+        return [roster for roster in rosters if taken.isdisjoint(roster.slots)]
 
     def is_at_origin(self, slot: int) -> bool:
         """Whether in this plan some set stands ready where and when the slot's train would leave."""
@@ -95,30 +106,32 @@ class Rosters:
         back = finder.shortest(onward, (slot, *there.slots))
         if back is None and gap.end.time < datetime.max:
             return None
-        ends_away, is_new = back is None, train_set.name not in self._gaps
+        ends_away = back is None
         back = back or Itinerary(BURDENS[Rule.END_AS_BEGUN])
         route = (*there.slots, *back.slots)
         dropped = tuple(sorted(gap.empties.difference(route), key=lambda at: self._week.slots[at].departure))
         workings = tuple(each for each in route if each not in gap.empties)
         cost = sum(self._week.slots[each].cost for each in workings)
         cost -= sum(self._week.slots[each].cost for each in dropped)
-        burden = there.burden + back.burden + (BURDENS[Rule.FLEET] if is_new else 0)
-        return Roster(slot, train_set, workings, dropped, burden, cost, is_new, ends_away)
+        return Roster(slot, train_set, workings, dropped, there.burden + back.burden, cost, ends_away=ends_away)
 
     def _gap_at(self, train_set: TrainSet, time: datetime) -> Gap:
         """The first that ends after then."""
         gaps = self._gaps[train_set.name]
         return gaps[bisect_right(gaps, time, key=lambda gap: gap.end.time)]
 
-    def _gaps_of(self, train_set: TrainSet) -> Iterator[Gap]:
+    def _gaps_of(self, train_set: TrainSet, rosters: Sequence[Roster] = ()) -> Iterator[Gap]:
+        """Once it has taken on the rosters, whose trains then stay as they are."""
         slots, trains = self._week.slots, self._situation.trains
-        own = [slot for slot, working in trains.items() if working.set == train_set.name]
+        added = {slot for roster in rosters for slot in roster.slots}
+        own = {slot for slot, working in trains.items() if working.set == train_set.name} | added
+        own.difference_update(*(roster.dropped for roster in rosters))
         begin, terminal = Stand(train_set.at, train_set.free_from or datetime.min), train_set.at
         empties: set[int] = set()
         for slot in sorted(own, key=lambda slot: slots[slot].departure):
             terms = slots[slot]
             terminal = terms.route.destination
-            if trains[slot].teu or terms.committed:
+            if slot in added or trains[slot].teu or terms.committed:
                 yield Gap(begin, Stand(terms.route.origin, terms.departure), frozenset(empties))
                 begin, empties = Stand(terminal, terms.free_again), set()
             else:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from toolkit.model.booking import Booking, Window
@@ -16,6 +16,8 @@ from toolkit.planning.remedies.extra_trains import ExtraTrain
 from toolkit.planning.remedies.rules import BURDENS, Rule
 from toolkit.planning.remedies.situation import Transfer
 from toolkit.planning.wording import bound_name, limit_name, train_name
+
+SMALL_SHIFT = timedelta(hours=6)  # of a ready time, a deadline or a cut-off
 
 
 class Ask(NamedTuple):
@@ -44,6 +46,30 @@ class Way:
         return sum(BURDENS[ask.rule] for ask in self.asks)
 
     @property
+    def shift(self) -> timedelta:
+        """How far it moves the booking's ready time, deadline and cut-off, together."""
+        booking, slot = self.piece.booking, self.piece.week.slots[self.slot]
+        shifts = {
+            Rule.READY: _ready(booking) - _ready_by(slot),
+            Rule.DEADLINE: slot.departure - (booking.deadline or slot.departure),
+            Rule.CUT_OFF: _unloaded(slot) - (booking.arrive_by or _unloaded(slot)),
+        }
+        return sum((shift for rule, shift in shifts.items() if rule in self.rules), timedelta())
+
+    @property
+    def is_light(self) -> bool:
+        return self.burden <= 1
+
+    @property
+    def is_small(self) -> bool:
+        """If it asks for one light thing at most, or only for one of the booking's times to move a little."""
+        return self.is_light or (len(self.asks) == 1 and timedelta() < self.shift <= SMALL_SHIFT)
+
+    @property
+    def asking(self) -> str:
+        return ", ".join(map(self._asking, self.asks))
+
+    @property
     def limits(self) -> Mapping[Limit, int]:
         """The trains that each broken limit must allow."""
         return {ask.of: int(ask.needed) for ask in self.asks if isinstance(ask.of, Limit)}
@@ -59,7 +85,7 @@ class Way:
             boarding = self.extra.in_words(name)
         else:
             boarding = f"put {name} on {train_name(self.piece.week.slots[self.slot])}"
-        return f"{', '.join(map(self._asking, self.asks))}, and {boarding}" if self.asks else boarding
+        return f"{self.asking}, and {boarding}" if self.asks else boarding
 
     def conceded(self, booking: Booking) -> Booking:
         """The booking once its customer has agreed to what this way asks."""

@@ -44,8 +44,10 @@ class Published:
             summary = summary_beside(Path(source)) if isinstance(source, str | Path) else {}
             is_same = fingerprint(week) in (summary.get("week_fingerprint"), summary.get("export_fingerprint"))
             listed = _listed_trains(source, week, summary, loaded)
-        trains = dict.fromkeys(sorted(loaded), "") | _on_known_routes(listed, week)
+        listed = _on_known_routes(listed, week)
+        trains = dict.fromkeys(sorted(loaded), "") | listed
         _require_trains_of_the_week(name, trains, week, now)
+        _require_a_set_for_each(name, trains, listed, week)
         published = cls(rows, *matched(week, rows), trains, is_same)
         published._require_matching_bookings(week, now)
         return published
@@ -142,14 +144,27 @@ def _require_trains_of_the_week(name: object, trains: Trains, week: Week, now: d
     for train, worked_by in trains.items():
         if train.route not in routes or not _is_in(week, train.departure):
             raise refusal(name, f"Its train of {train} is on no route and slot of this week.", SAME_WEEK)
-        if sets and not worked_by:
-            fix = "Give the plan with its list of trains: a Result, or plan.csv with trains.csv beside it."
-            raise refusal(name, f"It does not say which set works the train of {train}.", fix)
         if train.departure < now and week.slot_at(*train) is None:
             raise refusal(name, f"The train of {train} has left, but has no path.", "Restore that path.")
-        if train.departure < now and sets and worked_by not in sets:
+        if train.departure < now and worked_by and worked_by not in sets:
             message = f"The train of {train} left with {worked_by!r}, which is no set of the service."
             raise refusal(name, message, "Restore that set.")
+
+
+def _require_a_set_for_each(name: object, trains: Trains, listed: Trains, week: Week) -> None:
+    for train in (train for train, worked_by in trains.items() if week.service.sets and not worked_by):
+        message = f"It does not say which set works the train of {train}."
+        if train in listed:
+            fix = "Fill in that train's set in its list of trains (trains.csv, or the sheet Trains)."
+        elif listed:
+            message = f"It loads the train of {train}, which its list of trains lacks."
+            fix = (
+                "The list (trains.csv, or the sheet Trains) is out of date, or belongs to another plan. "
+                "Use the one that was written with this plan, or add that train and its set."
+            )
+        else:
+            fix = "Give the plan with its list of trains: a Result, or plan.csv with trains.csv beside it."
+        raise refusal(name, message, fix)
 
 
 def _is_in(week: Week, time: datetime) -> bool:

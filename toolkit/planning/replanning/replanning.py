@@ -43,7 +43,7 @@ class Replan:
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:
-        return " ".join([self._headline(), *self.warnings])
+        return "\n".join([self._headline(), *self.warnings])
 
     def _repr_html_(self) -> str:
         warned = "".join(f"<li>{escape(warning)}</li>" for warning in self.warnings)

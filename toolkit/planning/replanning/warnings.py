@@ -1,10 +1,11 @@
 """What a planner must know about a re-plan, besides who moved."""
 
-from collections.abc import Iterator
-from datetime import timedelta
+from collections.abc import Container, Iterator
+from datetime import datetime, timedelta
 
 from toolkit.checker import Working
 from toolkit.model.loads import exceeded, in_words
+from toolkit.model.plan import TrainId
 from toolkit.model.slots import NOT_HELD, Slot
 from toolkit.model.units import count, long_date, some
 from toolkit.model.week import Week
@@ -13,14 +14,18 @@ from toolkit.planning.reasons.explaining import Explainer
 from toolkit.planning.remedies.legal import Remedies
 from toolkit.planning.remedies.next_steps import in_sentences
 from toolkit.planning.replanning.published import Published
-from toolkit.planning.wording import NO_PATH, bound_name
+from toolkit.planning.wording import NO_PATH, bound_name, listed
 from toolkit.solving.result import Result
 
 LONG_BEFORE = timedelta(days=60)
 
 
 def warnings(week: Week, published: Published, result: Result) -> Iterator[str]:
-    """`week` is the new export as it was read."""
+    """`week` is the new export as it was read. Withdrawn trains come first."""
+    withdrawn = dict(_withdrawals(week, published, result))
+    for train, cause in withdrawn.items():
+        yield f"The train of {train} is withdrawn, because {cause}."
+    yield from _perhaps_booked_twice(published, result.week.now)
     now = result.week.now
     if now > week.last_departure:
         yield f"Now ({long_date(now)}) is after the last slot, so everything is frozen."
@@ -28,25 +33,48 @@ def warnings(week: Week, published: Published, result: Result) -> Iterator[str]:
         yield f"Now ({long_date(now)}) is long before this week, so nothing is frozen."
     if week.service.sets_end_as_begun and not result.week.service.sets_end_as_begun:
         yield "The sets can no longer end the week as they began, so the new plan does not ask them to."
-    yield from _about_trains(week, published, result)
+    yield from _about_trains(week, published, result, withdrawn)
     yield from _about_the_past(week, published, result)
     if result.verdict:
         yield from _about_those_left_off(published, result)
 
 
-def _about_trains(week: Week, published: Published, result: Result) -> Iterator[str]:
-    running, slots = result.verdict.running if result.verdict else {}, {slot.train: slot for slot in week.slots}
+def _withdrawals(week: Week, published: Published, result: Result) -> Iterator[tuple[TrainId, str]]:
+    """Each announced train that will not run, and why."""
+    slots = {slot.train: slot for slot in week.slots}
     proviso = " within the limits" if week.service.limits else ""
-    for train in sorted({*published.trains, *running}):
-        slot, working, announced = slots.get(train), running.get(train), published.trains.get(train)
-        is_to_come, name = train.departure >= result.week.now, f"The train of {train}"
-        if slot is None or (announced is not None and is_to_come and slot.closure):
+    for train in sorted(published.trains):
+        slot = slots.get(train)
+        if slot is None or (train.departure >= result.week.now and slot.closure):
             cause = f"its slot is now closed ({slot.closure})" if slot and slot.closure != NOT_HELD else NO_PATH
-            yield f"{name} is withdrawn, because {cause}."
-        elif working is None:
-            if result.verdict:
-                yield f"{name} is withdrawn, because the sets can no longer work it{proviso}."
-        elif announced is None and not slot.committed:
+            yield train, cause
+        elif result.verdict and train not in result.verdict.running:
+            yield train, f"the sets can no longer work it{proviso}"
+
+
+def _perhaps_booked_twice(published: Published, now: datetime) -> Iterator[str]:
+    """A corrected container number looks like one box cancelled and another booked."""
+    for match in published.matches:
+        left = [row for row in match.cancelled if row.departure and row.departure < now]
+        for teu in sorted({share.lot.teu for share in match.added}):
+            if gone := list(dict.fromkeys(row.container for row in left if row.teu in (None, teu))):
+                new = [share.lot.container for share in match.added if share.lot.teu == teu]
+                yield (
+                    f"In {match.booking.id}, {listed(new)} may be the same {'boxes' if new[1:] else 'box'} as "
+                    f"{listed(gone)}, which left and {'are' if gone[1:] else 'is'} no longer in the export. "
+                    "If so, the new plan books cargo that has gone: "
+                    "correct the number in the published plan too, and re-plan."
+                )
+
+
+def _about_trains(
+    week: Week, published: Published, result: Result, withdrawn: Container[TrainId]
+) -> Iterator[str]:
+    running, slots = result.verdict.running if result.verdict else {}, {slot.train: slot for slot in week.slots}
+    for train in sorted(train for train in running if train not in withdrawn):
+        slot, working, announced = slots[train], running[train], published.trains.get(train)
+        is_to_come, name = train.departure >= result.week.now, f"The train of {train}"
+        if announced is None and not slot.committed:
             yield f"{name} is new{f', and is worked by {working.set}' if working.set else ''}."
         else:
             if announced and announced != working.set:
