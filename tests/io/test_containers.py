@@ -207,7 +207,8 @@ def test_the_wrong_week_is_told_by_the_dates_and_not_by_the_paths():
     assert "None of its bookings" in refusal_of(many(200))
     assert "Most of its bookings miss" in said(read(many(-100)))
     assert read(many(-10)).reading.alarms == ()  # Sunday's cargo waits for Monday
-    assert read(many(2), paths=b"").reading.alarms == ()
+    [alarm] = read(many(2), paths=b"").reading.alarms
+    assert "It lists no paths" in alarm.message
 
 
 def test_a_clock_change_is_told_in_the_railways_terms():
@@ -252,3 +253,11 @@ def test_a_disagreement_in_a_column_of_times_shows_the_time():
 def test_a_customer_may_be_typed_in_two_ways():
     assert read(boxes(customer=["Alder Ltd", "ALDER\xa0LTD.", ""])).booked[0].customer == "Alder Ltd"
     assert "row 3, column 'customer'" in refusal_of(boxes(customer=["Alder", "Birch", ""]))
+
+
+def test_a_column_in_the_wrong_unit_is_refused_once_and_the_advice_works():
+    table = boxes(tonnes=[21345, 18000, 27.5])
+    [line] = refusal_of(table, skip=True).splitlines()
+    assert "seems to be kilograms. The same goes for most of the column: 2 rows" in line
+    assert read(boxes(tonnes=[21345, 18000, 27500]), {"columns.kilograms": "tonnes"}).booked == CLEAN.booked
+    assert read(boxes(tonnes=[21345, 18, 27.5]), skip=True).reading.skipped_bookings == {"A"}

@@ -22,6 +22,8 @@ from tests.io.railway_exports import (
 )
 from tests.support import write_week
 from toolkit.io.files import write_files
+from toolkit.io.inputs.loading import week_from_bytes
+from toolkit.io.toml_files import toml_text
 from toolkit.io.week_sources import TypedWeek, uploaded_week
 
 EXCEL_TIMES = [time(5, 42), time(0, 0), time(13, 9, 59, 997_000)]
@@ -32,6 +34,10 @@ MARKS = {
 SAME = {
     "a timetable's days": paths(days=["Mon-Fri", "daily", "Monday, Wednesday"]),
     "short days": paths(days=["weekdays", "Mo–Su", "Mon and Wed"]),
+    "days in figures": paths(days=["1-5", "1234567", "1,3"]),
+    "a place for each day": paths(days=["12345..", "1 - 7", "1-3----"]),
+    "days as numbers": as_workbook(paths(days=[12345, 1234567, 13])),
+    "arrivals": paths(Arr=["08:42", "0300", time(16, 30)]),
     "a column for each day": paths("days", **MARKS, Sat=["", "x", ""], Sunday=["", "yes", "no"]),
     "Excel's times": as_workbook(paths(time=EXCEL_TIMES, name=[801, 803, 802])),
     "shares of a day": as_workbook(paths(time=[0.2375, 0, 790 / 1440])),
@@ -83,8 +89,10 @@ REFUSED = {
     "seconds": (paths(time=["05:42:30", "06:00", "07:00"]), "row 2.*to the minute"),
     "midnight's end": (paths(time=["24:00", "06:00", "07:00"]), "row 2.*Write 00:00"),
     "a zone": (paths(time=["05:42Z", "06:00", "07:00"]), "row 2.*zone"),
-    "no days": (paths(days=["mon", "-", "12345"]), "(?s)row 3, column 'days'.*row 4, column 'days'"),
+    "no days": (paths(days=["mon", "-", "1111100"]), "(?s)row 3, column 'days'.*row 4, column 'days'"),
     "days unread": (paths(headers={"days": "Verkehrstage"}), "column 'Verkehrstage'.*Call it days"),
+    "figures unread": (paths("days", VT=["1-5", "7", "13"]), "column 'VT'.*Call it days"),
+    "no arrival": (paths(Arr=["soon", "", ""]), "row 2, column 'Arr'.*not a time of day"),
     "no marks": (paths("days", mon=["x", "", "x"]), "row 3.*marked on no day"),
     "too full": (paths(capacity=[9, "", ""], min_load=[10, "", ""]), "row 2, column 'min_load'.*above"),
     "kilograms": (paths(max_tonnes=[1_050_000, "", ""]), "row 2, column 'max_tonnes'"),
@@ -101,18 +109,101 @@ def test_a_path_clashes_with_the_services_own():
     assert "row 4, column 'time', value '13:10': Path 9" in refusal_of(None, own)
 
 
-@pytest.mark.parametrize("table", [b"", b"\xef\xbb\xbf\r\n", paths()[:1], as_workbook([])])
-def test_an_empty_table_holds_no_departures(table):
+NO_ROWS = [paths()[:1], [["From", "To", "Dep"]], [["From", "To", "Dep"], [], ["Subject to change"]]]
+
+
+@pytest.mark.parametrize("table", [b"", b"\xef\xbb\xbf\r\n", as_workbook([]), *NO_ROWS])
+def test_bookings_with_no_path_at_all_raise_an_alarm(table):
     week = read(paths=table)
-    assert week.slots == () and "It lists no paths" in said(week)
+    assert week.slots == () and "It lists no paths" in week.reading.alarms[0].message
+
+
+def test_the_alarm_needs_bookings_and_ends_with_the_first_path():
+    idle = read(boxes()[:1], paths=b"")
+    assert not idle.reading.alarms and "It lists no paths" in said(idle)
+    assert not read(paths=b"").with_service({"paths": [{"route": "export", "time": "05:42"}]}).reading.alarms
+
+
+def one_path(usual, **cells):
+    export, back = SERVICE["routes"]
+    service = toml_text(SERVICE | {"routes": [export | {"run_minutes": usual}, back]})
+    files = {"bookings": boxes(), "paths": [["route", "Dep", *cells], ["export", "19:35", *cells.values()]]}
+    named = {role: (f"{role}.csv", as_csv(rows)) for role, rows in files.items()}
+    return week_from_bytes(named | {"service": ("service.toml", service.encode())})
+
+
+@pytest.mark.parametrize(
+    ("usual", "arrival", "minutes"),
+    [
+        (840, "09:35", 840),
+        (840, "10:00", 865),
+        (2300, "09:35", 2280),
+        (250, "24:00", 265),
+        (1400, "19:35", 1440),
+    ],
+)
+def test_the_routes_run_time_settles_the_day_of_an_arrival(usual, arrival, minutes):
+    week = one_path(usual, Arr=arrival)
+    assert (week.service.paths[0].run_minutes, week.reading.warnings) == (minutes, ())
+
+
+@pytest.mark.parametrize(
+    ("cells", "minutes", "words"),
+    [
+        ({"Arr": "09:35 +2"}, 2280, "far from its route's"),
+        ({"Arr": "19:00"}, 1405, "far from its route's"),
+        ({"run_minutes": "09:35"}, 575, "call the column arrival"),
+        ({"run_minutes": "36:00"}, 2160, "far from its route's"),
+        ({"run_minutes": 850, "Arr": "09:35"}, 850, "does not agree"),
+    ],
+)
+def test_an_odd_run_time_is_questioned(cells, minutes, words):
+    week = one_path(840, **cells)
+    assert week.service.paths[0].run_minutes == minutes and words in said(week)
+
+
+def test_an_odd_run_time_in_the_service_is_questioned():
+    week = read(None, {"paths": [{"route": "export", "time": "09:00", "run_minutes": 18}]})
+    assert "paths[1].run_minutes, value '18': This is far from its route's 180" in said(week)
+
+
+def test_days_in_figures_get_a_note_and_other_figures_are_no_days():
+    assert "Monday as 1" in said(read(paths=paths(days=["1-5", "", "mon"])))
+    assert "Monday as 1" not in said(read(paths=paths("days", Track=[1, 2, 3])))
+
+
+def test_columns_under_the_service_are_for_the_bookings_alone():
+    assert "change the header itself" in refusal_of(None, {"columns.run_minutes": "Arr"})
+
+
+def test_a_terminal_that_the_service_misspells_is_pointed_out():
+    spur = {"name": "spur", "origin": "Depott", "destination": "Port", "run_minutes": 60}
+    assert "routes[3].origin, value 'Depott': Another route has 'Depot'" in said(
+        read(None, {"routes": [spur], "sets": [{"name": "S", "at": "Port"}]})
+    )
+    to_yard = {"routes": [spur | {"destination": "Yard"}]}
+    assert "routes[3].origin is 'Depott'" in refusal_of(
+        None, to_yard, paths=[["From", "To", "Dep"], ["Depot", "Yard", "05:00"]]
+    )
+
+
+def test_a_missing_table_is_not_mistaken_for_an_unlike_one(tmp_path):
+    (write_week(tmp_path, as_csv(boxes()), service_toml()) / "export.csv").touch()
+    with pytest.raises(toolkit.InputError, match=r"folder\. Put it there, or correct the name\.$"):
+        toolkit.load_week(tmp_path)
 
 
 def test_columns_that_may_be_meant_and_a_timetable_off_the_paths_get_warnings():
-    table = paths(Arrives=["08:42", "03:00", "16:30"], Reefers=[1, 2, 3], Note=["", "", "Cancelled"])
+    table = paths(Ankunft=["08:42", "03:00", "16:30"], Reefers=[1, 2, 3], Note=["", "", "Cancelled"])
     text = said(read(None, {"timetable": [{"routes": ["export"], "times": ["05:42", "13:10"]}]}, paths=table))
     assert all(
         words in text
-        for words in ("'run_minutes'", "quota.reefer", "seems to be cancelled", "No path leaves at 13:10,")
+        for words in (
+            "'arrival', rename it. If",
+            "quota.reefer",
+            "seems to be cancelled",
+            "No path leaves at 13:10,",
+        )
     )
 
 

@@ -108,3 +108,18 @@ REFUSED = {
 def test_a_bad_service_is_refused_by_its_key(keys, message):
     with pytest.raises(InputError, match=message):
         railway(**keys)
+
+
+@pytest.mark.parametrize("written", [840, "840", "14:00", time(14)])
+def test_minutes_may_be_written_with_hours(written):
+    assert railway(routes=[EXPORT | {"run_minutes": written}]).route().run_minutes == 840
+
+
+def test_minutes_in_words_are_refused_with_an_example():
+    with pytest.raises(InputError, match=r"routes\[1\].turn_minutes.*such as 189"):
+        railway(routes=[EXPORT | {"turn_minutes": "2 h"}])
+
+
+def test_a_weeks_summary_counts_its_longest_set():
+    week = railway(paths=[PATH], sets=[{"name": "S", "at": "Depot", "capacity": 84}])
+    assert "A train carries 0 to 84 TEU" in week._repr_html_()

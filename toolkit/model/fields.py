@@ -1,7 +1,7 @@
 """The kinds of value that a service's keys take."""
 
 import re
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from toolkit.model.typed import plain, without_noise
-from toolkit.model.units import DAYS, LARGEST_PRICE
+from toolkit.model.units import DAYS, LARGEST_PRICE, MINUTE
 
 MOST_HOURS = 2 * 366 * 24
 MOST_TEU = 1_000_000
@@ -61,6 +61,22 @@ def days_in(value: Any) -> tuple[str, ...]:
     return tuple(day for day in DAYS if day in days)
 
 
+def minutes_in(value: Any) -> int | None:
+    """Of a length of time in hours and minutes, such as "3:09" or "36:00"."""
+    if isinstance(value, timedelta):
+        return round(value / MINUTE)
+    parts = re.fullmatch(r"(\d{1,5}):([0-5]\d)(:00)?", str(value).strip())
+    return 60 * int(parts[1]) + int(parts[2]) if parts else None
+
+
+def _minutes(value: Any) -> Any:
+    if (minutes := minutes_in(value)) is not None:
+        return minutes
+    if isinstance(value, str | time) and not re.fullmatch(r"-?\d+(\.0*)?", str(value).strip()):
+        raise ValueError('It should be minutes, such as 189, or hours and minutes, such as "3:09"')
+    return value
+
+
 def _name(value: Any) -> Any:
     """A train's number is a name, though TOML and Excel hold it as a number."""
     return str(value) if type(value) is int else value.strip() if isinstance(value, str) else value
@@ -105,7 +121,7 @@ Name = Annotated[str, Field(min_length=1), BeforeValidator(_name)]
 RouteNames = Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(_as_list)]
 Days = Annotated[tuple[str, ...], BeforeValidator(days_in)]
 Clock = Annotated[time, BeforeValidator(_clock)]
-Minutes = Annotated[Whole, Field(ge=0, le=60 * MOST_HOURS)]
+Minutes = Annotated[Whole, Field(ge=0, le=60 * MOST_HOURS), BeforeValidator(_minutes)]
 Hours = Annotated[Decimal, Field(ge=0, le=MOST_HOURS, decimal_places=2), BeforeValidator(_number)]
 Count = Annotated[Whole, Field(ge=0, le=MOST_TEU)]
 Tonnes = Annotated[Decimal, Field(gt=0, le=MOST_TONNES, decimal_places=3), BeforeValidator(_number)]

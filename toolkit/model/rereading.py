@@ -55,7 +55,7 @@ def _read_again(week: "Week", service: Service, start: datetime, source: str) ->
     origin = week.reading.origin
     if service.paths_file != week.service.paths_file:
         service, origin = _with_other_paths(service, origin, source)
-    if origin is None or _what_counts(service) == _what_counts(origin.service):
+    if origin is None or not _reads_otherwise(service, origin.service):
         return replace(week, service=service, start=start, reading=replace(week.reading, origin=origin))
     try:
         fresh = origin.source.read(service, origin.start)
@@ -71,6 +71,12 @@ def _read_again(week: "Week", service: Service, start: datetime, source: str) ->
         overrides=fresh.overrides if week.overrides == origin.overrides else week.overrides,
         reading=replace(fresh.reading, origin=now),
     )
+
+
+def _reads_otherwise(service: Service, before: Service) -> bool:
+    """A railway's first paths count too, since they end the alarm that it has none."""
+    gains_paths = before.has_paths and not before.paths and bool(service.paths)
+    return gains_paths or _what_counts(service) != _what_counts(before)
 
 
 def _what_counts(service: Service) -> list[object]:

@@ -140,9 +140,12 @@ class Week(Wishes):
 
     def _repr_html_(self) -> str:
         train, reading = self.service.train, self.reading
+        slots = self.slots if self.service.is_railway else ()
+        least = min((slot.min_load for slot in slots), default=train.min_load)
+        most = max((slot.capacity for slot in slots), default=train.capacity)
         remarks = (*reading.alarms, *reading.skipped, *reading.warnings, *reading.notes)[:20]
         return (
             f"<p><b>{escape(self.title)}</b><br>{count(len(self.bookings), 'booking')}, {self.teu:,} TEU. "
-            f"A train carries {train.min_load} to {train.capacity} TEU.</p>"
+            f"A train carries {least} to {most} TEU.</p>"
             f"<ul>{''.join(f'<li>{escape(str(remark))}</li>' for remark in remarks)}</ul>"
         )

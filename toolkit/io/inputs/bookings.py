@@ -76,6 +76,7 @@ class BookingReader:
             else:
                 table.tally["booking"] += len(rows)
                 bookings.append(booking)
+        self._lots.weights.require_right_units()
         if self._totals:
             self._amounts.compare_total(self._totals[-1], self.left_out)
         table.mention_unused_columns()

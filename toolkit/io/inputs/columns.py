@@ -171,6 +171,14 @@ SPLIT = _column(
 )
 RAILWAY_COLUMNS = (CONTAINER, *ROUTE_COLUMNS, ARRIVE_BY, *WEIGHT_COLUMNS, SPLIT)
 
+WALL_CLOCK = r"utc|gmt|^z$", "It must be the railway's wall-clock time."
+ARRIVAL = _column(
+    "arrival",
+    "When it arrives, such as 08:51, in place of run_minutes.",
+    "arrival time, arr time, arr, arrives, arrive, eta",
+    resembles=r"^(arr|ank)",
+    wrong_unit=WALL_CLOCK,
+)
 PATH_COLUMNS = (
     _column(
         "name",
@@ -188,8 +196,9 @@ PATH_COLUMNS = (
         "time",
         "Required. When it leaves, such as 05:42.",
         "departure, departure time, dep time, dep, departs, depart, leaves, etd",
-        wrong_unit=(r"utc|gmt|^z$", "It must be the railway's wall-clock time."),
+        wrong_unit=WALL_CLOCK,
     ),
+    ARRIVAL,
     _column(
         "extra_cost",
         "Added to the cost of a train on this path.",
@@ -210,7 +219,6 @@ PATH_COLUMNS = (
         "run_minutes",
         "From departure to arrival, if it is not the route's.",
         "run time, running time, journey time, transit time, duration",
-        resembles=r"^(arr|eta$)",
         wrong_unit=(r"^(h|hrs?|hours?|days?)$", "Give minutes."),
     ),
     _column("fee", "The weekly price of holding it on one of its days.", "path fee, weekly fee"),
@@ -272,7 +280,7 @@ class PathHeaders(Headers):
     """Paths can have any quotas. A route is read even where the service has none, to be refused."""
 
     def __init__(self, service: Service) -> None:
-        columns = [each for each in PATH_COLUMNS if service.routes or each not in ROUTE_COLUMNS[1:]]
+        columns = [each for each in PATH_COLUMNS if service.routes or each not in (*ROUTE_COLUMNS[1:], ARRIVAL)]
         super().__init__((*columns, *DAY_COLUMNS), ignored=service.bookings.ignore_columns)
         self._quotas = {squeezed(name): name for name in service.quotas}
 
@@ -287,6 +295,8 @@ class PathHeaders(Headers):
 
 class BookingHeaders(Headers):
     """Bookings can have any number of alternative windows, and the service can rename their columns."""
+
+    is_of_bookings = True
 
     def __init__(self, service: Service) -> None:
         columns = booking_columns(service)

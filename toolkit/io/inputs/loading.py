@@ -29,6 +29,7 @@ from toolkit.model.reading import Reading
 from toolkit.model.references import timetable_off_the_paths
 from toolkit.model.rereading import Origin
 from toolkit.model.service import Service
+from toolkit.model.slips import likely_slips
 from toolkit.model.units import midnight
 from toolkit.model.week import Week
 
@@ -133,17 +134,22 @@ class Inputs:
 
     def load(self, service: Service, first_day: date | str | None, warnings: list[Finding]) -> Week:
         filed, on_paths = tuple[railway.Path, ...](), Reading()
+        named = self._names.get("service", "service")
+        slips = list(likely_slips(service, named))
         if "paths" in self.contents:
             filed, on_paths = read_paths(
                 _sheets(self.contents["paths"], PathHeaders(service), service), service
             )
             service = service.model_copy(update={"paths": (*service.paths, *filed)})
-        require_known_columns(service, named := self._names.get("service", "service"))
+        require_known_columns(service, named)
         week = self.read(service, _first_midnight(service, first_day))
         reading = replace(
             week.reading,
+            alarms=(*(on_paths.alarms if week.booked else ()), *week.reading.alarms),
             warnings=(
                 *warnings,
+                *slips,
+                *(() if week.booked else on_paths.alarms),
                 *on_paths.warnings,
                 *timetable_off_the_paths(service, named),
                 *week.reading.warnings,

@@ -23,7 +23,7 @@ TEU_ALONE = "A row with teu alone was read as boxes of 1 TEU."
 class LotReader:
     def __init__(self, table: Table, service: Service, numbers: Numbers) -> None:
         self._table, self._quotas = table, service.quotas
-        self._weights = Weights(table, service, numbers)
+        self.weights = Weights(table, service, numbers)
         self._counts_boxes = service.counts_boxes
         for name in self._quotas:
             _require_quota_column(table, name)
@@ -31,7 +31,7 @@ class LotReader:
     def read(self, row: Row, amount: Amount, extra: Mapping[str, str]) -> list[Lot]:
         """A lot for each size. The row's boxes all weigh the same."""
         number, sizes = box_number(row), self._sizes(row, amount)
-        weight, boxes = self._weights.read(row, amount.teu), sum(count for count, _ in sizes)
+        weight, boxes = self.weights.read(row, amount.teu), sum(count for count, _ in sizes)
         quotas = frozenset(name for name in self._quotas if row.read(QUOTA + name, yes_or_no))
         if row.bad:
             return []

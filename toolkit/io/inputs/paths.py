@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from toolkit.io.inputs.cancellations import CANCELLED
 from toolkit.io.inputs.columns import PathHeaders
 from toolkit.io.inputs.routing import Routing
+from toolkit.io.inputs.running_days import is_numbered, running_days, seem_to_be_days
 from toolkit.io.tabular.appearance import question_appearance
 from toolkit.io.tabular.cells import BadCellError, Cell, text_of, yes_or_no
 from toolkit.io.tabular.clock_text import time_of_day
@@ -21,18 +22,21 @@ from toolkit.io.tabular.no_dates import is_in_a_first_year
 from toolkit.io.tabular.numbers import Numbers
 from toolkit.io.tabular.sheet import Sheet
 from toolkit.io.tabular.table import Row, Table
-from toolkit.model.fields import days_in
+from toolkit.model.fields import minutes_in
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.loads import QUOTA
-from toolkit.model.railway import Path
+from toolkit.model.railway import Path, Route
 from toolkit.model.reading import Reading
 from toolkit.model.references import bad_paths
 from toolkit.model.service import Service
 from toolkit.model.sizes import MOST_ENTRIES
+from toolkit.model.slips import is_far_from_usual
 from toolkit.model.units import DAYS, MINUTE
 
 NO_PATHS = "It lists no paths, and trains leave only on paths."
 FOR_HOURLY_SLOTS = "For a departure every hour, take paths_file out of the service."
+MINUTES_A_DAY = 24 * 60
+DAYS_LATER = re.compile(r"\s*\(?\+\s*(\d)d?\)?$")  # as in 09:35 +1
 SHARE_OF_A_DAY = re.compile(r"0[.,]\d{3,}")  # a time whose cell lost its format before it was saved as CSV
 
 
@@ -44,7 +48,7 @@ def read_paths(sheets: list[Sheet], service: Service) -> tuple[tuple[Path, ...],
         paths = PathReader(table, service).read()
         reading = Reading(warnings=tuple(table.warnings), notes=tuple(table.notes))
     if not paths and not service.paths:
-        reading = Reading(warnings=(Finding(sheets[0].file, NO_PATHS, FOR_HOURLY_SLOTS), *reading.warnings))
+        reading = replace(reading, alarms=(Finding(sheets[0].file, NO_PATHS, FOR_HOURLY_SLOTS),))
     return paths, reading
 
 
@@ -54,10 +58,10 @@ class PathReader:
             message = f"It has {len(table.rows):,} rows, over the limit of {most:,} paths."
             raise refusal(table.sheet.file, message, "Give a path one row for all of its days.")
         self._table, self._service, self._routing = table, service, Routing(table, service.routes)
+        set_aside_margins(table, "time", ["time"], is_data=_is_a_path)
         table.require("time")
         self._routing.require_columns()
         table.raise_errors()
-        set_aside_margins(table, "time", ["time"], is_data=_is_a_path)
         question_appearance(table, "time")
         _question_other_columns(table, service)
         table.mention_unused_columns()
@@ -73,7 +77,8 @@ class PathReader:
             "run_minutes": lambda cell: _minutes(cell) if ":" in str(cell) else numbers.whole(cell),
             **dict.fromkeys(counts, lambda cell: numbers.whole(cell, least=0)),
         }
-        self._has_bare_figures = any(re.fullmatch(r"\d{3,4}", text_of(cell)) for cell in table.cells("time"))
+        clocks = table.cells("time", "arrival")
+        self._has_bare_figures = any(re.fullmatch(r"\d{3,4}", text_of(cell)) for cell in clocks)
 
     def read(self) -> tuple[Path, ...]:
         paths = {row: path for row in self._table.rows if (path := self._path(row))}
@@ -91,6 +96,8 @@ class PathReader:
             "days": self._days(row),
             "time": row.read("time", self._time, required=True),
         }
+        if route := next((each for each in self._service.routes if each.name == values["route"]), None):
+            values["run_minutes"] = self._run_minutes(row, route, values["time"], values["run_minutes"])
         values = {key: value for key, value in values.items() if value is not None}
         if quotas := {name.removeprefix(QUOTA): values.pop(name) for name in self._quotas if name in values}:
             values["quota"] = quotas
@@ -104,13 +111,45 @@ class PathReader:
     def _days(self, row: Row) -> tuple[str, ...] | None:
         """From a cell such as "Mon-Fri", or from marks in a column for each day. None is every day."""
         if row["days"] != "" or not any(day in self._table.positions for day in DAYS):
-            return row.read("days", _days, required=row["days"] != "")
+            if is_numbered(row["days"]):
+                self._table.note("Days in figures were read with Monday as 1 and Sunday as 7.")
+            return row.read("days", running_days, required=row["days"] != "")
         marked = tuple(day for day in DAYS if row.read(day, yes_or_no))
         if not marked and not row.bad:
             row.reject("", "It is marked on no day.", "Put an x under its days, or remove the row.")
         return marked
 
+    def _run_minutes(self, row: Row, route: Route, leaves: time | None, stated: int | None) -> int | None:
+        """As stated, or else until its arrival."""
+        if leaves is None:
+            return stated
+        timed = row.read("arrival", lambda cell: self._minutes_until(cell, leaves, stated or route.run_minutes))
+        if stated and timed and stated != timed:
+            row.warn("arrival", "It does not agree with the path's run time, which was used.", "Correct one.")
+        minutes = timed if stated is None else stated
+        if minutes and is_far_from_usual(minutes, route):
+            fix = f"This path takes {minutes} minutes, and the service gives {route.name} {route.run_minutes}."
+            if "arrival" not in self._table.positions:
+                fix += " If these are times of arrival, call the column arrival."
+            row.warn("run_minutes" if stated else "arrival", "Its run time is far from its route's.", fix)
+        return minutes
+
+    def _minutes_until(self, arrival: Cell, leaves: time, expected: int) -> int:
+        """Unless the cell names the day, it is the one that brings the run nearest to what is `expected`."""
+        later = DAYS_LATER.search(text_of(arrival))
+        arrives = self._clock(text_of(arrival)[: later.start()] if later else arrival)
+        same_day = arrives - (60 * leaves.hour + leaves.minute)
+        days = int(later[1]) if later else round((expected - same_day) / MINUTES_A_DAY)
+        minutes = same_day + days * MINUTES_A_DAY
+        return minutes if minutes > 0 else minutes + MINUTES_A_DAY
+
     def _time(self, cell: Cell) -> time:
+        if (minutes := self._clock(cell)) >= MINUTES_A_DAY:
+            raise BadCellError("This is the end of the day.", "Write 00:00, with the days that follow.")
+        return (datetime.min + minutes * MINUTE).time()
+
+    def _clock(self, cell: Cell) -> int:
+        """In minutes since midnight."""
         text = text_of(cell)
         if SHARE_OF_A_DAY.fullmatch(text):
             cell = float(text.replace(",", "."))
@@ -122,22 +161,12 @@ class PathReader:
         minutes = round(since_midnight / MINUTE)
         if abs(since_midnight - minutes * MINUTE) > timedelta(seconds=1):
             raise BadCellError("A path's time is to the minute.", "Leave out the seconds.")
-        if minutes >= 24 * 60:
-            raise BadCellError("This is the end of the day.", "Write 00:00, with the days that follow.")
-        return (datetime.min + minutes * MINUTE).time()
-
-
-def _days(cell: Cell) -> tuple[str, ...]:
-    try:
-        return days_in(text_of(cell))
-    except ValueError:
-        fix = 'Write them like "Mon-Fri" or "mon wed sat". For every day, leave the cell empty.'
-        raise BadCellError("These are not days of the week.", fix) from None
+        return minutes
 
 
 def _minutes(cell: Cell) -> int:
-    """Of a run time such as 3:09."""
-    return round((cell if isinstance(cell, timedelta) else time_of_day(cell)) / MINUTE)
+    """Of a run time such as 3:09 or 36:00."""
+    return minutes_in(cell) or round(time_of_day(cell) / MINUTE)
 
 
 def _is_a_path(row: Row) -> bool:
@@ -159,7 +188,6 @@ def _question_other_columns(table: Table, service: Service) -> None:
         for row in (row for row in table.rows if CANCELLED.search(text_of(row.at(position)).lower())):
             message = "This path seems to be cancelled, and was offered all the same."
             table.warn(message, "Delete the row.", row.number, label, text_of(row.at(position)))
-        with suppress(BadCellError):
-            if not has_days and cells and all(map(_days, cells)):
-                message = "It seems to hold days, but its header is not known."
-                table.errors.append(table.finding(message, "Call it days.", table.header.row, label))
+        if not has_days and seem_to_be_days(cells):
+            message = "It seems to hold days, but its header is not known."
+            table.errors.append(table.finding(message, "Call it days.", table.header.row, label))

@@ -1,6 +1,7 @@
 """Which route a row names: by its name, or by its terminals."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from toolkit.io.tabular.cells import Cell, is_placeholder, text_of
 from toolkit.io.tabular.headers import squeezed
@@ -8,6 +9,7 @@ from toolkit.io.tabular.table import Row, Table
 from toolkit.model.findings import suggest
 from toolkit.model.railway import Route
 from toolkit.model.references import NO_ROUTES
+from toolkit.model.slips import misspelt_terminals
 
 ENDS = {"origin": "from", "destination": "to"}  # each with a header that could as well head a time
 
@@ -41,7 +43,7 @@ class Routing:
                 table.positions.pop(end, None)
 
     def require_columns(self) -> None:
-        if len(self._routes) > 1:
+        if len(self._routes) > 1 and self._table.rows:
             self._table.require("route", *ENDS, otherwise="The service has several routes.")
 
     def read(self, row: Row, required: bool = True) -> str:
@@ -70,11 +72,26 @@ class Routing:
             return routes
         fitting = [route for route in routes if getattr(route, end) == terminal]
         if terminal is None:
-            row.reject(end, "No route serves this terminal.", suggest(row.text(end), self._terminals.names))
+            fix = f"{suggest(row.text(end), self._terminals.names)} Or correct the service's [[routes]]."
+            row.reject(end, "No route serves this terminal.", fix)
         elif not fitting:
             courses = "; ".join(f"{each.name} runs from {each.origin} to {each.destination}" for each in routes)
-            row.reject(end, "No route fits this row.", f"Correct it: {courses}.")
+            fix = self._slip_at(row) or f"Correct it, or the service's [[routes]]: {courses}."
+            row.reject(end, "No route fits this row.", fix)
         return fitting
+
+    def _slip_at(self, row: Row) -> str:
+        """Where the service seems to misspell one of the row's terminals."""
+        own = {self._terminals.find(row[end]) for end in ENDS}
+        return " ".join(
+            f"The service's {key} is {terminal!r}: should that be {twin!r}?"
+            for key, terminal, twin in self._misspelt
+            if twin in own
+        )
+
+    @cached_property
+    def _misspelt(self) -> list[tuple[str, str, str]]:
+        return list(misspelt_terminals(self._routes))
 
     def _holds_terminals(self, position: int | None) -> bool:
         return position is not None and any(map(self._terminals.find, set(self._table.cells_at(position))))

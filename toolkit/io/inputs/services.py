@@ -1,10 +1,11 @@
 """A service's files: service.toml, and the table of paths that it may name."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 
 from toolkit.io.files import read_bytes
-from toolkit.io.inputs.columns import BOOKING_COLUMNS, RAILWAY_COLUMNS, is_alternative
+from toolkit.io.inputs.columns import BOOKING_COLUMNS, PATH_COLUMNS, RAILWAY_COLUMNS, is_alternative
 from toolkit.io.inputs.week_files import OTHER_SUFFIXES, TABLES, USUAL_SUFFIXES, NamedBytes
 from toolkit.io.toml_files import parse_toml, toml_text
 from toolkit.model.findings import Finding, InputError, suggest
@@ -27,6 +28,8 @@ def require_known_columns(service: Service, file: str) -> None:
     for name in service.columns:
         if name not in names and not is_alternative(name):
             fix = f'Write it as booking = "Your header". {suggest(name, names)}'
+            if service.paths_file and any(column.name == name for column in PATH_COLUMNS):
+                fix = "[columns] is for the bookings alone. In the table of paths, change the header itself."
             raise InputError(Finding(file, "Unknown key.", fix, column=f"columns.{name}"))
 
 
@@ -53,8 +56,10 @@ def paths_file_beside(service: Path, name: Path) -> NamedBytes:
         tables = (
             each for each in path.parent.glob("*") if each.suffix.lower() in USUAL_SUFFIXES + OTHER_SUFFIXES
         )
-        others = sorted(each.name for each in tables if each.stem.lower() not in TABLES)
-        fix = f"It is looked for from the service's folder. {suggest(path.name, others[:20])}".strip()
+        others = {each.stem.lower(): each.name for each in sorted(tables) if each.stem.lower() not in TABLES}
+        alike = get_close_matches(path.stem.lower(), others, n=1)
+        advice = f"Did you mean {others[alike[0]]!r}?" if alike else "Put it there, or correct the name."
+        fix = f"It is looked for from the service's folder. {advice}"
         raise InputError(
             Finding(str(service), "There is no such file.", fix, column="paths_file", value=str(name))
         )

@@ -57,11 +57,17 @@ def unit_of(header: str) -> str:
 class Headers:
     """Recognises the headers of one kind of table. `mapping` and `ignored` are the user's own."""
 
+    is_of_bookings = False  # the one table whose columns and sheet the service can name
+
     def __init__(
-        self, columns: Iterable[Column], mapping: Mapping[str, str] | None = None, ignored: Collection[str] = ()
+        self,
+        columns: Iterable[Column],
+        mapping: Mapping[str, str] | None = None,
+        ignored: Collection[str] | None = None,
     ) -> None:
         self.columns, self.mapping = {column.name: column for column in columns}, mapping or {}
-        self._ignored = {squeezed(header) for header in ignored}
+        self._ignored = {squeezed(header) for header in ignored or ()}
+        self.way_to_ignore = "remove it." if ignored is None else "list it in ignore_columns under [bookings]."
         self._known = {
             squeezed(spelling): Match(rank, column.name)
             for column in self.columns.values()

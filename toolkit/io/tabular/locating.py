@@ -80,8 +80,8 @@ def _best_sheet(sheets: list[Sheet], known: Headers, title: str) -> tuple[Sheet,
     rivals = [rival for rival in rivals if squeezed(rival[0].name) == squeezed(title)] or rivals
     if len(rivals) > 1:
         message = f"Several sheets hold such a table: {', '.join(sheet.name for sheet, _ in rivals)}."
-        fix = f"Join them, or call the right one {title!r}, or set sheet under [bookings]."
-        raise refusal(sheets[0].file, message, fix)
+        otherwise = ", or set sheet under [bookings]" if known.is_of_bookings else ""
+        raise refusal(sheets[0].file, message, f"Join them, or call the right one {title!r}{otherwise}.")
     return rivals[0]
 
 
@@ -127,7 +127,9 @@ def _mention_unread(table: Table, other: Sheet, was_chosen: bool) -> None:
     is_alike = 2 * len(table.known.find(other.rows).names) > len(table.header.names)
     continues = _begins_with_data(other) and not other.hidden
     if has_rows and (continues or (not was_chosen and (is_alike or not other.hidden))):
-        fix = "Move any rows that count to this sheet. If none does, name this one as sheet under [bookings]."
+        fix = "Move any rows that count to this sheet."
+        if table.known.is_of_bookings:
+            fix += " If none does, name this one as sheet under [bookings]."
         table.warn(f"Sheet {other.name!r} holds rows too, and was not read.", fix)
     elif any(map(any, other.rows)):
         table.note(f"Sheet {other.name!r} was not read.")

@@ -12,7 +12,6 @@ from toolkit.io.tabular.table import Table
 from toolkit.model.findings import suggest
 
 CELLS_SAMPLED = 50
-IGNORE_IT = "list it in ignore_columns under [bookings]."
 
 
 def place_columns(table: Table) -> None:
@@ -48,7 +47,8 @@ def _choose(table: Table, matches: dict[int, Match]) -> None:
         elif rank == ranks[name] < LOOSE:
             table.errors.append(table.finding(f"Two columns stand for {name!r}.", "Remove one.", number, name))
         elif ranks[name] > PROPER:
-            fix = "Check what each counts and in which unit, and choose under [columns]."
+            choose = "choose under [columns]" if table.known.is_of_bookings else f"call the right one {name!r}"
+            fix = f"Check what each counts and in which unit, and {choose}."
             table.warn(
                 f"This column was read as {name!r}, though {labels[at]!r} could be meant.", fix, number, name
             )
@@ -79,7 +79,7 @@ def _pair_with_neighbour(table: Table, name: str, clock_at: int) -> None:
     ):
         table.halves[name] = table.positions[name], clock_at
         if label and not is_called_time:
-            fix = f"If that column means something else, {IGNORE_IT}"
+            fix = f"If that column means something else, {table.known.way_to_ignore}"
             table.warn(f"These dates were read with the times under {label!r}.", fix, table.header.row, name)
 
 
@@ -117,8 +117,9 @@ def _question_labels(table: Table) -> None:
         alike = get_close_matches(label.lower()[:200], absent, n=1, cutoff=0.75)
         alike += [name for name in absent if known.column(name).is_resembled_by(label)]
         if alike and table.cells_at(at):
-            fix = f"If it means {alike[0]!r}, rename it or name it under [columns]. If not, {IGNORE_IT}"
+            rename = "rename it or name it under [columns]" if known.is_of_bookings else "rename it"
+            fix = f"If it means {alike[0]!r}, {rename}. If not, {known.way_to_ignore}"
             table.warn("This column was not used for planning.", fix, number, label)
         elif has_bare_dates and table.cells_at(at) and _holds_times(table, at):
-            fix = f"If they belong to a column of dates, put them right after it. If not, {IGNORE_IT}"
+            fix = f"If they belong to a column of dates, put them right after it. If not, {known.way_to_ignore}"
             table.warn("These times of day were not used for planning.", fix, number, label)
