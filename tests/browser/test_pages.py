@@ -1,12 +1,21 @@
+import re
+from dataclasses import replace
+
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import toolkit
-from tests.reporting.railway import planned
+from tests.reporting.railway import BOOKINGS, FIRST_SET, PLAN, SECOND_SET, SERVICE, planned, railway
 from tests.support import AWKWARD
+from toolkit.display.prose import table
+from toolkit.model.labels import label
 from toolkit.reporting import sections
+from toolkit.reporting.manifests import cell_text, manifests
+from toolkit.reporting.pages import block
 from toolkit.reporting.pages import page as page_of
 from toolkit.reporting.sections import Report
+from toolkit.reporting.timetables import timetables
 from toolkit.reporting.whatif import write_comparison
 
 PHONE = {"width": 390, "height": 800}
@@ -84,6 +93,8 @@ def test_a_terminal_finds_a_box_or_a_train_and_prints_its_manifest(opened, railw
         ("rwku 000001-0", ["801"], 1),
         ("rice", ["801", "803", "road"], 3),
         ("804", ["804"], 0),
+        ("007", ["801", "804"], 3),
+        ("long rice", ["803"], 1),
     ]:
         box.fill(typed)
         expect(titles).to_contain_text(trains)
@@ -98,6 +109,30 @@ def test_a_terminal_finds_a_box_or_a_train_and_prints_its_manifest(opened, railw
     page.emulate_media(media="print")
     expect(page.locator("h1:visible, .sheet:visible")).to_contain_text(["Train 803"])
     assert page.locator("h1:visible, .sheet:visible").count() == 1
+
+
+def test_the_search_needs_no_accents_and_takes_a_sets_name_whole(opened, tmp_path):
+    fruit, *others = BOOKINGS
+    names = {FIRST_SET: "Set 1", SECOND_SET: "Set 4"}
+    sets = [each | {"name": names[each["name"]]} for each in SERVICE["sets"]]
+    week = railway((replace(fruit, customer="Żubr Łódź"), *others), sets=sets)
+    plan = replace(PLAN, sets={train: names[name] for train, name in PLAN.sets.items()})
+    listing = block("manifests.html", manifests=manifests(planned(week, plan)), label=label, cell=cell_text)
+    (tmp_path / "page.html").write_bytes(page_of("Manifests", listing))
+    page = opened(tmp_path / "page.html")
+    for typed, trains in [("zubr lodz", ["801"]), ("ŻUBR", ["801"]), ("set 4", ["802", "803"])]:
+        page.get_by_role("searchbox").fill(typed)
+        expect(page.locator(".sheet:visible .found-by")).to_have_text([re.compile(each) for each in trains])
+
+
+def test_long_text_is_neither_squeezed_nor_cut(opened, tmp_path):
+    remedies = pd.DataFrame([dict.fromkeys("abcdef", "nineteen characters") | {"remedy": "Add a set. " * 40}])
+    paths = [each | {"name": f"41{each['name']}/{each['name']}"} for each in SERVICE["paths"]]
+    week = block("routes.html", timetables=timetables(planned(railway(paths=paths))))
+    (tmp_path / "page.html").write_bytes(page_of("Long", table(remedies), week))
+    page = opened(tmp_path / "page.html")
+    assert page.locator("tbody").bounding_box()["height"] < 150
+    assert page.get_by_text("41801/801").evaluate("number => number.scrollWidth <= number.clientWidth")
 
 
 def test_on_a_phone_nothing_is_off_screen(opened, awkward_report, railway_page, tmp_path):

@@ -96,5 +96,5 @@ def test_what_if_asks_a_railways_questions(folder):
     lesson = run_lesson("09", week_folder=folder)
     table = lesson.names["comparison"].table.set_index("scenario")
     assert table.loc[["no weight limit", "no splitting"], "total_cost"].tolist() == [200, 800]
-    assert "apart from fees 70 higher" in lesson.text
+    assert "Difference with fees" in lesson.text
     assert set(lesson.names["switched"].query("scenario == 'no splitting'")["booking"]) == {"A"}

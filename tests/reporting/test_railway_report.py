@@ -29,7 +29,10 @@ from toolkit.reporting.briefing import Briefing
 from toolkit.reporting.manifests import manifests
 from toolkit.reporting.sections import Report
 from toolkit.reporting.tiles import tiles
+from toolkit.reporting.whatif import write_comparison
 from toolkit.reporting.workbook import workbook_bytes
+from toolkit.studies.comparison import Comparison
+from toolkit.studies.scenarios import BASELINE, TIMETABLE
 
 SECTIONS = "headline trains off_rail customers_moved timetable search record bookings"
 
@@ -165,3 +168,39 @@ def test_reasons_reach_the_notebook_without_being_worked_out_again(make, tmp_pat
         (tmp_path / name).write_bytes(data)
     monkeypatch.delattr(briefing, "explain")
     assert Briefing(first.result, folder=tmp_path).reasons.equals(first.reasons)
+
+
+@pytest.mark.parametrize(
+    ("week", "says"),
+    [
+        ({"bookings": ()}, "Nothing to plan: the week has no bookings."),
+        ({}, "No train runs: every booking goes by road."),
+        ({"road": None}, "Incomplete: every booking is stranded. No train runs."),
+    ],
+)
+def test_the_headline_says_when_nothing_goes_by_rail(week, says, shown):
+    result = without_a_train(**week)
+    text = shown(Report(replace(result, lower_bound=result.total_cost)).show_headline)
+    assert says in text and "Optimal" not in text and "Every booking rides" not in text
+
+
+def test_a_comparison_counts_bookings_and_boxes_apart(tmp_path):
+    study = Comparison({BASELINE: planned(), "lorries": without_a_train()}, {})
+    page = write_comparison(study, railway(), tmp_path).read_text(encoding="utf-8")
+    assert "lorries: 3 bookings, 13 boxes" in page  # one of the 14 went by road already
+
+
+@pytest.mark.parametrize("bound", [None, 0.0])
+def test_without_a_bound_nothing_is_proved_or_called_noise(bound, shown):
+    ours, fixed = (replace(each, lower_bound=bound) for each in (planned(), without_a_train()))
+    report = Report(ours, Comparison({BASELINE: ours, TIMETABLE: fixed}, {}))
+    text = shown(report.show_timetable) + shown(report.show_search)
+    assert "dearer, but that is not proved" in text and "No bound was proved" in text
+    assert "noise" not in text and "proved lower bound" not in text
+
+
+def test_closures_and_trains_are_in_order_of_time(shown):
+    week = railway(closures=[{"name": "works", "first": "2027-01-04 05:00", "last": "2027-01-04 06:00"}])
+    rice = Plan.of({"fruit": AFTERNOON, "rice": None, "parts": None})
+    text = shown(Report(planned(week.with_service({"sets": []}), rice)).show_trains)
+    assert "05:42 closed (works) 16:07 803" in text

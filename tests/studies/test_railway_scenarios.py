@@ -29,11 +29,17 @@ def test_totals_count_splitting_and_fees_stand_apart():
         [355, 5, 0, ""],  # out and back, and five boxes by road
         [200, 0, 0, "proved cheaper"],
         [800, 0, 0, "proved dearer"],
-        [200, 0, 70, "apart from fees 70 higher, proved cheaper"],
+        [200, 0, 70, "proved cheaper, with or without fees"],
     ]
     assert "fees of 70 besides" in repr(study)
     chart = charts.cost_differences(study.table)
     assert set(chart.data["kind"]) == {"proved"} and chart.title.subtitle == "Fees are left out."
+
+
+def test_fees_can_outweigh_a_saving():
+    study = toolkit.compare(railway(), {"long": {"sets": [LONG | {"fee": 200}]}})
+    net = study.brief.loc[1, ["difference", "difference_with_fees", "finding"]].tolist()
+    assert net == [-155, 45, "proved cheaper; with fees, proved dearer"]
 
 
 def test_a_corridors_table_gains_no_column():

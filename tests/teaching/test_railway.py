@@ -7,6 +7,7 @@ import pytest
 
 from tests.studies.support import BACK, OUT, RAILWAY, boxes, clock, railway
 from tests.support import AWKWARD, at, sample
+from toolkit.display.prose import table
 from toolkit.engines.scope import rules_beyond_the_thesis
 from toolkit.model.booking import Window
 from toolkit.model.service import Service
@@ -78,6 +79,21 @@ def test_loose_bounds_prove_nothing(plans):
     assert with_bounds(280, 480)[1].endswith("the rule costs between 196 and 208.")
     finding, sentence = with_bounds(280, 250)
     assert finding == "within search noise" and sentence.endswith("from nothing to a cost of 208.")
+    finding, sentence = with_bounds(280, 0)
+    assert finding == "not proved, for lack of a bound" and "noise" not in sentence
+    assert with_bounds(284, 488)[1].endswith("exactly what the rule costs.")
+
+
+@pytest.mark.parametrize(("more", "says"), [(0, "makes no difference"), (76_557, "That is 766 (0.8%) more")])
+def test_a_small_step_between_large_totals(plans, more, says):
+    def costing(cents):
+        verdict = replace(plans[THESIS].verdict, train_cents=cents)
+        return replace(plans[THESIS], verdict=verdict, lower_bound=cents / 100)
+
+    large = {THESIS: costing(10**7), "quotas": costing(10**7 + more)}
+    assert says in findings.what_it_costs(steps_between(large)["quotas"])
+    assert "765.57" not in table(step_table(large))
+    assert ".57" not in rule_costs(step_table(large)).data["note"][1]
 
 
 def test_stranding_is_never_called_a_saving():

@@ -44,7 +44,7 @@ def progress(points: pd.DataFrame, currency: str = "") -> Chart:
         tip("stranded_teu", "TEU stranded"),
     ]
     base = alt.Chart(table[["run", "seconds", "total_cost", "stranded_teu"]]).encode(x, y, colour, tooltip=tips)
-    bounds = plans.groupby("run")["lower_bound"].max().dropna().reset_index(name="total_cost")
+    bounds = plans[plans["lower_bound"] > 0].groupby("run")["lower_bound"].max().reset_index(name="total_cost")
     rules = (
         alt.Chart(bounds)
         .mark_rule(strokeDash=[5, 4])
@@ -130,9 +130,9 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
         for row in table.itertuples()
     ]
     kinds = np.select(
-        [table["finding"].str.contains("strands|booked"), table["finding"].str.contains("proved")],
+        [table["finding"].str.contains("strands|booked"), table["finding"].str.startswith("proved")],
         ["different cargo", "proved"],
-        "within search noise",
+        "not proved",
     )
     key = "Fees are left out." if "fees" in comparison and comparison["fees"].nunique() > 1 else ""
     table = table[["scenario", "difference", "finding"]].assign(off=off, kind=kinds)
@@ -145,7 +145,7 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
             title=in_units("Total cost against the baseline", currency),
             axis=alt.Axis(format="+,~f", tickCount=5),
         ),
-        colours("kind", {"proved": BLUE, "within search noise": GREY, "different cargo": ORANGE}),
+        colours("kind", {"proved": BLUE, "not proved": GREY, "different cargo": ORANGE}),
         tooltip=[
             word_tip("scenario", "Scenario"),
             tip("difference", "Difference", "+,.0f"),

@@ -1,7 +1,9 @@
 """Sentences and tables for notebooks and pages. Whatever text they are given stays text."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
 
 import pandas as pd
 from jinja2 import Template
@@ -16,26 +18,42 @@ WRAPPER = Markup('<div class="tex2jax_ignore mathjax_ignore railweek">{}</div>')
 # DataFrame.style cannot give a cell its column's name, which a phone shows when it stacks a row's cells.
 # The styles are inline because JupyterLab does not have page.css.
 TABLE = Template(
-    """<table{% if columns | length > 3 %} class="wide"{% endif %}><thead><tr>
+    """<table{% if is_wide %} class="wide"{% endif %}><thead><tr>
 {%- for column in columns -%}
 <th style="{{ column.style }};white-space:normal">{{ column.label }}</th>
 {%- endfor -%}
 </tr></thead><tbody>
-{%- for row in rows %}<tr>
+{%- for row in rows %}<tr{% if beneath %} class="continued"{% endif %}>
 {%- for column in columns -%}
 <td data-label="{{ column.label }}" {% if column.wraps %}class="wraps" {% endif %}style="{{ column.style }}">
-{{- row[loop.index0] }}</td>
+{{- column.texts[row] }}</td>
 {%- endfor %}</tr>
+{%- if beneath %}<tr class="beneath"><td colspan="{{ columns | length }}" style="padding:0 7px;text-align:left">
+{%- for column in beneath if column.texts[row] %}
+<div style="margin:0 0 5px 1.5em;line-height:1.35"><i>{{ column.label }}:</i> {{ column.texts[row] }}</div>
+{%- endfor %}</td></tr>{% endif %}
 {%- endfor %}</tbody></table>""",
     autoescape=True,
 )
 LONGEST_UNWRAPPED = 19
+DIFFERENCES = ("difference", "difference_with_fees")
+MOST_NARROW_COLUMNS = 3
+LONGEST_IN_A_WIDE_TABLE = 100  # longer text would be a tall strip, so its column goes beneath each row
 
 
-class _Column(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Column:
     label: str
     is_number: bool
-    wraps: bool
+    texts: list[Any]
+
+    @cached_property
+    def length(self) -> int:
+        return max((len(str(text)) for text in self.texts), default=0)
+
+    @property
+    def wraps(self) -> bool:
+        return self.length > LONGEST_UNWRAPPED
 
     @property
     def style(self) -> str:
@@ -73,7 +91,7 @@ def table(frame: pd.DataFrame, most: int = 15, rest: str = "") -> Html:
     """The first rows, with readable headers, dates and numbers. `rest` says where the others are."""
     if frame.empty:
         return Html("")
-    html = _table_html(frame.head(most))
+    html = _table_html(_columns(frame.head(most)), range(min(most, len(frame))))
     if len(frame) > most:
         html += Markup('<p class="aside">And {:,} more{}.</p>').format(len(frame) - most, rest)
     return Html(WRAPPER.format(html))
@@ -84,30 +102,42 @@ def whole_table(frame: pd.DataFrame, most: int) -> Html:
     if len(frame) <= most:
         return table(frame, most)
     folded = Markup("<details><summary>Show the other {:,}</summary>{}</details>")
-    rest = folded.format(len(frame) - most, _table_html(frame.iloc[most:]))
-    return Html(WRAPPER.format(_table_html(frame.head(most)) + rest))
+    columns = _columns(frame)
+    rest = folded.format(len(frame) - most, _table_html(columns, range(most, len(frame))))
+    return Html(WRAPPER.format(_table_html(columns, range(most)) + rest))
 
 
-def _table_html(frame: pd.DataFrame) -> Markup:
-    columns, cells = [], []
+def _columns(frame: pd.DataFrame) -> list[_Column]:
+    columns = []
     for name, values in frame.items():
-        show = _formatter(str(name), values)
+        show = _formatter(str(name), values, frame)
         texts = ["" if pd.isna(value) else show(value) for value in values]
-        wraps = any(len(str(text)) > LONGEST_UNWRAPPED for text in texts)
-        columns.append(_Column(label(str(name)), values.dtype.kind in "iuf", wraps))
-        cells.append(texts)
-    return Markup(TABLE.render(columns=columns, rows=zip(*cells, strict=True)))
+        columns.append(_Column(label(str(name)), values.dtype.kind in "iuf", texts))
+    return columns
 
 
-def _formatter(name: str, column: pd.Series) -> Callable[[Any], Any]:
+def _table_html(columns: list[_Column], rows: range) -> Markup:
+    is_wide = len(columns) > MOST_NARROW_COLUMNS
+    beneath = [each for each in columns[1:] if is_wide and each.length > LONGEST_IN_A_WIDE_TABLE]
+    across = [each for each in columns if each not in beneath]
+    return Markup(TABLE.render(columns=across, beneath=beneath, rows=rows, is_wide=is_wide))
+
+
+def _formatter(name: str, column: pd.Series, frame: pd.DataFrame) -> Callable[[Any], Any]:
     if name in SHARES:
         return percent_at_most if name == "gap" else "{:.1%}".format
-    if name == "difference":
-        return lambda amount: f"+{money(amount)}" if amount > 0 else money(amount)
+    if name in DIFFERENCES:
+        total = _largest(frame.get("total_cost", column))
+        return lambda amount: f"{'+' if amount > 0 else ''}{money(amount, beside=total)}"
+    if column.dtype.kind == "f":
+        return partial(money, beside=_largest(column))
     formatters: dict[str, Callable[[Any], Any]] = {
         "M": when,
         "b": lambda flag: "yes" if flag else "no",
         "i": "{:,}".format,
-        "f": money,
     }
     return formatters.get(column.dtype.kind, lambda text: text)
+
+
+def _largest(amounts: pd.Series) -> float:
+    return float(max(map(abs, amounts.dropna()), default=0))

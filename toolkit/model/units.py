@@ -14,9 +14,10 @@ def cents(amount: Decimal | int) -> Cents:
     return int((Decimal(amount) * 100).to_integral_value(ROUND_HALF_UP))
 
 
-def money(amount: float, currency: str = "") -> str:
-    """An amount in currency units, with decimals only where they matter."""
-    decimals = 0 if abs(amount) >= 1000 or round(amount, 2) == round(amount) else 2
+def money(amount: float, currency: str = "", beside: float = 0) -> str:
+    """An amount in currency units, with decimals only where they matter: not `beside` a large amount."""
+    is_among_large = abs(amount) >= 1 and max(abs(amount), abs(beside)) >= 1000
+    decimals = 0 if is_among_large or round(amount, 2) == round(amount) else 2
     return f"{amount:,.{decimals}f} {currency}".strip()
 
 
@@ -41,8 +42,8 @@ def long_date(time: date) -> str:
     return f"{time.day} {time:%B %Y}"
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def some(names: list[str], most: int = 5) -> str:

@@ -43,9 +43,23 @@ class Caveats(NamedTuple):
 def status_words(result: Result, caveats: Caveats) -> tuple[str, str]:
     """The status, and what has been proved. Neither reassures while the input is in doubt."""
     if not caveats.alarms or result.verdict is None:
-        return STATUS_WORDS[result.status], result.guarantee
-    status = STATUS_WORDS[result.status] if result.stranded_teu else IN_DOUBT
+        has_nothing_to_prove = not result.week.bookings and result.total_cost == 0
+        return _status(result), "" if has_nothing_to_prove else result.guarantee
+    status = _status(result) if result.stranded_teu else IN_DOUBT
     return status, "Its figures cover only the bookings as they were read."
+
+
+def _status(result: Result) -> str:
+    """A plan that carries nothing by rail may be optimal, but that is not the news."""
+    verdict = result.verdict
+    if verdict is None or result.summary["rail_teu"]:
+        return STATUS_WORDS[result.status]
+    if not result.week.bookings:
+        return "Nothing to plan: the week has no bookings."
+    trains = "Every train runs empty" if verdict.trains else "No train runs"
+    if not verdict.stranded_teu:
+        return f"{trains}: every booking goes by road."
+    return f"Incomplete: {'some bookings are' if verdict.road_teu else 'every booking is'} stranded. {trains}."
 
 
 def beyond_cash(service: Service) -> str:

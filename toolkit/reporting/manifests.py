@@ -34,6 +34,7 @@ class Manifest(NamedTuple):
     load: str  # against each of its limits
     columns: list[str]
     lines: list[Line]
+    set: str = ""
 
     @property
     def totals(self) -> dict[str, float]:
@@ -49,7 +50,7 @@ def manifests(result: Result) -> list[Manifest]:
     for row in none_for_missing(result.trains).to_dict("records"):
         train = TrainId(row["departure"], row["route"])
         headings = _title(row), _journey(row), " · ".join(_loads(week, row))
-        listed.append(Manifest(anchor(week, train), *headings, aboard, lines[train]))
+        listed.append(Manifest(anchor(week, train), *headings, aboard, lines[train], row["set"] or ""))
     for mode, title in OFF_RAIL.items():
         if own := lines[mode]:
             bookings = count(len({line.cells["booking"] for line in own}), "booking")

@@ -20,6 +20,7 @@ from toolkit.reporting.tiles import tiles
 from toolkit.reporting.timetable_comparison import timetable_finding, timetable_table
 from toolkit.reporting.timetables import timetables
 from toolkit.solving.history import progress_table
+from toolkit.solving.result import proved_bound
 from toolkit.studies.assumptions import assumptions
 from toolkit.studies.scenarios import TIMETABLE
 
@@ -50,7 +51,8 @@ class Report(Briefing):
             "headline.html",
             title=result.week.title,
             caveats=self.caveats,
-            needs_a_person=result.needs_a_person or bool(self.alarms),
+            is_alarming=result.needs_a_person or bool(self.alarms) or not result.summary["rail_teu"],
+            has_bookings=bool(result.week.bookings),
             status=self.status,
             tiles=tiles(result, self.record.get("previous")),
             attention=self.attention,
@@ -143,8 +145,10 @@ class Report(Briefing):
             return _section("The search", say(f"{account} {result.guarantee}"))
         account += f" Its plan costs {money(result.verdict.total_cost, currency)},"
         account += f" counting {beyond_cash(result.week.service)}, and passed the independent checker."
-        if result.lower_bound is not None:
-            account += f" The proved lower bound is {money(result.lower_bound, currency)}."
+        if (bound := proved_bound(result)) is None:
+            account += f" {result.guarantee}"
+        else:
+            account += f" The proved lower bound is {money(bound, currency)}."
             if result.stranded_teu:
                 account += " It holds for plans that strand no more than this one."
         if len(result.history) <= 3:

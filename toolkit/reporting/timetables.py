@@ -1,7 +1,6 @@
 """The timetable, arranged for the report's templates: by day and hour, or on a railway by route and day."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
@@ -31,11 +30,10 @@ class Day(NamedTuple):
         return [each for each in self.departures if each.teu is not None]
 
     @property
-    def closures(self) -> dict[str, list[datetime]]:
-        closed: dict[str, list[datetime]] = {}
-        for slot in (each.slot for each in self.departures if each.slot.closure):
-            closed.setdefault(slot.closure, []).append(slot.departure)
-        return closed
+    def runs(self) -> list[tuple[str, list[Departure]]]:
+        """In order of time: those that one closure takes in a row, with its name, or trains, with none."""
+        runs = groupby(self.departures, key=lambda each: each.slot.closure if each.teu is None else "")
+        return [(closure, list(run)) for closure, run in runs]
 
 
 def timetables(result: Result) -> list[tuple[Route, list[Day]]]:

@@ -1,5 +1,6 @@
 """A comparison of scenarios, as files."""
 
+import math
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,7 @@ from toolkit.model.units import count
 from toolkit.model.week import Week
 from toolkit.reporting.headline import Caveats
 from toolkit.reporting.pages import block, heading, page
+from toolkit.solving.result import proved_bound
 from toolkit.studies.comparison import Comparison
 from toolkit.studies.scenarios import BASELINE
 
@@ -31,6 +33,7 @@ def write_comparison(comparison: Comparison, week: Week, out: Path) -> Path:
     caveats = Caveats.of(week.reading)
     # While the input is in doubt, "optimal" would reassure, and the figures show any stranded cargo.
     details = ["scenario", *DETAILS] if caveats.alarms else ["scenario", "status", *DETAILS]
+    bounds = {name: proved_bound(result) for name, result in comparison.results.items()}
     blocks = [
         heading(title, 1),
         block("caveats.html", caveats=caveats),
@@ -39,7 +42,7 @@ def write_comparison(comparison: Comparison, week: Week, out: Path) -> Path:
         say(f"Money is in {currency}. {HOW_TO_READ}" if currency else HOW_TO_READ),
         *_differences(figures, currency),
         heading("The plans in detail"),
-        table(figures[details], len(figures)),
+        table(figures[details].assign(lower_bound=figures["scenario"].map(bounds).astype(float)), len(figures)),
         heading("Bookings affected"),
         say(
             "Those that change between rail and off rail come first. "
@@ -50,7 +53,8 @@ def write_comparison(comparison: Comparison, week: Week, out: Path) -> Path:
         ordered = rows.sort_values("change", key=lambda change: change == "moved", kind="stable").drop(
             columns="scenario"
         )
-        blocks += [heading(f"{name}: {count(len(rows), 'booking')}", 3), whole_table(ordered, 6)]
+        cargo = _cargo_in(rows, week, comparison.results[str(name)].week)
+        blocks += [heading(f"{name}: {cargo}", 3), whole_table(ordered, 6)]
     files = {
         "scenarios.csv": table_csv(figures),
         "affected.csv": table_csv(affected),
@@ -58,6 +62,19 @@ def write_comparison(comparison: Comparison, week: Week, out: Path) -> Path:
     }
     write_files(out, files)
     return out / "comparison.html"
+
+
+def _cargo_in(changes: pd.DataFrame, *weeks: Week) -> str:
+    """A row is not a booking, nor always a box: it may be several boxes that are alike."""
+    bookings = count(changes["booking"].nunique(), "booking")
+    if "container" not in changes:
+        return bookings
+    lots = {(each.id, lot.container): lot for week in weeks for each in week.bookings for lot in each.lots}
+    boxes = 0
+    for (booking, container), teu in changes.groupby(["booking", "container"])["teu"]:
+        lot = lots[str(booking), str(container)]
+        boxes += min(lot.boxes, math.ceil(teu.abs().sum() * lot.boxes / lot.teu))
+    return f"{bookings}, {count(boxes, 'box', 'boxes')}"
 
 
 def _differences(figures: pd.DataFrame, currency: str) -> list[Markup | Chart]:

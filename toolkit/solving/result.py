@@ -189,3 +189,8 @@ class Result:
             f"{self.guarantee}</p><table><tr>{''.join(f'<th>{label}</th>' for label in cells)}</tr>"
             f"<tr>{''.join(f'<td>{value}</td>' for value in cells.values())}</tr></table>"
         )
+
+
+def proved_bound(result: Result) -> float | None:
+    """The lower bound, unless it is a mere 0 under a plan that costs something."""
+    return None if result.gap == 1 else result.lower_bound

@@ -17,12 +17,12 @@ from toolkit.engines.settings import Settings
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.findings import expect, refusal
 from toolkit.model.plan import Placement, Plan
-from toolkit.model.units import count, money
+from toolkit.model.units import Cents, cents, count, money
 from toolkit.model.week import Week
 from toolkit.planning.differences import change_columns, changes
 from toolkit.solving.doubts import doubts, skipped_rows
 from toolkit.solving.frames import none_for_missing, typed_table
-from toolkit.solving.result import Result
+from toolkit.solving.result import Result, proved_bound
 from toolkit.solving.solve import solve
 from toolkit.studies.assumptions import assumptions
 from toolkit.studies.batches import Job, Tick, run_jobs
@@ -59,6 +59,7 @@ RAILWAY_FIGURES = {"split_cost": "float64", "fees": "float64"}  # the first is i
 BRIEF = ["scenario", "trains", "total_cost", "road_teu", "stranded_teu", "difference", "finding"]
 TRADED = ("dissatisfaction", "cash_cost", "total_cost", "road_teu", "stranded_teu", "preferred_share")
 NO_CHANGE = "changes nothing in this week"
+NOISE, NO_BOUND = "within search noise", "not proved, for lack of a bound"
 TRAIN_PRICE_SHARES = (0.3, 0.15, 0.08, 0.04, 0.02, 0.01, 0)
 
 
@@ -82,15 +83,17 @@ class Comparison:
         if not any(result.week.is_railway for result in self.results.values()):
             return typed_table(rows, FIGURES)
         rows = [row | {"assumptions": " ".join(self.assumptions.get(row["scenario"], ()))} for row in rows]
-        return typed_table(rows, _with_railway_figures(FIGURES) | {"assumptions": "str"})
+        columns = _inserted(_with_railway_figures(FIGURES), "difference", {"difference_with_fees": "float64"})
+        return typed_table(rows, columns | {"assumptions": "str"})
 
     @property
     def brief(self) -> pd.DataFrame:
         """The columns to show first. Splitting and fees stand beside the total, if any scenario has them."""
         table = self.table
         paid = [name for name in RAILWAY_FIGURES if name in table and table[name].any()]
-        after_total = BRIEF.index("total_cost") + 1
-        return table[[*BRIEF[:after_total], *paid, *BRIEF[after_total:]]]
+        net = ["difference_with_fees"] if "fees" in table and table["fees"].nunique() > 1 else []
+        total, difference = (BRIEF.index(name) + 1 for name in ("total_cost", "difference"))
+        return table[[*BRIEF[:total], *paid, *BRIEF[total:difference], *net, *BRIEF[difference:]]]
 
     @cached_property
     def assumptions(self) -> dict[str, list[str]]:
@@ -144,9 +147,12 @@ def _figures(result: Result) -> dict[str, Any]:
 
 
 def _with_railway_figures(columns: Mapping[str, str]) -> dict[str, str]:
-    items = list(columns.items())
-    after_total = list(columns).index("total_cost") + 1
-    return dict([*items[:after_total], *RAILWAY_FIGURES.items(), *items[after_total:]])
+    return _inserted(columns, "total_cost", RAILWAY_FIGURES)
+
+
+def _inserted(columns: Mapping[str, str], after: str, more: Mapping[str, str]) -> dict[str, str]:
+    items, place = list(columns.items()), list(columns).index(after) + 1
+    return dict([*items[:place], *more.items(), *items[place:]])
 
 
 def _baseline_finding(base: Result) -> str:
@@ -165,26 +171,35 @@ def _against(result: Result, base: Result | None) -> dict[str, Any]:
     if base is None or base.verdict is None or result.verdict is None:
         return {"finding": "no plan to compare"}
     ours, theirs = result.verdict, base.verdict
+    fees = cents(result.week.service.weekly_fees - base.week.service.weekly_fees)
     if more := ours.stranded_teu - theirs.stranded_teu:
         fewer = f"strands {-more:,} TEU less, so its total covers more cargo"
         finding = f"strands {more:,} TEU more, so costs do not compare" if more > 0 else fewer
-    elif ours.rank == theirs.rank and fingerprint(result.week) == fingerprint(base.week):
+    elif not fees and ours.rank == theirs.rank and fingerprint(result.week) == fingerprint(base.week):
         finding = NO_CHANGE
-    elif ours.total_cost < (base.lower_bound or 0):
-        finding = "proved cheaper"
-    elif theirs.total_cost < (result.lower_bound or 0):
-        finding = "proved dearer"
-    elif result.lower_bound == ours.total_cost == base.lower_bound == theirs.total_cost:
-        finding = "proved equal"
+    elif not fees:
+        finding = _what_is_proved(result, base)
     else:
-        finding = "within search noise"
+        before, after = _what_is_proved(result, base), _what_is_proved(result, base, fees)
+        finding = f"{before}, with or without fees" if before == after else f"{before}; with fees, {after}"
     if other := result.week.teu - base.week.teu:
         finding = f"with {abs(other):,} TEU {'more' if other > 0 else 'less'} booked, {finding}"
-    if fees := float(result.week.service.weekly_fees - base.week.service.weekly_fees):
-        finding = f"apart from fees {money(abs(fees))} {'higher' if fees > 0 else 'lower'}, {finding}"
-    difference = (ours.total_cents - theirs.total_cents) / 100
-    is_false_saving = more > 0 and difference <= 0  # stranded cargo adds nothing to a total
-    return {"difference": None if is_false_saving else difference, "finding": finding}
+    difference = ours.total_cents - theirs.total_cents
+    if more > 0 and difference <= 0:  # a false saving, as stranded cargo adds nothing to a total
+        return {"finding": finding}
+    with_fees = None if more > 0 and difference + fees <= 0 else (difference + fees) / 100
+    return {"difference": difference / 100, "difference_with_fees": with_fees, "finding": finding}
+
+
+def _what_is_proved(result: Result, base: Result, more_fees: Cents = 0) -> str:
+    """Each week's best plan lies between its bound and its total."""
+    least = round(100 * ((result.lower_bound or 0) - (base.total_cost or 0))) + more_fees
+    most = round(100 * ((result.total_cost or 0) - (base.lower_bound or 0))) + more_fees
+    if least > 0 or most < 0:
+        return "proved dearer" if least > 0 else "proved cheaper"
+    if proved_bound(result) is None or proved_bound(base) is None:
+        return NO_BOUND
+    return "proved equal" if least == most else NOISE
 
 
 def compare(

@@ -18,7 +18,7 @@ from toolkit.reporting.workbook.diagrams import write_diagrams, write_loads
 from toolkit.reporting.workbook.manifests import write_manifests
 from toolkit.reporting.workbook.writer import Writer
 from toolkit.solving.columns import booking_columns
-from toolkit.solving.result import Result
+from toolkit.solving.result import Result, proved_bound
 
 MOST_SKIPPED_IN_SUMMARY = 10
 SUMMARY_FIGURES = (
@@ -75,6 +75,7 @@ def _summary_rows(report: Briefing) -> list[tuple[str, Any]]:
     rows += [("warning", warning) for warning in caveats.warnings]
     if caveats.left_out:
         rows.append(("note", caveats.left_out))
-    rows += [("status", " ".join(report.status)), ("currency", result.week.service.currency)]
-    rows += [(key, result.summary[key]) for key in SUMMARY_FIGURES.split() if key in result.summary]
+    rows += [("status", " ".join(report.status).strip()), ("currency", result.week.service.currency)]
+    figures = result.summary | {"lower_bound": proved_bound(result)}
+    rows += [(key, figures[key]) for key in SUMMARY_FIGURES.split() if key in figures]
     return rows + [("needs_attention", item) for item in report.attention]

@@ -57,4 +57,5 @@ def rule_costs(steps: pd.DataFrame, currency: str = "") -> Chart:
 def _note(step: dict) -> str:
     if pd.isna(step["difference"]):
         return f"{step['stranded_teu']:,} TEU stranded" if step["stranded_teu"] or step["finding"] else ""
-    return f"{'+' if step['difference'] > 0 else ''}{money(step['difference'])}, {step['finding']}"
+    amount = money(step["difference"], beside=step["total_cost"])
+    return f"{'+' if step['difference'] > 0 else ''}{amount}, {step['finding']}"

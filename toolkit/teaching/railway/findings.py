@@ -6,6 +6,7 @@ from toolkit.model.loads import TEU
 from toolkit.model.units import count, money
 from toolkit.model.week import Week
 from toolkit.solving.result import Result
+from toolkit.studies.comparison import NO_BOUND, NOISE
 from toolkit.teaching.railway.rules import CUT_OFFS, QUOTAS, SETS, SPLITTING, WEIGHT
 from toolkit.teaching.railway.steps import Step, empty_trains
 from toolkit.teaching.wording import listed
@@ -56,22 +57,31 @@ def what_it_costs(step: Step) -> str:
     if difference:
         share = f" ({abs(difference) / before.total_cost:.1%})" if before.total_cost else ""
         way = "more" if difference > 0 else "less"
-        found = f"That is {money(abs(difference), currency)}{share} {way} than before."
+        found = f"That is {_amount(step, abs(difference), currency)}{share} {way} than before."
     return " ".join(filter(None, [found, _what_is_proved(step), _why_it_may_save(step)]))
+
+
+def _amount(step: Step, amount: float, currency: str = "") -> str:
+    return money(amount, currency, beside=step.after.total_cost or 0)
 
 
 def _what_is_proved(step: Step) -> str:
     least, most = step.proved_range
+    low, high = _amount(step, abs(least)), _amount(step, abs(most))
+    if least == most == 0:
+        return "The bounds prove that the rule makes no difference to this week's cost."
     if least == most:
-        return "The bounds prove that the best plans differ by just that."
+        return f"The bounds prove that this is exactly what the rule {'costs' if least > 0 else 'saves'}."
+    if low == high and least * most > 0:
+        return f"The bounds prove that the rule {'costs' if least > 0 else 'saves'} about {low}."
     if least > 0:
-        return f"The bounds prove that the rule costs between {money(least)} and {money(most)}."
+        return f"The bounds prove that the rule costs between {low} and {high}."
     if most < 0:
-        return f"The bounds prove that it saves between {money(-most)} and {money(-least)}."
-    if not (step.before.lower_bound and step.after.lower_bound):
-        return "Without a bound on both plans, that may be search noise."
-    lowest = f"a saving of {money(-least)}" if least else "nothing"
-    highest = f"a cost of {money(most)}" if most else "nothing"
+        return f"The bounds prove that it saves between {high} and {low}."
+    if step.finding == NO_BOUND:
+        return f"It is {NO_BOUND}."
+    lowest = f"a saving of {low}" if least else "nothing"
+    highest = f"a cost of {high}" if most else "nothing"
     return f"It is within search noise: the bounds allow anything from {lowest} to {highest}."
 
 
@@ -101,7 +111,7 @@ def in_all(steps: Sequence[Step]) -> str:
         ]
     if dearer := [step.rule.name for step in steps if step.finding == "proved dearer"]:
         sentences.append(f"A higher cost is proved for {listed(dearer)}.")
-    if unsettled := [step.rule.name for step in steps if step.finding == "within search noise"]:
+    if unsettled := [step.rule.name for step in steps if step.finding in (NOISE, NO_BOUND)]:
         sentences.append(f"This run leaves the price of {listed(unsettled)} open. More effort may settle it.")
     if fees := float(last.week.service.weekly_fees):
         sentences.append(f"Fees for paths and sets, {money(fees, currency)} a week, are in none of the totals.")

@@ -11,8 +11,8 @@ from toolkit.checker import Fault, FaultKind, Verdict, check
 from toolkit.model.findings import refusal
 from toolkit.model.week import Week
 from toolkit.solving.frames import typed_table
-from toolkit.solving.result import Result
-from toolkit.studies.comparison import carried_over, compare
+from toolkit.solving.result import Result, proved_bound
+from toolkit.studies.comparison import NO_BOUND, NOISE, carried_over, compare
 from toolkit.studies.rosters import roster
 from toolkit.studies.scenarios import BASELINE
 from toolkit.teaching.railway.rules import RULES, SETS, THESIS, Rule, weeks_by_rule
@@ -69,7 +69,9 @@ class Step:
         least, most = self.proved_range
         if least > 0 or most < 0:
             return "proved dearer" if least > 0 else "proved cheaper"
-        return "proved equal" if least == most else "within search noise"
+        if least == most:
+            return "proved equal"
+        return NO_BOUND if None in (proved_bound(self.before), proved_bound(self.after)) else NOISE
 
 
 def plans_by_rule(week: Week, **settings: Any) -> dict[str, Result]:
@@ -100,7 +102,7 @@ def step_table(plans: dict[str, Result]) -> pd.DataFrame:
     steps, rows = steps_between(plans), []
     for name, result in plans.items():
         row = result.summary | {"step": name, "empty_trains": empty_trains(result), "finding": ""}
-        row["lower_bound"] = result.lower_bound or None  # 0 proves nothing
+        row["lower_bound"] = proved_bound(result)
         if step := steps.get(name):
             row |= {"step": f"+ {name}", "difference": step.difference, "finding": step.finding}
         rows.append(row)
