@@ -200,7 +200,7 @@ def test_without_a_bound_nothing_is_proved_or_called_noise(bound, shown):
 
 
 def test_closures_and_trains_are_in_order_of_time(shown):
-    week = railway(closures=[{"name": "works", "first": "2027-01-04 05:00", "last": "2027-01-04 06:00"}])
-    rice = Plan.of({"fruit": AFTERNOON, "rice": None, "parts": None})
-    text = shown(Report(planned(week.with_service({"sets": []}), rice)).show_trains)
+    works = {"name": "works", "first": "2027-01-04 05:00", "last": "2027-01-04 06:00"}
+    plan = Plan.of({"fruit": AFTERNOON, "rice": None, "parts": None})
+    text = shown(Report(planned(railway(closures=[works], sets=[]), plan)).show_trains)
     assert "05:42 closed (works) 16:07 803" in text
