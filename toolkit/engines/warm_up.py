@@ -53,10 +53,14 @@ def _compile_for_corridors(engine: Engine, prediction: bool) -> None:
 
 @cache
 def _compile_for_railways() -> None:
+    from toolkit.engines.railway.bound.proof import Proof
     from toolkit.engines.railway.engine import KERNELS, solve_railway
 
     _announce("the hybrid engine's railway search", KERNELS)
-    solve_railway(encode(_toy_week()).problem, None, Settings(effort=0.001), Control())
+    problem = encode(_toy_week()).problem
+    solve_railway(problem, None, Settings(effort=0.001), Control())
+    # With a plan that it can meet, the bound would stop before it has called every kernel.
+    Proof(problem, Control()).improve((0, 10**9), work=30_000)
 
 
 def _announce(engine: str, kernels: Iterable[Any]) -> None:

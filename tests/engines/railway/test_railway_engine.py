@@ -1,5 +1,7 @@
 """The hybrid on a railway, from end to end."""
 
+import subprocess
+import sys
 from itertools import pairwise
 from threading import Event
 
@@ -39,6 +41,23 @@ def test_a_small_railway_is_proved_optimal():
     week = toolkit.generate_railway("shuttle", 22, hours=48, seed=2)
     assert portfolio.TINY < len(encode(week).problem.candidates) < portfolio.SMALL
     assert toolkit.solve(week).status == "optimal"
+
+
+def test_no_kernel_is_left_to_compile_on_the_clock():
+    script = """
+import toolkit
+from toolkit.engines import warm_up
+from toolkit.engines.railway.engine import KERNELS
+from toolkit.engines.settings import Settings
+weeks = [toolkit.generate_railway("hub", 60), toolkit.generate_railway("one-way", 60, kinds_of_set=0)]
+warm_up.prepare(weeks[0], Settings())
+print({len(kernel.signatures) for kernel in KERNELS})
+for week in weeks:
+    toolkit.solve(week, effort=0.03)
+print({len(kernel.signatures) for kernel in KERNELS})
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == ["{1}", "{1}"]
 
 
 def test_threads_change_only_the_speed(hub):

@@ -11,6 +11,7 @@ import numpy as np
 
 from toolkit.engines.control import Control
 from toolkit.engines.railway.bound import proof
+from toolkit.engines.railway.network import IDLE
 from toolkit.engines.railway.problem import Railway, Solution
 from toolkit.engines.railway.search.annealing import anneal_railway, load_solution, unload_excess
 from toolkit.engines.railway.search.attempts import fresh_run, regional_run, rounded_start, workable_start
@@ -28,6 +29,8 @@ BOOKINGS_BUDGETED = (50, 1000)  # the fewest and the most
 MOVES_PER_RUN = 1000  # what setting up a run takes, in moves
 FIRST_SWEEPS, FRESH_SWEEPS = 100, (600, 5000)  # of the first plan, and of later ones at first and at most
 MOST_FIRST_MOVES = 150_000  # so that a plan comes soon
+FRESH_GROWTH = 3
+FAILURES_PER_TRAIN = 1.5  # runs in a row that gain nothing, after which a plan is stale
 FRESH_SHARE = 0.3  # of the work
 CHANCE_OF_A_GUIDE = 0.5  # that a fresh run begins from the bound's fractional timetable
 LANE_BYTES_PER_CELL = 200
@@ -59,10 +62,11 @@ class _Search:
             settings.effort * MOVES_PER_BOOKING * int(np.clip(len(problem.must_go), *BOOKINGS_BUDGETED))
         )
         self._lanes = control.threads if control.seconds else 2
-        self._work = self._fresh_work = 0
+        self._work = self._fresh_work = self._failures = 0
         self._least_stranded = problem.unavoidably_stranded
         self._began = control.elapsed()
         self.best: Scored | None = None
+        self._current: Scored | None = None  # the plan whose regions are searched, until it goes stale
         self.proof = proof.Proof(problem, control)
 
     def run(self, given: Solution | None) -> None:
@@ -77,16 +81,20 @@ class _Search:
         self._play_round([fresh_run(problem, start, None, first, self._rng)])
         while not self._is_finished():
             affordable = int(FRESH_SHARE * self._work_left() / (self._lanes * sweep))
-            if self.best is None or (
-                self._fresh_work <= FRESH_SHARE * self._work and affordable > FIRST_SWEEPS
-            ):
+            if affordable > FIRST_SWEEPS and self._is_stale():
+                self._current = None
+            is_due = affordable > FIRST_SWEEPS and self._fresh_work <= FRESH_SHARE * self._work
+            if self._current is None or is_due:
                 own = max(FIRST_SWEEPS, min(sweeps, affordable))
-                runs = [self._fresh_run(start, own) for _ in range(self._lanes)]
-                self._fresh_work += self._play_round(runs)
-                sweeps = min(3 * sweeps, FRESH_SWEEPS[1])
+                self._fresh_work += self._play_round([self._fresh_run(start, own) for _ in range(self._lanes)])
+                sweeps = min(FRESH_GROWTH * sweeps, FRESH_SWEEPS[1])
             else:
                 regions = range(self._lanes * REGIONS_PER_LANE)
-                self._play_round([regional_run(problem, self.best, self._rng) for _ in regions])
+                self._play_round([regional_run(problem, self._current, self._rng) for _ in regions])
+
+    def _is_stale(self) -> bool:
+        trains = int((self._current.solution.timetable != IDLE).sum()) if self._current else 0
+        return self._failures > FAILURES_PER_TRAIN * max(trains, REGIONS_PER_LANE)
 
     def _fresh_run(self, start: Solution, sweeps: int) -> Run:
         problem, rng = self._problem, self._rng
@@ -107,10 +115,10 @@ class _Search:
         outcomes = self._pool.map(self._cool, runs, self._rng.spawn(len(runs)))
         for run, (plans, moves) in zip(runs, outcomes, strict=True):
             self._work += moves + MOVES_PER_RUN
+            self._failures += 1
             for plan in plans:
-                self._consider(
-                    rebased(self._problem, plan, run.start, self.best.solution) if self.best else plan
-                )
+                current = self._current
+                self._consider(rebased(self._problem, plan, run.start, current.solution) if current else plan)
         if proving and self.best:
             proving.result()
             self._control.report(self.best.score, self._bound())
@@ -120,9 +128,17 @@ class _Search:
         return ([], 0) if self._control.over() else self._annealer.cool(run, rng, self._control)
 
     def _consider(self, plan: Solution) -> None:
-        before = self.best
-        self.best = improved_by(self._problem, before, plan) if before else scored(self._problem, plan)
-        if self.best is not before:
+        problem, current, best = self._problem, self._current, self.best
+        self._current = improved_by(problem, current, plan) if current else scored(problem, plan)
+        if self._current is current:
+            return
+        self._failures = 0
+        self.best = (
+            self._current
+            if best is None or best is current
+            else improved_by(problem, best, self._current.solution)
+        )
+        if self.best is not best:
             self._control.report(self.best.score, self._bound())
 
     def _proof_ratio(self) -> float:

@@ -39,8 +39,6 @@ class Node:
     counts: tuple[Count, ...]
     centre: Floats
     runs: Floats  # by working
-    reduced_costs: Floats
-    room_prices: Floats  # by train and resource
     reach: float = FIRST_REACH
     bound: float = 0.0
     value: float = -math.inf  # the estimate at the centre
@@ -49,9 +47,7 @@ class Node:
     @property
     def size(self) -> int:
         """In bytes."""
-        return (
-            sum(each.nbytes for each in (self.centre, self.runs, self.reduced_costs, self.room_prices)) + 2000
-        )
+        return self.centre.nbytes + self.runs.nbytes + 2000
 
 
 class Trial(NamedTuple):
@@ -59,7 +55,6 @@ class Trial(NamedTuple):
 
     estimate: float
     bound: float
-    reduced_costs: Floats
     duals: Floats
     rises: Floats  # by working, the least that running it would add to the bound
 
@@ -93,10 +88,8 @@ class Relaxation:
         """With no decisions. It may start from where another node's ascent has come to."""
         duals, nothing = self._master.first_duals(), np.zeros(len(self._trains.of_working))
         if like is None:
-            return Node(nothing == 0, (), duals, nothing, nothing, self._packing.prices.copy())
-        return Node(
-            nothing == 0, (), like.centre[: len(duals)], like.runs, like.reduced_costs, like.room_prices
-        )
+            return Node(nothing == 0, (), duals, nothing)
+        return Node(nothing == 0, (), like.centre[: len(duals)], like.runs)
 
     def ascend(self, node: Node, rounds: int, best: Score) -> Task[Node]:
         """The node after so many more rounds, less the workings that no plan better than `best` can have.
@@ -132,8 +125,6 @@ class Relaxation:
             allowed=node.allowed & ~(proved.bound + proved.rises >= best[1]),
             centre=master.rows.centre.copy(),
             runs=node.runs if is_new_root else master.runs,
-            reduced_costs=highest.reduced_costs,
-            room_prices=self._packing.prices.copy(),
             reach=stride.reach,
             bound=max(node.bound, proved.bound),
             value=stride.to_beat,
@@ -158,9 +149,7 @@ class Relaxation:
         unproved = (packing.profit - packing.estimate)[trains.of_working]
         shortfall = (unproved - reduced_costs.clip(0))[node.allowed].clip(0).sum()
         error = ROUNDING_ERROR * (np.abs(prices).sum() + np.abs(values).sum() + off_rail)
-        return Trial(
-            estimate, estimate - shortfall - error, reduced_costs, duals, (reduced_costs - unproved).clip(0)
-        )
+        return Trial(estimate, estimate - shortfall - error, duals, (reduced_costs - unproved).clip(0))
 
     def _pack(self, multipliers: Multipliers, which: Ints, nodes: int) -> Task[None]:
         space = self._packing, self._items, self._sack
