@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pytest
 
+import toolkit
+from toolkit.cli import main
+
 STORED = Path(__file__).parent.parent / "formats/2"
 
 
@@ -40,3 +43,11 @@ def test_a_replan_gives_boxes_that_fare_alike_one_line(railweek, home):
     assert text.index("TEU: 5 cancelled") < text.index("  parts cancelled")
     assert f"Plan: {home / 'new/plan.csv'}\nTrains: {home / 'new/trains.csv'}\nChanges: " in text
     assert (home / "new/trains.csv").read_text().count("Set 1") == 4
+
+
+def test_a_set_that_is_out_all_week_is_a_warning_and_no_fault(tmp_path, capsys):
+    week = shutil.copytree(toolkit.sample("out-and-back"), tmp_path / "week")
+    with (week / "service.toml").open("a") as service:
+        service.write('\n[[sets]]\nname = "Spare"\nat = "Depot"\nfree_from = "2027-02-01 06:00"\n')
+    assert main(["check", str(week)]) == 0
+    assert "Spare" in capsys.readouterr().err

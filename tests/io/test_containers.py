@@ -207,8 +207,7 @@ def test_the_wrong_week_is_told_by_the_dates_and_not_by_the_paths():
     assert "None of its bookings" in refusal_of(many(200))
     assert "Most of its bookings miss" in said(read(many(-100)))
     assert read(many(-10)).reading.alarms == ()  # Sunday's cargo waits for Monday
-    [alarm] = read(many(2), paths=b"").reading.alarms
-    assert "It lists no paths" in alarm.message
+    assert read(many(2), paths=b"").reading.alarms == ()
 
 
 def test_a_clock_change_is_told_in_the_railways_terms():

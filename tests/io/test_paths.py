@@ -113,15 +113,16 @@ NO_ROWS = [paths()[:1], [["From", "To", "Dep"]], [["From", "To", "Dep"], [], ["S
 
 
 @pytest.mark.parametrize("table", [b"", b"\xef\xbb\xbf\r\n", as_workbook([]), *NO_ROWS])
-def test_bookings_with_no_path_at_all_raise_an_alarm(table):
+def test_bookings_with_no_path_at_all_get_a_warning(table):
     week = read(paths=table)
-    assert week.slots == () and "It lists no paths" in week.reading.alarms[0].message
+    assert (
+        week.slots == () and "It lists no paths" in week.reading.warnings[0].message and not week.reading.alarms
+    )
 
 
-def test_the_alarm_needs_bookings_and_ends_with_the_first_path():
-    idle = read(boxes()[:1], paths=b"")
-    assert not idle.reading.alarms and "It lists no paths" in said(idle)
-    assert not read(paths=b"").with_service({"paths": [{"route": "export", "time": "05:42"}]}).reading.alarms
+def test_that_warning_ends_with_the_first_path():
+    week = read(paths=b"").with_service({"paths": [{"route": "export", "time": "05:42"}]})
+    assert "It lists no paths" not in said(week)
 
 
 def one_path(usual, **cells):

@@ -43,13 +43,19 @@ def report(arguments: Namespace, console: Console) -> int:
 
 
 def check(arguments: Namespace, console: Console) -> int:
-    from toolkit.planning.problems import contradictions
+    from toolkit.planning.conflicts import Conflicts
     from toolkit.solving.solve import check_plan
 
     week = _request(arguments).load()
     _remarks(week, console, with_notes=not arguments.json)
     verdict = check_plan(week, arguments.plan) if arguments.plan else None
-    faults = list(verdict.faults) if verdict else contradictions(week)
+    if verdict:
+        faults = list(verdict.faults)
+    else:
+        conflicts = Conflicts(week)
+        faults = list(conflicts.clashes())
+        for slip in conflicts.likely_slips():
+            console.fail(f"Warning: {slip}")
     if arguments.json:
         figures = {
             key: verdict and getattr(verdict, key)

@@ -20,7 +20,7 @@ class Reading:
     skipped_teu: int = 0
     skipped: tuple[Finding, ...] = ()
     skipped_bookings: frozenset[str] = frozenset()
-    alarms: tuple[Finding, ...] = ()  # signs of the wrong week, or no path at all: its plan needs a person
+    alarms: tuple[Finding, ...] = ()  # signs that this is the wrong week altogether: its plan needs a person
     warnings: tuple[Finding, ...] = ()  # guesses that could change the plan, and what the file shows in vain
     notes: tuple[Finding, ...] = ()  # readings that cannot be meant another way
     has_dates: bool = True  # False if it names weekdays alone, and so would fit any week

@@ -74,7 +74,7 @@ def _read_again(week: "Week", service: Service, start: datetime, source: str) ->
 
 
 def _reads_otherwise(service: Service, before: Service) -> bool:
-    """A railway's first paths count too, since they end the alarm that it has none."""
+    """A railway's first paths count too, since they end the warning that it has none."""
     gains_paths = before.has_paths and not before.paths and bool(service.paths)
     return gains_paths or _what_counts(service) != _what_counts(before)
 

@@ -37,13 +37,17 @@ class Conflicts:
             if not week.slots[slot].closure
         } | {number: "committed" for number, slot in enumerate(week.slots) if slot.committed}
 
-    def sentences(self) -> Iterator[str]:
+    def clashes(self) -> Iterator[str]:
+        """Pins, commitments and limits that no plan can all honour."""
         yield from self._closed_commitments()
         yield from self._pins_without_a_path()
         yield from (pins := list(self._impossible_pins()))
         # Each of these would only say again, less exactly, what one before it has.
         trains = list(self._overrun_limits()) or list(self._commitments_without_a_set())
         yield from trains if pins or trains else self._no_timetable()
+
+    def likely_slips(self) -> Iterator[str]:
+        """Routes and sets that can be of no use. A plan can honour them, and they may be meant."""
         yield from self._unserved_routes()
         yield from misfits(self._week, self._obstacles)
 

@@ -35,4 +35,5 @@ def contradictions(week: Week) -> list[str]:
     There is a sentence for each, naming the bookings, trains and rules involved.
     """
     expect(week, Week, "contradictions takes a Week, such as load_week(...) returns")
-    return list(Conflicts(week).sentences())
+    conflicts = Conflicts(week)
+    return [*conflicts.clashes(), *conflicts.likely_slips()]

@@ -159,7 +159,7 @@ def _baseline_finding(base: Result) -> str:
     """The baseline's row carries what is true of every scenario, so that no table of findings omits it."""
     reading, caveats = base.week.reading, []
     if reading.alarms:
-        caveats.append("this may be the wrong week" if base.week.slots else "the week has no paths")
+        caveats.append("this may be the wrong week")
     if reading.skipped:
         caveats.append(f"leaves out {count(skipped_rows(reading), 'skipped row')} of the bookings file")
     return "; ".join(caveats)

@@ -145,11 +145,9 @@ class Inputs:
         week = self.read(service, _first_midnight(service, first_day))
         reading = replace(
             week.reading,
-            alarms=(*(on_paths.alarms if week.booked else ()), *week.reading.alarms),
             warnings=(
                 *warnings,
                 *slips,
-                *(() if week.booked else on_paths.alarms),
                 *on_paths.warnings,
                 *timetable_off_the_paths(service, named),
                 *week.reading.warnings,

@@ -48,7 +48,9 @@ def read_paths(sheets: list[Sheet], service: Service) -> tuple[tuple[Path, ...],
         paths = PathReader(table, service).read()
         reading = Reading(warnings=tuple(table.warnings), notes=tuple(table.notes))
     if not paths and not service.paths:
-        reading = replace(reading, alarms=(Finding(sheets[0].file, NO_PATHS, FOR_HOURLY_SLOTS),))
+        reading = replace(
+            reading, warnings=(Finding(sheets[0].file, NO_PATHS, FOR_HOURLY_SLOTS), *reading.warnings)
+        )
     return paths, reading
 
 
