@@ -1,8 +1,25 @@
+import os
+
 import pytest
 
 import toolkit
 from tests.support import AWKWARD, SERVICE_TOML, at, write_week
 from toolkit.cli import main
+
+SHORTER_IN_CI = {
+    "05-tuning": "seeds = 4",
+    "06-experiments": "seeds = 5",
+    "09-what-if": "effort = 0.02",
+    "11-prediction": "seeds = 6",
+    "13-a-real-railway": "effort = 0.03",
+}
+
+
+def pytest_collection_modifyitems(items):
+    """CI has a time limit, so there the longest notebooks run every cell with less searching."""
+    for item in items if os.environ.get("CI") else ():
+        if item.path.stem in SHORTER_IN_CI and "parameters" in item.cell.metadata.get("tags", ()):
+            item.cell.source += f"\n{SHORTER_IN_CI[item.path.stem]}"
 
 
 @pytest.fixture

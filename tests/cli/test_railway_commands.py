@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 import toolkit
-from toolkit.cli import main
 
 STORED = Path(__file__).parent.parent / "formats/2"
 
@@ -34,6 +33,12 @@ def test_a_plan_with_the_wrong_trains_needs_a_person_and_one_with_none_is_refuse
     assert code == 2 and "trains.csv: It is missing." in text
 
 
+def test_a_set_is_known_however_its_name_is_spaced(railweek, home):
+    trains = home / "plan/trains.csv"
+    trains.write_bytes(trains.read_bytes().replace(b"Set 1", "Set\N{NO-BREAK SPACE}1".encode()))
+    assert railweek("check", home / "railway", home / "plan/plan.csv")[0] == 0
+
+
 def test_a_replan_gives_boxes_that_fare_alike_one_line(railweek, home):
     bookings = home / "railway/bookings.csv"
     bookings.write_text("".join(row for row in bookings.read_text().splitlines(True) if "parts" not in row))
@@ -45,9 +50,9 @@ def test_a_replan_gives_boxes_that_fare_alike_one_line(railweek, home):
     assert (home / "new/trains.csv").read_text().count("Set 1") == 4
 
 
-def test_a_set_that_is_out_all_week_is_a_warning_and_no_fault(tmp_path, capsys):
+def test_a_set_that_is_out_all_week_is_a_warning_and_no_fault(railweek, tmp_path):
     week = shutil.copytree(toolkit.sample("out-and-back"), tmp_path / "week")
     with (week / "service.toml").open("a") as service:
         service.write('\n[[sets]]\nname = "Spare"\nat = "Depot"\nfree_from = "2027-02-01 06:00"\n')
-    assert main(["check", str(week)]) == 0
-    assert "Spare" in capsys.readouterr().err
+    code, text = railweek("check", week)
+    assert code == 0 and "Spare" in text

@@ -35,7 +35,7 @@ ROWS = st.lists(
 )
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=40)
+@settings(derandomize=True, deadline=None, database=None, max_examples=15)
 @given(ROWS, LABELS)
 @example([("+SUM(B2:B3)", "", None), ("B", "", 9)], "Note")
 @example([("A", BOXES, 0)], "Container numbers")

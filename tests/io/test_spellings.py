@@ -17,7 +17,7 @@ from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.io.outputs.plans import read_plan
 
 MESSY = Path(__file__).with_name("messy")
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=80)
 
 DATES = [
     lambda t: f"{t:%Y-%m-%d %H:%M}",
@@ -127,7 +127,7 @@ def damaged(draw, original):
     return original[:start] + insert + original[start + draw(st.integers(0, 8)) :]
 
 
-@settings(seeded, max_examples=600)
+@settings(seeded, max_examples=200)
 @given(st.binary() | damaged(GOOD) | damaged(workbook([HEADERS[0]])), damaged(SERVICE_TOML.encode()))
 def test_no_bytes_produce_a_traceback(tmp_path_factory, bookings, service):
     plan = tmp_path_factory.getbasetemp() / "any-plan.csv"

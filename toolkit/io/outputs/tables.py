@@ -22,11 +22,17 @@ class Spellings:
         times = Counter(shortened.values())
         by_excel = {short: name for name, short in shortened.items() if times[short] == 1}
         plain, safe = {name: name for name in names}, {text_of(tidy(guarded(name))): name for name in names}
-        self._known = by_excel | (plain | safe if sheet.separator else safe | plain)
+        spaced = {_spaced(name): name for name in names}
+        self._known = spaced | by_excel | (plain | safe if sheet.separator else safe | plain)
 
     def __contains__(self, text: str) -> bool:
-        return text in self._known
+        return text in self._known or _spaced(text) in self._known
 
     def name(self, text: str) -> str:
         """A stranger keeps its own."""
-        return self._known.get(text) or unguarded(text)
+        return self._known.get(text) or self._known.get(_spaced(text)) or unguarded(text)
+
+
+def _spaced(text: str) -> str:
+    """Pasted text may have no-break or double spaces."""
+    return " ".join(text.split())
