@@ -14,6 +14,7 @@ def work_at_stop(standing, effort=1.0, least_stranded=0):
         rule.record(work, *standing(work))
         if rule.is_met:
             return work
+    return None
 
 
 def test_it_is_not_met_before_the_first_round():
