@@ -1,8 +1,10 @@
 """Runs HiGHS on a model, within a time limit and open to a stop."""
 
 import math
+import time
 from collections.abc import Callable
-from threading import Thread
+from queue import Empty
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,11 @@ from toolkit.engines.mip.model import Model
 from toolkit.engines.problem import Floats
 
 NODES_AT_EFFORT_1 = 200
-GRACE_SECONDS = 0.4
+GRACE_SECONDS = 0.1  # after its time limit, for HiGHS to end by itself
+SECONDS_BETWEEN_LOOKS = 0.05
 INTEGRALITY = 1e-6  # how far from a whole number HiGHS lets a column be
+# Up to so many terms, HiGHS checks in about once a second or more. It has less to do where nothing is packed.
+FEW_TERMS, FEW_UNIT_TERMS = 2000, 20_000
 
 
 def nodes_for(effort: float, control: Control) -> int | None:
@@ -30,18 +35,25 @@ def minimise(
     report: Callable[[int], None] = lambda bound: None,
     time_share: float = 1.0,
 ) -> int:
-    """Hands each better solution to `consider`, and returns a bound on an objective that is never negative."""
+    """Hands each better solution to `consider`, and returns a bound on an objective that is never negative.
+
+    `consider` and `report` are called on the caller's thread. However this ends, HiGHS has ended too.
+    """
+    from toolkit.engines.mip import hosts, worker
+
     if control.over() or not len(model.cost):
         return 0
     is_whole = (model.cost == model.cost.round()).all()
     unit = max(1, int(np.gcd.reduce(model.cost.astype(np.int64)))) if is_whole else 1
-    highs = load_highs(model._replace(cost=model.cost / unit))
-    if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
-    highs.setOptionValue("time_limit", control.remaining() * time_share)
-    if nodes is not None:
-        highs.setOptionValue("mip_max_nodes", nodes)
-    bound = 0
+    is_small, bound = _is_small(model), 0
+    # Only a time limit lets the plan depend on the number of threads.
+    options = {"threads": control.threads if control.seconds and not is_small else 1}
+    job = SimpleNamespace(
+        model=SimpleNamespace(**model._replace(cost=model.cost / unit)._asdict()),
+        start=start,
+        options=options if nodes is None else options | {"mip_max_nodes": nodes},
+        deadline=time.monotonic() + control.remaining() * time_share,
+    )
 
     def proved(units: float) -> int:
         if not math.isfinite(units):
@@ -49,39 +61,39 @@ def minimise(
         noise = min(0.5, 1e-6 + INTEGRALITY * abs(units))  # columns that are not quite whole move the cost
         return max(0, math.ceil(units - noise) * unit if is_whole else math.floor(units - noise))
 
-    def check_in(event: Any) -> None:
+    def take(kind: int, content: Any) -> None:
         nonlocal bound
-        report(bound := proved(event.data_out.mip_dual_bound))
-        event.interrupt(control.stop.is_set())
+        if kind == worker.SOLUTION:
+            consider(content)
+        else:
+            bound = max(bound, proved(content))
+        report(bound)
 
-    highs.cbMipImprovingSolution += lambda event: consider(np.asarray(event.data_out.mip_solution))
-    highs.cbMipInterrupt += check_in
-    if not _finishes(highs, control):
-        return bound
-    if highs.getSolution().value_valid:
-        consider(np.asarray(highs.getSolution().col_value))
-    return proved(highs.getInfo().mip_dual_bound)
+    with (hosts.on_a_thread if is_small else hosts.in_a_process)(job) as messages:
+        while not control.stop.is_set() and time.monotonic() < job.deadline + GRACE_SECONDS:
+            try:
+                kind, content = messages.get(timeout=SECONDS_BETWEEN_LOOKS)
+            except Empty:
+                continue
+            if kind == worker.FAILURE:
+                raise content
+            take(kind, content)
+            if kind == worker.END:
+                return bound
+    while not messages.empty():  # what it had sent before it was ended
+        if (message := messages.get())[0] != worker.FAILURE:
+            take(*message)
+    return bound
 
 
-def _finishes(highs: Any, control: Control) -> bool:
-    """HiGHS cannot be interrupted within a long LP. If told to stop then, it is left to end by itself."""
-    thread = Thread(target=highs.run, name="railweek-highs")
-    thread.start()
-    while thread.is_alive() and not control.over():
-        thread.join(0.05)
-    thread.join(GRACE_SECONDS)
-    return not thread.is_alive()
+def _is_small(model: Model) -> bool:
+    """HiGHS heeds neither a stop nor the clock in some steps, which on a larger model last up to a minute."""
+    terms = model.value[(model.lower < model.upper)[model.column]]
+    return len(terms) <= (FEW_UNIT_TERMS if (np.abs(terms) == 1).all() else FEW_TERMS)
 
 
 def load_highs(model: Model) -> Any:
-    import highspy
+    """For a caller that runs it in short steps of its own."""
+    from toolkit.engines.mip import worker
 
-    highs, columns = highspy.Highs(), len(model.cost)
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.addVars(columns, model.lower, model.upper)
-    highs.changeColsCost(columns, np.arange(columns), model.cost)
-    highs.changeColsIntegrality(columns, np.arange(columns), np.ones(columns, np.uint8))
-    rows = len(model.row_lower), model.row_lower, model.row_upper
-    highs.addRows(*rows, len(model.value), model.row_start[:-1], model.column, model.value)
-    return highs
+    return worker.load(model)
