@@ -1,14 +1,12 @@
-"""Run with nothing else on the machine: python -m benchmarks NAME [FOLDER]. Each prints a Markdown table."""
+"""Run with nothing else on the machine: python -m benchmarks NAME [FOLDER ...]. Each prints Markdown tables."""
 
 import argparse
 from pathlib import Path
 
-from benchmarks import limits, public, quality, railways, speed, tuning
-from benchmarks.weeks import weeks_in
+from benchmarks import contest, first_plan, limits, public, quality, quality_chart, speed, tuning
+from benchmarks.weeks import Rows, generated_railways, weeks_in
 
 ON_WEEKS = {
-    "peers": quality.against_peers,
-    "gaps": quality.proved_gaps,
     "thesis": speed.thesis_search,
     "prediction": speed.prediction,
     "default": speed.default_budget,
@@ -25,23 +23,52 @@ BY_ITSELF = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("name", choices=[*ON_WEEKS, *BY_ITSELF, "railways", "public"])
-    parser.add_argument("folder", type=Path, nargs="?", help="of weeks (default: generated), or of instances")
+    parser.add_argument("name", choices=["peers", "first-plan", *ON_WEEKS, *BY_ITSELF, "public"])
+    parser.add_argument("folders", type=Path, nargs="*", help="of weeks (default: generated), or of instances")
     parser.add_argument("--seconds", type=float, default=5, help="for each public instance")
+    _add_flags_of_peers(parser)
     arguments = parser.parse_args()
     if arguments.name in ON_WEEKS:
-        rows = ON_WEEKS[arguments.name](weeks_in(arguments.folder))
+        rows = ON_WEEKS[arguments.name](weeks_in(arguments.folders))
     elif arguments.name in BY_ITSELF:
         rows = BY_ITSELF[arguments.name]()
-    elif arguments.name == "railways":
-        rows = railways.against_peers(arguments.folder)
-    elif arguments.folder:
-        rows = public.against_optima(arguments.folder, arguments.seconds)
+    elif arguments.name == "peers":
+        rows = _against_peers(arguments)
+    elif arguments.name == "first-plan":
+        rows = first_plan.first_plans(arguments.folders)
+    elif len(arguments.folders) == 1:
+        rows = public.against_optima(arguments.folders[0], arguments.seconds)
     else:
         parser.error("public needs a folder of instances")
-    for number, row in enumerate(rows):
-        if not number:
-            print(f"| {' | '.join(row)} |\n{'|---' * len(row)}|")
+    _print_tables(rows)
+
+
+def _add_flags_of_peers(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("peers").add_argument
+    add("--results", type=Path, default="reports/peers.csv", help="each run is kept here, and not made twice")
+    add("--only", nargs="*", choices=contest.PARTS, default=contest.PARTS, help="the runs to make, if any")
+    add("--again", action="store_true", help="make those runs even if the results have them")
+    add("--scale", type=float, default=1, help="multiplies every time limit, for a trial")
+    add("--chart", type=Path, help="an SVG file for quality against time")
+
+
+def _against_peers(arguments: argparse.Namespace) -> Rows:
+    weeks = weeks_in(arguments.folders) | ({} if arguments.folders else generated_railways())
+    results = contest.contest(weeks, arguments.results, arguments.only, arguments.scale, arguments.again)
+    if results.empty:
+        raise SystemExit(f"{arguments.results} has no runs of these weeks.")
+    yield from quality.tables(weeks, results)
+    if arguments.chart:
+        quality_chart.save_svg(quality_chart.quality_against_time(results), arguments.chart)
+
+
+def _print_tables(rows: Rows) -> None:
+    """A row with other headings begins another table."""
+    headings = None
+    for row in rows:
+        if list(row) != headings:
+            headings = list(row)
+            print(f"\n| {' | '.join(headings)} |\n{'|---' * len(row)}|")
         print(f"| {' | '.join(map(str, row.values()))} |", flush=True)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import toolkit
+from toolkit.engines.scope import is_corridor
 from toolkit.model.week import Week
 
 Rows = Iterator[dict[str, object]]
@@ -47,12 +48,26 @@ def generated_railways(seed: int = 1) -> dict[str, Week]:
     return {name: toolkit.generate_railway(seed=seed, **design) for name, design in RAILWAYS.items()}
 
 
-def weeks_in(folder: Path | None) -> dict[str, Week]:
-    """Each week under the folder, or else synthetic weeks of several shapes. The smallest comes first."""
-    if folder:
-        weeks = {
-            path.parent.name: toolkit.load_week(path.parent) for path in sorted(folder.glob("*/service.toml"))
-        }
+def rows_of(week: Week) -> int:
+    return sum(len(booking.lots) for booking in week.booked)
+
+
+def week_folders(folders: list[Path]) -> list[Path]:
+    """Each of them is a week's folder, or holds several."""
+    found = []
+    for folder in folders:
+        if not (services := sorted([*folder.glob("service.toml"), *folder.glob("*/service.toml")])):
+            raise SystemExit(f"There is no week in {folder}.")
+        found += [service.parent.resolve() for service in services]
+    if len({folder.name for folder in found}) < len(found):
+        raise SystemExit("Two of the weeks' folders have the same name.")
+    return found
+
+
+def weeks_in(folders: list[Path]) -> dict[str, Week]:
+    """Each week in the folders, or else synthetic corridors of several shapes. Railways come last."""
+    if folders:
+        weeks = {folder.name: toolkit.load_week(folder) for folder in week_folders(folders)}
     else:
         weeks = {
             "small": toolkit.generate_week(80, mean_teu=22),
@@ -63,5 +78,5 @@ def weeks_in(folder: Path | None) -> dict[str, Week]:
             "many-small": toolkit.generate_week(600, mean_teu=8),
             "ten-weeks": toolkit.generate_week(2900, hours=1680),
         }
-    by_size = sorted(weeks.items(), key=lambda item: len(item[1].bookings))
+    by_size = sorted(weeks.items(), key=lambda item: (not is_corridor(item[1]), rows_of(item[1])))
     return {name: week for name, week in by_size if len(week.bookings) > TINY}
