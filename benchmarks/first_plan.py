@@ -1,6 +1,7 @@
 """How soon a fresh process has read a week and holds a checked plan, and in how much memory. Linux only."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -43,9 +44,9 @@ def first_plans(folders: list[Path]) -> Rows:
             toolkit.generate_railway(**BUSY_PORT, folder=Path(scratch, "containers"))
         for folder in week_folders(folders or [Path(scratch)]):
             week = toolkit.load_week(folder)
-            toolkit.solve(week, seconds=0.01)  # compiles
             off_rail = check(week, Plan.of(dict.fromkeys(booking.id for booking in week.bookings)))
-            turns = [_measured(folder, [off_rail.stranded_teu, off_rail.total_cost]) for _ in range(TURNS)]
+            score = [off_rail.stranded_teu, off_rail.total_cost]
+            _, *turns = (_measured(folder, score, scratch) for _ in range(1 + TURNS))  # the first compiles
             figures = pd.DataFrame(turns).median()
             yield {
                 "Week": folder.name,
@@ -54,9 +55,11 @@ def first_plans(folders: list[Path]) -> Rows:
             }
 
 
-def _measured(folder: Path, off_rail: list[float]) -> dict[str, float]:
+def _measured(folder: Path, off_rail: list[float], scratch: str) -> dict[str, float]:
+    # pip leaves bytecode on disk. Not every installer does, and imports then take three times as long.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": scratch}
     began, command = time.monotonic(), [sys.executable, "-c", MEASURED, folder, json.dumps(off_rail)]
-    imported, read, planned, kilobytes, by_rail = json.loads(subprocess.check_output(command))
+    imported, read, planned, kilobytes, by_rail = json.loads(subprocess.check_output(command, env=environment))
     return {
         "Start and import, s": imported - began,
         "Read, s": read - imported,
