@@ -17,6 +17,7 @@ SOLUTION, BOUND, END, FAILURE = range(4)  # with the columns' values, a bound, t
 Message = tuple[int, Any]
 GREETING = b"railweek worker\n"  # what Python's start-up printed before it is no message
 SECONDS_BETWEEN_LOOKS_AT_PARENT = 0.5
+FEW_COLUMNS = 200  # such a model is often solved in less time than the feasibility jump takes
 
 
 class Highs(highspy.Highs):
@@ -33,6 +34,7 @@ def load(model: Any, **options: Any) -> Highs:
     highs, columns = Highs(), len(model.cost)
     for name, value in ({"output_flag": False, "mip_rel_gap": 0.0, "threads": 1} | options).items():
         highs.setOptionValue(name, value)
+    highs.setOptionValue("mip_heuristic_run_feasibility_jump", columns > FEW_COLUMNS)
     highs.addVars(columns, model.lower, model.upper)
     highs.changeColsCost(columns, np.arange(columns), model.cost)
     highs.changeColsIntegrality(columns, np.arange(columns), np.ones(columns, np.uint8))
