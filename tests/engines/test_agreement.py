@@ -24,6 +24,7 @@ from toolkit.engines.railway.encoding import encode
 @pytest.fixture(autouse=True)
 def compiled_search_for_tiny_weeks(monkeypatch):
     monkeypatch.setattr(portfolio, "TINY", 0)
+    monkeypatch.setattr(portfolio, "SMALL", 0)
     monkeypatch.setattr(portfolio, "NARROW", 0)
 
 

@@ -18,7 +18,10 @@ RAILWAY = Path(__file__).parent / "2"
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.parent.name)
 def test_a_stored_report_folder_opens_whole(folder):
     report = Report.saved_in(folder)
-    assert report.result.summary.items() <= report.record.items()
+    added_since = {"stranded_bound", "strands_least"}
+    assert all(
+        report.record[key] == figure for key, figure in report.result.summary.items() if key not in added_since
+    )
     assert fingerprint(report.result.week) == report.record["week_fingerprint"]
     assert report.timetable.table["total_cost"][1] == report.record["timetable"]["total_cost"]
 

@@ -89,6 +89,7 @@ def dear_week(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_bound_holds_to_the_cent_at_the_largest_prices(seed, engine, monkeypatch):
     monkeypatch.setattr(portfolio, "TINY", 0)
+    monkeypatch.setattr(portfolio, "SMALL", 0)
     week = dear_week(seed)
     places = ([(each.id, place) for place in (None, *each.listed)] for each in week.bookings)
     verdicts = (check(week, plan) for plan in itertools.product(*places))

@@ -16,6 +16,7 @@ TUESDAY_NIGHT = {"first": "2027-01-05 23:00", "last": "2027-01-05 23:00"}
 def engine(request, monkeypatch):
     if request.param == "compiled hybrid":
         monkeypatch.setattr(portfolio, "TINY", 0)
+        monkeypatch.setattr(portfolio, "SMALL", 0)
         monkeypatch.setattr(portfolio, "NARROW", 0)
     return request.param.split()[-1]
 
@@ -84,7 +85,14 @@ def test_stranding_less_beats_any_saving():
     assert toolkit.solve(week).plan == {"A": at(160), "B": at(1)}
 
 
-@pytest.mark.parametrize("outcome", [Outcome(np.array([1, 1])), Outcome(np.array([1, -1]), bound=10**9)])
+@pytest.mark.parametrize(
+    "outcome",
+    [
+        Outcome(np.array([1, 1])),
+        Outcome(np.array([1, -1]), bound=10**9),
+        Outcome(np.array([1, -1]), stranded_bound=42),
+    ],
+)
 def test_the_checker_stops_a_wrong_answer(monkeypatch, outcome):
     monkeypatch.setattr(dispatch, "run_engine", lambda *_: outcome)
     with pytest.raises(RuntimeError, match="checker refused"):

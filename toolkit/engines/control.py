@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from threading import Event
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from toolkit.engines.problem import Ints
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 SECONDS_BETWEEN_CHECKS = 0.1
 Score = tuple[int, int]  # stranded TEU, then cost in cents. Lower is better.
+AnyPlan = TypeVar("AnyPlan")
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,15 @@ class Outcome:
     assignment: Ints | None  # None if no legal plan was found
     bound: int | None = None  # no plan that strands as little costs fewer cents
     trace: "Trace | None" = None
+    stranded_bound: int = 0  # no plan strands fewer TEU
+
+
+class Proved(NamedTuple, Generic[AnyPlan]):
+    """A corridor's assignment or a railway's solution, and what is known of all the others."""
+
+    plan: AnyPlan
+    bound: int  # no plan that strands as little costs fewer cents
+    stranded_bound: int = 0  # no plan strands fewer TEU
 
 
 @dataclass
@@ -31,12 +41,15 @@ class Control:
     stop: Event = field(default_factory=Event)
     report: Callable[[Score | None, int | None], None] = lambda score, bound: None
     began: float = field(default_factory=time.perf_counter)
+    reserved: Callable[[], float] = lambda: 0.0  # seconds kept for what follows. They may change as it runs.
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.began
 
     def remaining(self) -> float:
-        return float("inf") if self.seconds is None else max(0.0, self.seconds - self.elapsed())
+        if self.seconds is None:
+            return float("inf")
+        return max(0.0, self.seconds - self.reserved() - self.elapsed())
 
     def over(self) -> bool:
         return self.stop.is_set() or not self.remaining()

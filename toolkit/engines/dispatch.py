@@ -21,6 +21,7 @@ class Answer(NamedTuple):
     plan: Plan | None  # None if no legal plan was found
     score: Score | None = None  # as the engine has it
     bound: int | None = None  # no plan that strands as little costs fewer cents
+    stranded_bound: int = 0  # no plan strands fewer TEU
     trace: "Trace | None" = None
 
 
@@ -34,11 +35,12 @@ def _plan_corridor(week: Week, settings: Settings, control: Control, start: Plan
     outcome = run_engine(problem, settings, control, begin)
     if (found := outcome.assignment) is None:
         return Answer(None, trace=outcome.trace)
-    return Answer(Plan.of(plan_of(week, found)), problem.score(found), outcome.bound, outcome.trace)
+    bounds = outcome.bound, outcome.stranded_bound
+    return Answer(Plan.of(plan_of(week, found)), problem.score(found), *bounds, outcome.trace)
 
 
 def _plan_railway(week: Week, settings: Settings, control: Control, start: Plan | None) -> Answer:
     encoding = encode(week)
     begin = None if start is None else encoding.solution(start)
-    found, bound = run_railway(encoding.problem, settings, control, begin)
-    return Answer(encoding.plan(found), encoding.problem.score(found), bound) if found else Answer(None)
+    found, bound, least = run_railway(encoding.problem, settings, control, begin)
+    return Answer(encoding.plan(found), encoding.problem.score(found), bound, least) if found else Answer(None)

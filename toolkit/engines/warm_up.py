@@ -11,7 +11,6 @@ from typing import Any
 from toolkit.engines import portfolio
 from toolkit.engines.control import Control
 from toolkit.engines.presolve import preprocess
-from toolkit.engines.railway import portfolio as railway_portfolio
 from toolkit.engines.railway.encoding import encode
 from toolkit.engines.scope import is_corridor
 from toolkit.engines.settings import Engine, Settings
@@ -24,21 +23,20 @@ log = logging.getLogger("railweek")
 
 
 def prepare(week: Week, settings: Settings) -> None:
+    rows = [
+        booking for booking in week.bookings for _ in (booking.lots if week.may_split(booking) else [booking])
+    ]
+    options = _options_up_to(week, rows, portfolio.TINY * portfolio.FEW_BOOKINGS + 1)
+    if not portfolio.needs_kernels(settings.engine, len(rows), options):
+        return
     if is_corridor(week):
-        if portfolio.needs_kernels(settings.engine, _options_up_to(week, portfolio.TINY + 1)):
-            _compile_for_corridors(settings.engine, settings.prediction and settings.engine == "cls")
-    elif (
-        settings.engine == "hybrid"
-        and _options_up_to(week, railway_portfolio.TINY + 1) > railway_portfolio.TINY
-    ):
+        _compile_for_corridors(settings.engine, settings.prediction and settings.engine == "cls")
+    elif settings.engine == "hybrid":
         _compile_for_railways()
 
 
-def _options_up_to(week: Week, most: int) -> int:
-    """Each row of a splittable booking counts. It builds no `week.choices`, which belongs on the clock."""
-    rows = (
-        booking for booking in week.bookings for _ in (booking.lots if week.may_split(booking) else [booking])
-    )
+def _options_up_to(week: Week, rows: list[Booking], most: int) -> int:
+    """It builds no `week.choices`, which belongs on the clock."""
     wished = (slot for booking in rows for run in week.reach(booking) for slot in run)
     return len(list(islice((slot for slot in wished if not week.slots[slot].closure), most)))
 
@@ -71,8 +69,8 @@ def _announce(engine: str, kernels: Iterable[Any]) -> None:
 
 
 def _toy_week() -> Week:
-    """Solving it calls every kernel."""
+    """Solving it calls every kernel, since it is just too large to go straight to HiGHS."""
     start = datetime(2027, 1, 4)
-    service = Service.parse({"hours": 12, "train": {"capacity": 10, "min_load": 1, "cost": 1}})
-    bookings = tuple(Booking(str(number), 5, Window(start, start + 11 * HOUR)) for number in range(6))
+    service = Service.parse({"hours": 12, "train": {"capacity": 20, "min_load": 1, "cost": 1}})
+    bookings = tuple(Booking(str(number), 5, Window(start, start + 11 * HOUR)) for number in range(12))
     return Week(service, start, bookings)

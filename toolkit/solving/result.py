@@ -62,6 +62,7 @@ class Result:
     history: tuple[Progress, ...] = ()
     stopped: bool = False  # by Ctrl-C, an interrupt or `stop`
     trace: "Trace | None" = None
+    stranded_bound: int = 0  # no plan strands fewer TEU
 
     @cached_property
     def plan(self) -> Departures:
@@ -87,6 +88,11 @@ class Result:
     @property
     def stranded_teu(self) -> int | None:
         return None if self.verdict is None else self.verdict.stranded_teu
+
+    @property
+    def strands_least(self) -> bool:
+        """Whether it is proved that no plan strands fewer TEU."""
+        return self.stranded_teu == self.stranded_bound
 
     @property
     def gap(self) -> float | None:
@@ -129,6 +135,8 @@ class Result:
             "rail_teu": carried,
             "road_teu": verdict.road_teu,
             "stranded_teu": verdict.stranded_teu,
+            "stranded_bound": self.stranded_bound,
+            "strands_least": self.strands_least,
             "cash_cost": cash,
             "road_cost": verdict.road_cents / 100,
             "dissatisfaction": verdict.dissatisfaction_cents / 100,
@@ -142,9 +150,15 @@ class Result:
 
     @property
     def guarantee(self) -> str:
-        """What has been proved about the plan, in a sentence."""
+        """What has been proved about the plan: of any stranded cargo, and then of its cost."""
         if self.verdict is None:
             return "The search found no legal plan. That is no proof that none exists."
+        if not self.verdict.stranded_teu:
+            return self._about_cost
+        return f"{about_stranding(self.verdict.stranded_teu, self.stranded_bound)} {self._about_cost}"
+
+    @property
+    def _about_cost(self) -> str:
         if self.gap is None or self.gap == 1:
             return "No bound was proved, so a cheaper plan may exist."
         peers = "No plan that strands as little" if self.stranded_teu else "No plan"
@@ -152,13 +166,20 @@ class Result:
             return f"{peers} is cheaper."
         return f"{peers} can be more than {percent_at_most(self.gap)} cheaper."
 
+    @property
+    def _remarks(self) -> str:
+        """A plan that carries nothing by rail may be optimal, but that alone would mislead."""
+        if self.verdict is None or self.verdict.road_teu + self.verdict.stranded_teu < self.week.teu:
+            return self.guarantee
+        return f"Nothing goes by rail. {self.guarantee}" if self.week.bookings else "The week has no bookings."
+
     def __repr__(self) -> str:
         account = f"no_plan. {self.guarantee}"
         if verdict := self.verdict:
             account = (
                 f"{self.status}: {count(verdict.trains, 'train')}, "
                 f"total cost {money(verdict.total_cost, self.week.service.currency)}, "
-                f"{verdict.road_teu:,} TEU by road, {verdict.stranded_teu:,} TEU stranded. {self.guarantee}"
+                f"{verdict.road_teu:,} TEU by road, {verdict.stranded_teu:,} TEU stranded. {self._remarks}"
             )
         if in_doubt := doubts(self.week.reading):
             return f"{' '.join(in_doubt)}\nFor the bookings as read, {account}"
@@ -186,9 +207,16 @@ class Result:
         status = f"For the bookings as read: {self.status}" if in_doubt else f"Status: <b>{self.status}</b>"
         return (
             f"<p><b>{escape(self.week.title)}</b><br>{in_doubt}{status}, by {self.settings.engine}. "
-            f"{self.guarantee}</p><table><tr>{''.join(f'<th>{label}</th>' for label in cells)}</tr>"
+            f"{self._remarks}</p><table><tr>{''.join(f'<th>{label}</th>' for label in cells)}</tr>"
             f"<tr>{''.join(f'<td>{value}</td>' for value in cells.values())}</tr></table>"
         )
+
+
+def about_stranding(stranded_teu: int, bound: int) -> str:
+    if stranded_teu == bound:
+        return "No plan strands less."
+    floor = f", but none strands under {bound:,} TEU" if bound else ""
+    return f"A plan that strands less may exist{floor}."
 
 
 def proved_bound(result: Result) -> float | None:

@@ -51,10 +51,16 @@ def solve(
 
     result = Result(week, Plan(), None, None, chosen, 0.0, stopped=control.stop.is_set(), trace=answer.trace)
     if answer.plan is not None:
-        verdict = _vetted(week, answer.plan, answer.score, answer.bound)
+        verdict = _vetted(week, answer.plan, answer)
         control.report((verdict.stranded_teu, verdict.total_cents), answer.bound)
         bound = None if answer.bound is None else answer.bound / 100
-        result = replace(result, full_plan=answer.plan, verdict=verdict, lower_bound=bound)
+        result = replace(
+            result,
+            full_plan=answer.plan,
+            verdict=verdict,
+            lower_bound=bound,
+            stranded_bound=answer.stranded_bound,
+        )
     return replace(result, seconds=control.elapsed(), history=tuple(history[1:]))
 
 
@@ -113,13 +119,15 @@ def _record(history: list[Progress], seconds: float, score: Score | None, bound:
         history.append(latest)
 
 
-def _vetted(week: Week, plan: Plan, score: Score | None, bound: int | None) -> Verdict:
-    verdict = check(week, plan)
+def _vetted(week: Week, plan: Plan, answer: Answer) -> Verdict:
+    verdict, score, bound = check(week, plan), answer.score, answer.bound
     faults = list(verdict.faults)
     if (verdict.stranded_teu, verdict.total_cents) != score:
         faults.append(f"It scores {verdict.rank[:2]}, and the engine said {score}.")
     if bound is not None and bound > verdict.total_cents:
         faults.append(f"It costs less than the engine's bound of {bound} cents.")
+    if answer.stranded_bound > verdict.stranded_teu:
+        faults.append(f"It strands less than the engine's bound of {answer.stranded_bound} TEU.")
     if faults:
         raise RuntimeError(
             f"The checker refused the engine's plan, which is a bug in Railweek. {' '.join(faults[:5])}"

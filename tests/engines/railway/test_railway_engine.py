@@ -11,8 +11,8 @@ import pytest
 import toolkit
 from tests.brute_force import optimum
 from tests.railways import random_railway
+from toolkit.engines import portfolio
 from toolkit.engines.control import Control
-from toolkit.engines.railway import portfolio
 from toolkit.engines.railway.encoding import encode
 from toolkit.engines.railway.engine import solve_railway
 from toolkit.engines.railway.search.cooling import Annealer, Run
@@ -39,7 +39,9 @@ def test_the_compiled_search_finds_the_optimum_of_brute_force(seed):
 
 def test_a_small_railway_is_proved_optimal():
     week = toolkit.generate_railway("shuttle", 22, hours=48, seed=2)
-    assert portfolio.TINY < len(encode(week).problem.candidates) < portfolio.SMALL
+    problem = encode(week).problem
+    assert not portfolio.is_tiny(len(problem.lot_boxes), len(problem.candidates))
+    assert len(problem.candidates) < portfolio.SMALL
     assert toolkit.solve(week).status == "optimal"
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.engines.control import Control, Outcome
+from toolkit.engines.control import Control, Proved
 from toolkit.engines.mip.highs import minimise
 from toolkit.engines.mip.model import Columns, Model, Rows
 from toolkit.engines.problem import NO_ROAD, OFF_RAIL, Floats, Ints, Problem, assignment_taking, run_starts
@@ -38,7 +38,7 @@ def formulate(problem: Problem, strandable_teu: int) -> Model:
         _load_against(problem, y, x, problem.capacity)._replace(upper=0),
         _load_against(problem, y, x, problem.min_load)._replace(lower=0),
         _riders_need_a_train(problem, y, x),
-        _limits(problem, x),
+        departure_limits(problem, x),
         _little_stranded(problem, z, strandable_teu),
         _enough_trains(problem, x, strandable_teu),
     )
@@ -59,7 +59,7 @@ def _riders_need_a_train(problem: Problem, y: Ints, x: Ints) -> Rows:
     return Rows(len(y), [(each, y, 1), (each, x[problem.option_slot], -1)], upper=0)
 
 
-def _limits(problem: Problem, x: Ints) -> Rows:
+def departure_limits(problem: Problem, x: Ints) -> Rows:
     limits = _limit_rows(problem)
     limit, slot = limits.terms()
     return Rows(len(limits.trains), [(limit, x[slot], 1)], upper=limits.trains)
@@ -100,27 +100,51 @@ def too_large_for_highs(problem: Problem) -> str:
     return ""
 
 
-def solve_mip(problem: Problem, start: Ints, control: Control, nodes: int | None) -> Outcome:
-    """Strands as little as it can, then minimises cost. The answer is no worse than the legal plan `start`."""
-    best = start
+def solve_mip(
+    problem: Problem, start: Ints, control: Control, nodes: int | None, least: int = 0
+) -> Proved[Ints]:
+    """Strands as little as it can, then minimises cost. The answer is no worse than the legal plan `start`.
 
-    def consider(values: Floats) -> None:
-        nonlocal best
+    It is known already that no plan strands under `least` TEU.
+    """
+    least = max(least, problem.unavoidably_stranded)
+    if problem.score(start)[0] > least:
+        start, proved = strand_least(problem, start, control, nodes)
+        least = max(least, proved)
+    best = _Best(problem, start)
+    model, values = formulate(problem, best.score[0]), _values(problem, start)
+    bound = minimise(
+        model, values, control, nodes, best.consider, lambda cents: control.report(best.score, cents)
+    )
+    return Proved(best.plan, bound, least)
+
+
+def strand_least(
+    problem: Problem, start: Ints, control: Control, nodes: int | None, time_share: float = 0.5
+) -> tuple[Ints, int]:
+    """A plan that is no worse than the legal plan `start`, and the TEU that every plan strands."""
+    best = _Best(problem, start)
+    model = formulate(problem, best.score[0])
+    cost = np.zeros(len(model.cost))
+    cost[len(cost) - len(problem.teu) :] = _teu_with_no_road(problem)
+
+    def report(_: int) -> None:
+        control.report(best.score, None)
+
+    values = _values(problem, start)
+    least = minimise(model._replace(cost=cost), values, control, nodes, best.consider, report, time_share)
+    return best.plan, least
+
+
+class _Best:
+    def __init__(self, problem: Problem, plan: Ints) -> None:
+        self._problem, self.plan, self.score = problem, plan, problem.score(plan)
+
+    def consider(self, values: Floats) -> None:
+        problem = self._problem
         found = assignment_taking(problem, values[: len(problem.option_slot)] > 0.5)
-        if problem.is_legal(found):
-            best = min(best, found, key=problem.score)
-
-    def report(bound: int | None) -> None:
-        control.report(problem.score(best), bound)
-
-    if (stranded := problem.score(best)[0]) > problem.unavoidably_stranded:
-        model = formulate(problem, stranded)
-        cost = np.concatenate([np.zeros(len(model.cost) - len(problem.teu)), _teu_with_no_road(problem)])
-        least_stranded = model._replace(cost=cost.astype(float))
-        minimise(least_stranded, _values(problem, best), control, nodes, consider, lambda _: report(None), 0.5)
-    model = formulate(problem, problem.score(best)[0])
-    bound = minimise(model, _values(problem, best), control, nodes, consider, report)
-    return Outcome(best, bound)
+        if (score := problem.score(found)) < self.score and problem.is_legal(found):
+            self.plan, self.score = found, score
 
 
 def _values(problem: Problem, plan: Ints) -> Floats:

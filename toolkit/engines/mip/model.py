@@ -42,13 +42,13 @@ class Columns:
 
     def add(self, cost: np.ndarray, upper: Any = 1, lower: Any = 0) -> Ints:
         numbers = len(self) + np.arange(len(cost))
-        self._kinds.append(list(np.broadcast_arrays(cost, lower, upper)))
+        self._kinds.append(_flattened(cost, lower, upper))
         return numbers
 
     def subject_to(self, *families: Rows) -> Model:
         firsts = np.cumsum([0, *(family.number for family in families)])
         entries = [
-            [np.ravel(each) for each in np.broadcast_arrays(first + row, column, value)]
+            _flattened(first + row, column, value)
             for first, family in zip(firsts[:-1], families, strict=True)
             for row, column, value in family.terms
         ]
@@ -65,3 +65,9 @@ class Columns:
             column=column[order],
             value=value[order].astype(float),
         )
+
+
+def _flattened(*arrays: Any) -> list[np.ndarray]:
+    """Broadcast together. On a tiny week, `np.broadcast_arrays` would take as long as HiGHS does."""
+    shape = np.broadcast(*arrays).shape
+    return [np.full(shape, each).ravel() for each in arrays]

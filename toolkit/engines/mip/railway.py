@@ -1,10 +1,11 @@
 """The model of a railway. docs/formulation.md has it as equations."""
 
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
-from toolkit.engines.control import Control
+from toolkit.engines.control import Control, Proved
 from toolkit.engines.mip.corridor import MOST_OPTIONS
 from toolkit.engines.mip.highs import minimise
 from toolkit.engines.mip.model import Columns, Model, Rows
@@ -24,14 +25,14 @@ class Formulation:
     and r for the cents to which the fractions in a piece's price are rounded.
     """
 
-    def __init__(self, problem: Railway) -> None:
+    def __init__(self, problem: Railway, always_rounds: bool = False) -> None:
         self.problem, self._columns = problem, Columns()
         self._box_teu = problem.box_load[problem.cell_lot, TEU]
         divisible = problem.booking_boxes > 1
         self._bookings = np.flatnonzero(divisible)
         self._pieces = np.flatnonzero(divisible[problem.option_booking] & ~problem.strands)
         fractional = self._pieces[problem.is_rounded[self._pieces]]
-        is_exact = len(fractional) <= MOST_ROUNDED_EXACTLY
+        is_exact = always_rounds or len(fractional) <= MOST_ROUNDED_EXACTLY
         self._rounded = fractional if is_exact else fractional[:0]
         self.rounding_allowance = 0 if is_exact else _most_rounded_off(problem, fractional)
         self._whole_cents, self._fraction = _box_prices(problem)
@@ -164,31 +165,69 @@ def too_large_for_highs(problem: Railway) -> str:
 
 
 def solve_railway_mip(
-    problem: Railway, start: Solution | None, control: Control, nodes: int | None
+    problem: Railway, start: Solution | None, control: Control, nodes: int | None, least: int = 0
+) -> Proved[Solution | None]:
+    """Strands as little as it can, then minimises cost. The answer is no worse than the legal plan `start`.
+
+    It is known already that no plan strands under `least` TEU.
+    """
+    search, least = (
+        _Search(Formulation(problem), start, control, nodes),
+        max(least, problem.unavoidably_stranded),
+    )
+    if search.strandable > least:
+        least = max(least, search.minimise_stranded(time_share=0.5))
+    bound, allowance = search.minimise_cost(), search.formulation.rounding_allowance
+    if allowance and search.score and 0 < search.score[1] - bound <= 2 * allowance + 1:
+        # Nothing but rounding is left to prove.
+        search = _Search(Formulation(problem, always_rounds=True), search.plan, control.above(bound), nodes)
+        bound = max(bound, search.minimise_cost())
+    return Proved(search.plan, bound, least)
+
+
+def strand_least(
+    problem: Railway, start: Solution | None, control: Control, nodes: int | None, time_share: float
 ) -> tuple[Solution | None, int]:
-    """Strands as little as it can, then minimises cost. The answer is no worse than the legal plan `start`."""
-    formulation, plans = Formulation(problem), [start] if start else []
+    """A plan that is no worse than the legal plan `start`, and the TEU that every plan strands."""
+    search = _Search(Formulation(problem), start, control, nodes)
+    least = search.minimise_stranded(time_share)
+    return search.plan, least
 
-    def consider(values: Floats) -> None:
-        if problem.is_legal(found := formulation.solution(values)):
-            plans[:] = [min([*plans, found], key=problem.score)]
 
-    def report(bound: int | None) -> None:
-        control.report(problem.score(plans[0]) if plans else None, bound and allowing_for_rounding(bound))
+class _Search:
+    """Keeps the best plan from one objective to the next. Each `minimise_` returns a bound."""
 
-    def allowing_for_rounding(bound: int) -> int:
-        return max(0, bound - formulation.rounding_allowance)
+    def __init__(
+        self, formulation: Formulation, plan: Solution | None, control: Control, nodes: int | None
+    ) -> None:
+        self.formulation, self._problem = formulation, formulation.problem
+        self._control, self._nodes = control, nodes
+        self.plan, self.score = plan, self._problem.score(plan) if plan else None
 
-    def strandable() -> int:
-        return problem.score(plans[0] if plans else problem.all_off_rail())[0]
+    @property
+    def strandable(self) -> int:
+        return (self.score or self._problem.score(self._problem.all_off_rail()))[0]
 
-    def values() -> Floats | None:
-        return formulation.values(plans[0]) if plans else None
-
-    if strandable() > problem.unavoidably_stranded:
-        model = formulation.model(strandable())
+    def minimise_stranded(self, time_share: float) -> int:
+        model = self.formulation.model(self.strandable)
         cost = np.zeros(len(model.cost))
-        cost[formulation.y] = formulation.stranded_teu
-        minimise(model._replace(cost=cost), values(), control, nodes, consider, lambda _: report(None), 0.5)
-    bound = minimise(formulation.model(strandable()), values(), control, nodes, consider, report)
-    return plans[0] if plans else None, allowing_for_rounding(bound)
+        cost[self.formulation.y] = self.formulation.stranded_teu
+        return self._minimise(model._replace(cost=cost), lambda teu: None, time_share)
+
+    def minimise_cost(self) -> int:
+        def in_cents(reached: int) -> int:
+            return max(0, reached - self.formulation.rounding_allowance)
+
+        return in_cents(self._minimise(self.formulation.model(self.strandable), in_cents, 1.0))
+
+    def _minimise(self, model: Model, in_cents: Callable[[int], int | None], time_share: float) -> int:
+        def report(reached: int) -> None:
+            self._control.report(self.score, in_cents(reached))
+
+        values = self.formulation.values(self.plan) if self.plan else None
+        return minimise(model, values, self._control, self._nodes, self._consider, report, time_share)
+
+    def _consider(self, values: Floats) -> None:
+        score = self._problem.score(found := self.formulation.solution(values))
+        if (self.score is None or score < self.score) and self._problem.is_legal(found):
+            self.plan, self.score = found, score
