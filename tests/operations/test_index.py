@@ -125,3 +125,9 @@ def test_a_file_name_in_another_encoding_can_be_listed(home, railweek, blank_pag
     (home / "inbox" / os.fsdecode(b"\xe9t\xe9.pdf")).write_text("%PDF")
     assert railweek(*weekly(home))[0] == 3 and "A newer file, ?t?.pdf" in index(home)
     assert railweek(*weekly(home, "2027-01-18"))[0] == 2 and "f?vrier.csv: It holds" in index(home)
+
+
+def test_a_week_with_no_train_is_not_called_optimal(home, railweek, blank_pages):
+    (home / "service.toml").write_text(f"{SERVICE_TOML}[road]\ncost_per_teu = 1\n")
+    railweek(*weekly(home, "2027-01-04"))
+    assert "all by road" in index(home) and "optimal" not in index(home)

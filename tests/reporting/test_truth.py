@@ -111,3 +111,33 @@ def test_any_text_survives_the_workbook_which_is_still_a_plan(tmp_path):
 def test_the_workbook_needs_no_notebook():
     code = "import sys, toolkit.reporting.workbook; sys.exit('IPython' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("bound", "sentence"),
+    [
+        (0, "A plan that strands less may exist."),
+        (20, "A plan that strands less may exist, but none strands under 20 TEU."),
+        (99, "No plan strands less."),
+    ],
+)
+def test_stranding_sounds_proved_only_if_it_is(bound, sentence, shown):
+    result = replace(toolkit.solve(week_of(booking("A", 50, 1), booking("B", 99, 2))), stranded_bound=bound)
+    report = Report(result)
+    pages = shown(report.show_headline), shown(report.show_search), str(sheets(report)["Summary"])
+    for text in (*pages, repr(result), result._repr_html_()):
+        assert sentence in text and ("No plan strands less" in text) == (bound == 99)
+
+
+def test_a_difference_is_proved_only_as_far_as_the_stranding_is():
+    week = week_of(booking("A", 50, 1), booking("B", 99, 2))
+    study = toolkit.compare(week, {"dearer": {"train.cost": 2000}})
+    assert study.table["finding"][1] == "proved dearer"
+    unproved = {name: replace(result, stranded_bound=0) for name, result in study.results.items()}
+    assert replace(study, results=unproved).table["finding"][1] == "proved dearer, unless less can be stranded"
+
+
+def test_an_optimum_with_no_train_says_so():
+    by_road = toolkit.solve(week_of(booking("A", 5, 1), road={"cost_per_teu": 10}))
+    assert repr(by_road).endswith("Nothing goes by rail. No plan is cheaper.")
+    assert repr(toolkit.solve(week_of())).endswith("The week has no bookings.")

@@ -51,7 +51,8 @@ def progress(points: pd.DataFrame, currency: str = "") -> Chart:
         .encode(y, colour, tooltip=[word_tip("run", "Run"), tip("total_cost", "Lower bound")])
     )
     chart = base.mark_line(interpolate="step-after") + base.mark_circle(size=22, opacity=1) + rules
-    key = "Dashed: a proved bound, which no plan can beat." if len(bounds) else ""
+    peers = "plan that strands as little" if plans["stranded_teu"].any() else "plan"
+    key = f"Dashed: a proved bound, which no {peers} can beat." if len(bounds) else ""
     return titled(chart, "Best cost found, against time", key)
 
 
@@ -184,7 +185,9 @@ def sweep(table: pd.DataFrame, setting: str, currency: str = "") -> Chart:
     off = off.mark_bar(size=18).encode(
         alt.Y("teu:Q", title="TEU", axis=whole_axis()), colours("how", {"by road": SKY, "stranded": RED})
     )
-    band = "The true optimum lies in the shaded band."
+    band = (
+        f"{'With so much stranded, the least cost' if least else 'The true optimum'} lies in the shaded band."
+    )
     if (stranded > least).any():
         band = "Only for the plans that strand the least."
     return titled(costs, "Total cost", band, 200, 320) | titled(

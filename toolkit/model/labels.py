@@ -26,6 +26,7 @@ LABELS = {
     "first_h": "First h",
     "s2_before": "s2 before refinement",
     "gap": "Proved gap",
+    "stranded_bound": "TEU that every plan strands",
     "empty_trains": "Of which empty",
     "split_cost": "Splitting",
     "max_tonnes": "Weight limit (t)",

@@ -110,6 +110,8 @@ def _status(run: PastRun, journal: Journal) -> str:
     """A plan that must not be used as it is does not get to call itself optimal or ready."""
     summary, caveats = run.figures, _caveats(run, journal)
     status = {"feasible": "ready", "no_plan": "no plan"}.get(summary.status, summary.status)
+    if summary.status not in TROUBLED and not summary.rail_teu:
+        status = "all by road" if summary.booked_teu else "no bookings"
     if summary.status not in TROUBLED and (summary.concerns or run.stamp in journal.outdated):
         return ", ".join(caveats)
     return ", ".join([status, *caveats])

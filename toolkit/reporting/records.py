@@ -20,7 +20,7 @@ from toolkit.model.schema import Schema
 from toolkit.model.units import count
 from toolkit.model.week import Week
 from toolkit.solving.request import Request, Tuning
-from toolkit.solving.result import TROUBLED, Progress, Result, Status
+from toolkit.solving.result import TROUBLED, Progress, Result, Status, about_stranding
 from toolkit.solving.solve import check_plan, plan_from
 
 FOLDER_NAME = re.compile(r"week-(\d{4}-\d\d-\d\d)-r(\d+)")
@@ -60,6 +60,7 @@ class Summary(Figures):
     inputs: dict[str, str]
     outputs: dict[str, str] = Field(default_factory=dict)
     fees: float | None = None
+    stranded_bound: Count | None = None
     week_fingerprint: str
     export: Annotated[str, BeforeValidator(lambda name: printable(str(name)))] = ""
     run_key: str = ""
@@ -72,7 +73,10 @@ class Summary(Figures):
         concerns = [*self.reading_alarms, *self.alarms]
         if self.status in TROUBLED:
             trouble = f"{self.stranded_teu:,} TEU are stranded" if self.stranded_teu else "no plan was found"
-            concerns.append(f"The status is {self.status}: {trouble}.")
+            proof = (
+                f" {about_stranding(self.stranded_teu, self.stranded_bound or 0)}" if self.stranded_teu else ""
+            )
+            concerns.append(f"The status is {self.status}: {trouble}.{proof}")
         if self.stopped_early:
             concerns.append("The search was stopped early. Run it again for a full one.")
         return concerns
@@ -193,4 +197,6 @@ def saved_result(week: Week, plan_file: Path, record: Mapping[str, Any]) -> Resu
     if verdict.faults or verdict.total_cost != record["total_cost"]:
         message = "It no longer matches the inputs beside it: one has changed, or was misread when it was made."
         raise refusal(plan_file, message, "Check it with railweek check.")
-    return Result(week, plan, verdict, record["lower_bound"], *run)
+    return Result(
+        week, plan, verdict, record["lower_bound"], *run, stranded_bound=record.get("stranded_bound", 0)
+    )

@@ -20,7 +20,7 @@ from toolkit.reporting.tiles import tiles
 from toolkit.reporting.timetable_comparison import timetable_finding, timetable_table
 from toolkit.reporting.timetables import timetables
 from toolkit.solving.history import progress_table
-from toolkit.solving.result import proved_bound
+from toolkit.solving.result import about_stranding, proved_bound
 from toolkit.studies.assumptions import assumptions
 from toolkit.studies.scenarios import TIMETABLE
 
@@ -149,8 +149,9 @@ class Report(Briefing):
             account += f" {result.guarantee}"
         else:
             account += f" The proved lower bound is {money(bound, currency)}."
-            if result.stranded_teu:
+            if stranded := result.stranded_teu:
                 account += " It holds for plans that strand no more than this one."
+                account += f" {about_stranding(stranded, result.stranded_bound)}"
         if len(result.history) <= 3:
             return _section("The search", say(account))
         points = progress_table({result.settings.engine: result})

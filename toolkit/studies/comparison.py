@@ -1,5 +1,6 @@
 """Honest comparisons of scenarios with their baseline."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -59,6 +60,7 @@ RAILWAY_FIGURES = {"split_cost": "float64", "fees": "float64"}  # the first is i
 BRIEF = ["scenario", "trains", "total_cost", "road_teu", "stranded_teu", "difference", "finding"]
 TRADED = ("dissatisfaction", "cash_cost", "total_cost", "road_teu", "stranded_teu", "preferred_share")
 NO_CHANGE = "changes nothing in this week"
+UNLESS_LESS_STRANDS = "unless less can be stranded"
 NOISE, NO_BOUND = "within search noise", "not proved, for lack of a bound"
 TRAIN_PRICE_SHARES = (0.3, 0.15, 0.08, 0.04, 0.02, 0.01, 0)
 
@@ -182,6 +184,8 @@ def _against(result: Result, base: Result | None) -> dict[str, Any]:
     else:
         before, after = _what_is_proved(result, base), _what_is_proved(result, base, fees)
         finding = f"{before}, with or without fees" if before == after else f"{before}; with fees, {after}"
+    if re.search("(?<!not )proved", finding) and not (result.strands_least and base.strands_least):
+        finding += f", {UNLESS_LESS_STRANDS}"
     if other := result.week.teu - base.week.teu:
         finding = f"with {abs(other):,} TEU {'more' if other > 0 else 'less'} booked, {finding}"
     difference = ours.total_cents - theirs.total_cents
@@ -256,12 +260,17 @@ def _weeks(week: Week, scenarios: Scenarios | str | Path) -> dict[str, Week]:
 
 
 def _better(held: Result | None, new: Result) -> Result:
-    """The better plan, with the better bound. A bound holds for any plan that strands no more than its own."""
+    """The better plan and bounds. A bound on cost holds for any plan that strands no more than its own."""
     if held is None or held.verdict is None or new.verdict is None:
         return held if held and held.verdict else new
     bounds = [each.lower_bound for each in (held, new) if each.lower_bound is not None]
     winner = held if held.verdict.rank <= new.verdict.rank else new
-    return replace(winner, lower_bound=max(bounds, default=None), seconds=held.seconds + new.seconds)
+    return replace(
+        winner,
+        lower_bound=max(bounds, default=None),
+        stranded_bound=max(held.stranded_bound, new.stranded_bound),
+        seconds=held.seconds + new.seconds,
+    )
 
 
 def _best_on_offer(result: Result, others: Iterable[Result]) -> Result:

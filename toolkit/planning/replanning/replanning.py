@@ -124,7 +124,9 @@ def _searched(export: Week, real: Week, published: Published, price: Cents, sett
     plan = stand_ins.mapped_back(found.full_plan)
     verdict = check(real, plan)
     assert not verdict.faults, f"pricing moves changes no rule: {verdict.faults[0]}"
-    return replace(found, week=real, full_plan=plan, verdict=verdict, lower_bound=None, history=())
+    return replace(
+        found, week=real, full_plan=plan, verdict=verdict, lower_bound=None, stranded_bound=0, history=()
+    )
 
 
 def _starting_point(

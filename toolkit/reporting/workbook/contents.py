@@ -22,7 +22,7 @@ from toolkit.solving.result import Result, proved_bound
 
 MOST_SKIPPED_IN_SUMMARY = 10
 SUMMARY_FIGURES = (
-    "trains booked_teu rail_teu road_teu stranded_teu load_factor preferred_share "
+    "trains booked_teu rail_teu road_teu stranded_teu stranded_bound load_factor preferred_share "
     "cash_cost cash_per_teu dissatisfaction split_cost total_cost lower_bound fees"
 )
 
@@ -77,5 +77,7 @@ def _summary_rows(report: Briefing) -> list[tuple[str, Any]]:
         rows.append(("note", caveats.left_out))
     rows += [("status", " ".join(report.status).strip()), ("currency", result.week.service.currency)]
     figures = result.summary | {"lower_bound": proved_bound(result)}
+    if not result.stranded_teu:
+        del figures["stranded_bound"]
     rows += [(key, figures[key]) for key in SUMMARY_FIGURES.split() if key in figures]
     return rows + [("needs_attention", item) for item in report.attention]

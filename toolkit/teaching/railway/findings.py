@@ -58,11 +58,17 @@ def what_it_costs(step: Step) -> str:
         share = f" ({abs(difference) / before.total_cost:.1%})" if before.total_cost else ""
         way = "more" if difference > 0 else "less"
         found = f"That is {_amount(step, abs(difference), currency)}{share} {way} than before."
-    return " ".join(filter(None, [found, _what_is_proved(step), _why_it_may_save(step)]))
+    return " ".join(filter(None, [found, _what_is_proved(step), _proviso(step), _why_it_may_save(step)]))
 
 
 def _amount(step: Step, amount: float, currency: str = "") -> str:
     return money(amount, currency, beside=step.after.total_cost or 0)
+
+
+def _proviso(step: Step) -> str:
+    if step.before.strands_least and step.after.strands_least:
+        return ""
+    return "The bounds speak only of plans that strand no more than these, and less may be possible."
 
 
 def _what_is_proved(step: Step) -> str:
