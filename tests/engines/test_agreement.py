@@ -59,6 +59,12 @@ def test_mip_proves_the_optimum_to_the_cent_at_real_prices_and_weights(seed):
     assert result.lower_bound == result.total_cost
 
 
+def test_mip_is_not_misled_by_a_train_that_is_overweight_within_its_tolerance():
+    week = random_railway(53159, 3, large=True)
+    result = toolkit.solve(week, engine="mip")
+    assert (result.stranded_bound, round(100 * result.lower_bound)) == score(result) == optimum(week)
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_the_hybrid_finds_an_optimum_that_highs_proves(seed):
     week = random_week(1000 + seed, bookings=16, hours=14)

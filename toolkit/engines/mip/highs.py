@@ -34,6 +34,7 @@ def minimise(
     consider: Callable[[Floats], None],
     report: Callable[[int], None] = lambda bound: None,
     time_share: float = 1.0,
+    tolerance: float = INTEGRALITY,
 ) -> int:
     """Hands each better solution to `consider`, and returns a bound on an objective that is never negative.
 
@@ -47,7 +48,10 @@ def minimise(
     unit = max(1, int(np.gcd.reduce(model.cost.astype(np.int64)))) if is_whole else 1
     is_small, bound = _is_small(model), 0
     # Only a time limit lets the plan depend on the number of threads.
-    options = {"threads": control.threads if control.seconds and not is_small else 1}
+    options = {
+        "threads": control.threads if control.seconds and not is_small else 1,
+        "mip_feasibility_tolerance": tolerance,
+    }
     job = SimpleNamespace(
         model=SimpleNamespace(**model._replace(cost=model.cost / unit)._asdict()),
         start=start,

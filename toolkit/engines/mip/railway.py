@@ -7,7 +7,7 @@ import numpy as np
 
 from toolkit.engines.control import Control, Proved
 from toolkit.engines.mip.corridor import MOST_OPTIONS
-from toolkit.engines.mip.highs import minimise
+from toolkit.engines.mip.highs import INTEGRALITY, minimise
 from toolkit.engines.mip.model import Columns, Model, Rows
 from toolkit.engines.mip.timetable import add_trains, train_rules
 from toolkit.engines.problem import OFF_RAIL, Floats, Ints
@@ -16,6 +16,7 @@ from toolkit.engines.railway.problem import TEU, Railway, Solution, sums_by
 MOST_CELLS = 2 * MOST_OPTIONS
 MOST_ROUNDED_EXACTLY = 200  # pieces. With more, prices are left unrounded and the bound allows for it.
 LARGEST_COEFFICIENT = 2**21  # beyond it, a row's sum is no longer exact to HiGHS's tolerance
+STRICT = 1e-9  # a tolerance at which the largest coefficient hides nothing. HiGHS is slower with it.
 
 
 class Formulation:
@@ -203,6 +204,7 @@ class _Search:
         self.formulation, self._problem = formulation, formulation.problem
         self._control, self._nodes = control, nodes
         self.plan, self.score = plan, self._problem.score(plan) if plan else None
+        self._is_misled = False  # HiGHS's best is no plan: a box that is not quite whole can hide a kilogram
 
     @property
     def strandable(self) -> int:
@@ -224,10 +226,18 @@ class _Search:
         def report(reached: int) -> None:
             self._control.report(self.score, in_cents(reached))
 
-        values = self.formulation.values(self.plan) if self.plan else None
-        return minimise(model, values, self._control, self._nodes, self._consider, report, time_share)
+        def run(tolerance: float) -> int:
+            values = self.formulation.values(self.plan) if self.plan else None
+            self._is_misled = False
+            return minimise(
+                model, values, self._control, self._nodes, self._consider, report, time_share, tolerance
+            )
+
+        bound = run(INTEGRALITY)
+        return max(bound, run(STRICT)) if self._is_misled else bound
 
     def _consider(self, values: Floats) -> None:
         score = self._problem.score(found := self.formulation.solution(values))
-        if (self.score is None or score < self.score) and self._problem.is_legal(found):
+        self._is_misled = not self._problem.is_legal(found)
+        if not self._is_misled and (self.score is None or score < self.score):
             self.plan, self.score = found, score
