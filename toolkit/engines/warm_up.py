@@ -54,18 +54,18 @@ def _compile_for_railways() -> None:
     from toolkit.engines.railway.bound.proof import Proof
     from toolkit.engines.railway.engine import KERNELS, solve_railway
 
-    _announce("the hybrid engine's railway search", KERNELS)
+    _announce("the hybrid engine's railway search", KERNELS, "two minutes")
     problem = encode(_toy_week()).problem
     solve_railway(problem, None, Settings(effort=0.001), Control())
     # With a plan that it can meet, the bound would stop before it has called every kernel.
     Proof(problem, Control()).improve((0, 10**9), work=30_000)
 
 
-def _announce(engine: str, kernels: Iterable[Any]) -> None:
+def _announce(engine: str, kernels: Iterable[Any], longest: str = "half a minute") -> None:
     from toolkit.engines.compiled import is_compiled
 
     if not all(map(is_compiled, kernels)):
-        log.warning(f"Compiling {engine} for this machine. It happens once, and takes up to half a minute.")
+        log.warning(f"Compiling {engine} for this machine. It happens once, and takes up to {longest}.")
 
 
 def _toy_week() -> Week:
