@@ -8,7 +8,7 @@ from toolkit.engines.control import Score
 
 TIGHT_GAP = 0.001  # of the cost
 DRIED_UP = 0.0005  # of the cost: what the plan and the bound gained together in the latter half of the work
-LEAST_SHARE = 0.1  # of the budget, before which a lull proves nothing
+LEAST_SHARE = 0.1  # of the budget, before which a lull proves nothing. A low effort does not lower it.
 
 
 class Standing(NamedTuple):
@@ -44,7 +44,7 @@ class StoppingRule:
 
     def _has_dried_up(self, now: Standing) -> bool:
         then = self._history[bisect_right(self._history, now.work / 2, key=attrgetter("work")) - 1]
-        if now.work < LEAST_SHARE * self.budget or not (now.score and then.score):
+        if now.work < LEAST_SHARE * self.budget / min(1.0, self._effort) or not (now.score and then.score):
             return False
         gain = then.score[1] - now.score[1] + now.bound - then.bound
         return now.score[0] == then.score[0] and gain <= self._cents(DRIED_UP, now.score)
