@@ -12,14 +12,19 @@ from toolkit import generate_railway
 from toolkit.engines.control import Control
 from toolkit.engines.mip.highs import load_highs
 from toolkit.engines.mip.railway import Formulation, solve_railway_mip
+from toolkit.engines.railway.bound.dive import DiveParameters
 from toolkit.engines.railway.bound.proof import Proof
+from toolkit.engines.railway.bound.tasks import Pace
 from toolkit.engines.railway.encoding import encode
+from toolkit.engines.railway.network import IDLE
 
 SEEDS = range(50)
 
 
-def proof_of(problem, best, work=200_000):
+def proof_of(problem, best, work=200_000, warming=0):
     proof = Proof(problem, Control())
+    if warming:
+        proof.warm_up(best, warming)
     proof.improve(best, work)
     return proof
 
@@ -32,7 +37,9 @@ def above(score):
 def bound_and_optimum(seed):
     week = random_railway(seed)
     best = optimum(week)
-    return (proof_of(encode(week).problem, above(best)).bound, best[1]) if best else None
+    problem = encode(week).problem
+    warming = 20_000 if seed % 2 and problem.usable.any() else 0
+    return (proof_of(problem, above(best), warming=warming).bound, best[1]) if best else None
 
 
 @cache
@@ -91,7 +98,7 @@ def test_it_does_nothing_once_told_to_stop():
     proof = Proof(problem, control)
     proof.improve(best, 10**12)
     assert (proof.bound, proof.is_finished) == (0, False)
-    assert not proof.fractional_timetable(np.random.default_rng(0)).any()
+    assert (proof.warm_up(best, 10**12), proof.cheapest_dive) == (0, np.inf)
 
 
 def test_a_plan_that_meets_the_bound_finishes_the_proof():
@@ -102,12 +109,53 @@ def test_a_plan_that_meets_the_bound_finishes_the_proof():
     assert proof.is_finished
 
 
-def test_its_fractional_timetable_is_one_that_the_sets_could_work():
+def warm(problem, best):
+    proof = Proof(problem, Control())
+    proof.warm_up(best, np.inf)
+    return proof
+
+
+def dived(proof, work=np.inf, **changes):
+    rng = np.random.default_rng(0)
+    return proof.dive(rng).timetable(DiveParameters(**changes), work, rng, Control())
+
+
+def test_a_warm_proof_starts_near_its_bound():
     problem, best = shuttle()
-    runs = proof_of(problem, best).fractional_timetable(np.random.default_rng(0))
-    out, back = np.bincount(problem.slot_route, runs.sum(axis=1))
-    assert out > 1 and out == pytest.approx(back, abs=0.2)
-    assert not runs[~problem.may_work].any()
+    proof = warm(problem, best)
+    proof.improve(best, 8000)
+    assert proof_of(problem, best, 8000).bound < 0.95 * proof_of(problem, best).bound < proof.bound
+
+
+def test_a_dive_makes_the_timetable_whole_and_one_that_the_sets_can_work():
+    problem = encode(generate_railway("shuttle", 100, splitting=False)).problem
+    proof = warm(problem, problem.score(problem.all_off_rail()))
+    runs, _ = dived(proof)
+    unpulled, _ = dived(proof, first_pull=1e-9, last_pull=1e-9)
+    assert np.abs(runs - runs.round()).sum() < np.abs(unpulled - unpulled.round()).sum() / 4
+    assert runs.sum() == pytest.approx(unpulled.sum(), abs=2)
+    assert problem.can_run(np.where(runs.max(axis=1) > 0.5, runs.argmax(axis=1), IDLE))
+
+
+def test_a_dive_leaves_the_proof_as_it_was():
+    problem, best = shuttle()
+    plain, dived_from = warm(problem, best), warm(problem, best)
+    dived_from.improve(best, 10_000)
+    dived(dived_from)
+    plain.improve(best, 40_000)
+    dived_from.improve(best, 30_000)
+    assert plain.bound == dived_from.bound > 0
+
+
+@pytest.mark.parametrize(
+    ("work", "progress"), [(1000, [0, 0.2, 0.4, 0.6, 0.8]), (25, [0, 0.4, 0.8]), (0, [])], ids=str
+)
+def test_a_pace_takes_longer_steps_where_its_work_would_not_last(work, progress):
+    pace, taken = Pace(5, work, Control()), []
+    for each in pace:
+        taken.append(each)
+        pace.run(iter([4, 6]))
+    assert taken == pytest.approx(progress)
 
 
 def test_a_million_times_the_boxes_on_trains_a_million_times_as_long():

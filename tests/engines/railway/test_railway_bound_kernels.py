@@ -121,6 +121,20 @@ def test_a_load_earns_as_a_column_what_it_earned_in_the_knapsack(seed):
     assert (packing.to_beat[~is_paying] <= problem.slot_cost[trains.slot][~is_paying]).all()
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_what_is_left_off_rail_earns_as_columns_what_it_earned_there(seed):
+    case, allowance = Case(seed), 100
+    problem, (box, split, stranding, _) = case.problem, case.multipliers
+    master, boxes = Master(problem, case.cargo, case.trains), np.zeros_like(problem.lot_boxes)
+    everything = Timetables(problem, np.ones(len(case.trains.of_working), bool), ())
+    master.restrict(everything, allowance, np.concatenate([box, split, [stranding]]))
+    earned = leave_off_rail(case.cargo, case.multipliers, allowance, boxes) - allowance * stranding
+    master.add_columns(working_space(problem, case.trains)[0], boxes)
+    mixture = master._mixture
+    columns = mixture.column_start[len(case.trains.of_working) :][: len(problem.must_go)]
+    assert -mixture.last_cost[columns].clip(max=0).sum() == pytest.approx(earned, abs=5)
+
+
 def vectors(costs, values):
     """Each has one entry, in the only row."""
     start = np.arange(len(costs) + 1)

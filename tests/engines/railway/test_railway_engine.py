@@ -13,11 +13,15 @@ from tests.brute_force import optimum
 from tests.railways import random_railway
 from toolkit.engines import portfolio
 from toolkit.engines.control import Control
+from toolkit.engines.railway import budget
 from toolkit.engines.railway.encoding import encode
 from toolkit.engines.railway.engine import solve_railway
+from toolkit.engines.railway.network import IDLE
+from toolkit.engines.railway.search.attempts import guided_run
 from toolkit.engines.railway.search.cooling import Annealer, Run
 from toolkit.engines.railway.search.crossover import improved_by, rebased, scored
 from toolkit.engines.settings import Settings
+from toolkit.engines.stopping import StoppingRule
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +70,30 @@ def test_threads_change_only_the_speed(hub):
     one, three = (toolkit.solve(hub, effort=0.05, threads=threads) for threads in (1, 3))
     assert (one.full_plan, one.lower_bound) == (three.full_plan, three.lower_bound)
     assert 0 < one.lower_bound <= one.total_cost < 1.15 * one.lower_bound
+
+
+def test_the_default_budget_ends_once_the_gains_have_dried_up(monkeypatch):
+    rules = []
+
+    def watched(*given):
+        rules.append(StoppingRule(*given))
+        return rules[-1]
+
+    monkeypatch.setattr(budget, "StoppingRule", watched)
+    problem = encode(toolkit.generate_railway("shuttle", 30, hours=72, splitting=False)).problem
+    found, bound = solve_railway(problem, None, Settings(), Control())
+    assert rules[0].is_met and rules[0]._history[-1].work < rules[0].budget / 2
+    assert bound < problem.score(found)[1]
+
+
+def test_a_run_takes_a_whole_guide_as_it_is_and_mends_one_that_lacks_a_return():
+    problem = encode(toolkit.generate_railway("shuttle", 40)).problem
+    run = Run(problem.all_off_rail(), 30, problem.usable)
+    timetable = Annealer(problem).cool(run, np.random.default_rng(1), Control())[0][0].timetable
+    runs, last = 0.95 * (timetable[:, None] == 0), np.flatnonzero(timetable != IDLE)[-1]
+    for runs[last] in (0.95, 0.3):
+        guided = guided_run(problem, run, runs, Control())
+        assert (guided.start.timetable == timetable).all() and guided.settling > 0
 
 
 def test_it_never_returns_worse_than_its_start_even_when_stopped_at_once(hub):

@@ -1,47 +1,18 @@
-"""Each move of the railway's annealer, by itself, against costs worked out afresh."""
+"""The compiled kernels of the railway's annealer, against costs worked out afresh."""
 
 import numpy as np
 import pytest
 
 import toolkit
-from tests.railways import random_railway
+from tests.engines.railway.searches import objective, searches, solution_in
 from toolkit.engines.control import Control
+from toolkit.engines.problem import OFF_RAIL
 from toolkit.engines.railway.encoding import encode
 from toolkit.engines.railway.network import IDLE
-from toolkit.engines.railway.problem import TEU, Solution
 from toolkit.engines.railway.search.annealing import anneal_railway, unload_excess
-from toolkit.engines.railway.search.attempts import workable_start
 from toolkit.engines.railway.search.cooling import Annealer, Run
 
 CHAINS, TIMETABLE_MOVES = 0.0, 1.0
-
-
-def searches(seeds=range(60), **design):
-    """With some random moves made already."""
-    for seed in seeds:
-        problem = encode(random_railway(seed, bookings=12, departures=6, **design)).problem
-        if problem.usable.any() and (start := workable_start(problem, None, Control())):
-            annealer, run = Annealer(problem), Run(start, 100, problem.usable)
-            search, stage = annealer.begin(run, np.random.default_rng(seed)), annealer.stage(run, 0, 0, 0)
-            if search.state.totals["in_focus"][0]:
-                anneal_railway(search, stage, 0, 300)
-                yield problem, search, stage
-
-
-def solution_in(search):
-    return Solution(search.state.trains["pool"][:-1].astype(np.int64), search.state.boxes.astype(np.int64))
-
-
-def objective(problem, search, holds):
-    """With the penalties in `holds`."""
-    timetable, boxes = solution_in(search)
-    runs, loads, teu = timetable != IDLE, problem.loads(boxes), problem.piece_teu(boxes)
-    violation = (loads - problem.room[np.arange(len(runs)), timetable]).clip(0)
-    violation[:, TEU] += (problem.min_load - loads[:, TEU]).clip(0)
-    penalties = holds["penalty"][:-1] * (violation + holds["surcharge"][:-1] * (violation > 0))
-    pieces = np.bincount(problem.option_booking, (teu > 0) & ~problem.strands)
-    prices = teu @ search.state.pieces["rate"] + problem.split_cost * (pieces - 1).clip(0).sum()
-    return prices + problem.slot_cost[runs].sum() + penalties[runs].sum()
 
 
 @pytest.mark.parametrize("kind", [CHAINS, TIMETABLE_MOVES])
@@ -104,3 +75,70 @@ def test_a_run_changes_nothing_outside_its_focus():
     outside = np.append(~focus, False)[problem.cell_slot]
     assert (found.timetable == start.timetable)[~focus].all() and (found.boxes == start.boxes)[outside].all()
     assert problem.is_legal(found) and (found.boxes != start.boxes).any()
+
+
+def test_a_loaded_solution_is_the_working_plan_less_the_cargo_of_cancelled_trains():
+    dropped = 0
+    for problem, search, _ in searches():
+        plan = solution_in(search)
+        if problem.network is None and not problem.committed[0]:
+            plan.timetable[0] = IDLE
+        loaded = Annealer(problem).begin(Run(plan, 1, problem.usable), np.random.default_rng(1))
+        runs = np.append(plan.timetable != IDLE, False)[problem.cell_slot]
+        timetable, boxes = solution_in(loaded)
+        assert (timetable == plan.timetable).all() and (boxes == plan.boxes)[runs].all()
+        assert not boxes[~runs & (problem.cell_slot != OFF_RAIL)].any()
+        assert (np.bincount(problem.cell_lot, boxes) == problem.lot_boxes).all()
+        dropped += (boxes != plan.boxes).any()
+    assert dropped > 2
+
+
+def test_the_best_plan_kept_is_the_best_legal_one_met():
+    changed = 0
+    for problem, search, stage in searches():
+        search.state.totals["best_stranded"], met = np.inf, []
+        search.state.holds["penalty"] = stage.highest_penalty
+        hot = stage._replace(temperature=5 * stage.temperature)
+        for turn in range(60):
+            before = solution_in(search)
+            anneal_railway(search, hot, turn, 1)
+            now = solution_in(search)
+            if not all(map(np.array_equal, before, now)) and problem.is_legal(now):
+                met.append(problem.score(now))
+        if met:
+            (stranded, cents), least = problem.score(search.best), min(met)
+            assert problem.is_legal(search.best)
+            assert (stranded, cents) <= (least[0], least[1] + 2)  # the kernels do not round to cents
+            changed += met[0] != least
+    assert changed > 10
+
+
+def test_a_run_that_settles_throughout_keeps_its_timetable():
+    problem = encode(toolkit.generate_railway("shuttle", 60, road=False)).problem
+    annealer, rng = Annealer(problem), np.random.default_rng(1)
+    (start, *_), _ = annealer.cool(Run(problem.all_off_rail(), 10, problem.usable), rng, Control())
+    held, free = (
+        annealer.cool(Run(start, 100, problem.usable, settling=share), rng, Control())[0][0]
+        for share in (1, 0.5)
+    )
+    assert (held.timetable == start.timetable).all() and (free.timetable != start.timetable).any()
+
+
+def test_a_run_that_its_time_cuts_short_still_ends_cold():
+    class Ticking(Control):
+        looks = 0
+
+        def elapsed(self):
+            self.looks += 1
+            return self.looks / 1000
+
+    class Watched(Annealer):
+        def stage(self, run, progress, *others):
+            reached.append(progress)
+            return super().stage(run, progress, *others)
+
+    problem, reached = encode(toolkit.generate_railway("shuttle", 80)).problem, []
+    endless = Run(problem.all_off_rail(), 10**9, problem.usable)
+    plans, _ = Watched(problem).cool(endless, np.random.default_rng(1), Ticking(seconds=0.3))
+    assert reached[-1] > 0.95 and np.diff(reached).max() < 0.05
+    assert problem.is_legal(plans[0])

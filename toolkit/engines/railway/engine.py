@@ -4,37 +4,52 @@ A round's tasks and their seeds depend only on earlier rounds, and results are t
 So without a time limit, the number of threads changes the speed and nothing else.
 """
 
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from toolkit.engines.control import Control
 from toolkit.engines.railway.bound import proof
+from toolkit.engines.railway.bound.dive import Dive, DiveParameters
+from toolkit.engines.railway.budget import MICROSECONDS_PER_MOVE, Budget
 from toolkit.engines.railway.network import IDLE
 from toolkit.engines.railway.problem import Railway, Solution
 from toolkit.engines.railway.search.annealing import anneal_railway, load_solution, unload_excess
-from toolkit.engines.railway.search.attempts import fresh_run, regional_run, rounded_start, workable_start
+from toolkit.engines.railway.search.attempts import fresh_run, guided_run, regional_run, workable_start
 from toolkit.engines.railway.search.cooling import Annealer, Run
 from toolkit.engines.railway.search.crossover import Scored, improved_by, rebased, scored
+from toolkit.engines.railway.search.parameters import Parameters
 from toolkit.engines.settings import Settings
 from toolkit.engines.workload import BYTES_FOR_LANES
 
 KERNELS = (anneal_railway, load_solution, unload_excess, *proof.KERNELS)
-MICROSECONDS_PER_MOVE = 3  # the bound counts its work in those
-EARLY_PROOF, LATE_PROOF = 0.6, 0.15  # the bound's work against the search's
+FIRST_PROOF, EARLY_PROOF, LATE_PROOF = 0.8, 0.35, 0.25  # the bound's work against that of the runs in regions
 EARLY_MOVES_PER_BOOKING = 6000  # after so many, the bound rises only slowly
-MOVES_PER_BOOKING = 20_000  # the default budget of work
-BOOKINGS_BUDGETED = (50, 1000)  # the fewest and the most
 MOVES_PER_RUN = 1000  # what setting up a run takes, in moves
-FIRST_SWEEPS, FRESH_SWEEPS = 100, (600, 5000)  # of the first plan, and of later ones at first and at most
-MOST_FIRST_MOVES = 150_000  # so that a plan comes soon
-FRESH_GROWTH = 3
+SHORTEST_RUN = 5 * MOVES_PER_RUN
+FIRST_SWEEPS, FRESH_SWEEPS = 100, (200, 3000)  # of the first plan, and of later ones at first and at most
+MOST_FIRST_MOVES = 40_000  # so that a plan comes soon
+FRESH_GROWTH = 1.2
 FAILURES_PER_TRAIN = 1.5  # runs in a row that gain nothing, after which a plan is stale
-FRESH_SHARE = 0.3  # of the work
-CHANCE_OF_A_GUIDE = 0.5  # that a fresh run begins from the bound's fractional timetable
+FRESH_SHARE = 0.4  # of the work
+# The most of a lane's remaining work that each of these may take, so that a short budget shortens them all.
+WARMING_SHARE, DIVE_SHARE, FRESH_RUN_SHARE, REGION_SHARE = 0.4, 0.5, 0.4, 0.25
+CHANCE_OF_A_DIVE, MOST_DIVES = 0.7, 2  # in a round. Each has its own copy of the bound's master programme.
 LANE_BYTES_PER_CELL = 200
 REGIONS_PER_LANE = 6  # in a round
+
+
+class Found(NamedTuple):
+    start: Solution
+    plans: list[Solution]
+    work: int  # in moves
+
+
+Attempt = Callable[[np.random.Generator], Found]  # a lane's task in a round
 
 
 def solve_railway(
@@ -58,74 +73,110 @@ class _Search:
     def __init__(self, problem: Railway, settings: Settings, control: Control, pool: Executor) -> None:
         self._problem, self._control, self._pool = problem, control, pool
         self._rng, self._annealer = np.random.default_rng(settings.seed), Annealer(problem)
-        self._budget = (
-            settings.effort * MOVES_PER_BOOKING * int(np.clip(len(problem.must_go), *BOOKINGS_BUDGETED))
-        )
-        self._lanes = control.threads if control.seconds else 2
-        self._work = self._fresh_work = self._failures = 0
         self._least_stranded = problem.unavoidably_stranded
-        self._began = control.elapsed()
+        self._budget = Budget(problem, settings.effort, control)
+        self._fresh_work = self._last_fresh_work = self._failures = 0
         self.best: Scored | None = None
         self._current: Scored | None = None  # the plan whose regions are searched, until it goes stale
         self.proof = proof.Proof(problem, control)
 
     def run(self, given: Solution | None) -> None:
-        problem, sweeps = self._problem, FRESH_SWEEPS[0]
+        problem, budget, sweeps = self._problem, self._budget, float(FRESH_SWEEPS[0])
         for plan in filter(None, (problem.all_off_rail(), given)):
             if problem.is_legal(plan):
                 self._consider(plan)
         if (start := workable_start(problem, given, self._control)) is None:
             return
-        sweep = max(1, self._annealer.work_of(Run(start, 1, problem.usable)))
-        first = int(np.clip(MOST_FIRST_MOVES // sweep, 1, FIRST_SWEEPS))
-        self._play_round([fresh_run(problem, start, None, first, self._rng)])
+        first = self._annealer.shortened(Run(start, FIRST_SWEEPS, problem.usable), MOST_FIRST_MOVES)
+        self._play_first_round(first)
         while not self._is_finished():
-            affordable = int(FRESH_SHARE * self._work_left() / (self._lanes * sweep))
-            if affordable > FIRST_SWEEPS and self._is_stale():
+            # A later fresh plan is of use only if the work lasts to polish it too.
+            needed = self._last_fresh_work / budget.lanes or self._annealer.work_of(first) / 5
+            is_affordable = budget.share(FRESH_RUN_SHARE) > needed
+            if is_affordable and self._staleness() > 1:
                 self._current = None
-            is_due = affordable > FIRST_SWEEPS and self._fresh_work <= FRESH_SHARE * self._work
-            if self._current is None or is_due:
-                own = max(FIRST_SWEEPS, min(sweeps, affordable))
-                self._fresh_work += self._play_round([self._fresh_run(start, own) for _ in range(self._lanes)])
+            if self._current is None or (is_affordable and self._fresh_work <= FRESH_SHARE * budget.done):
+                self._play_fresh_plans(start, int(sweeps))
                 sweeps = min(FRESH_GROWTH * sweeps, FRESH_SWEEPS[1])
             else:
-                regions = range(self._lanes * REGIONS_PER_LANE)
-                self._play_round([regional_run(problem, self._current, self._rng) for _ in regions])
+                self._play_regions(self._current)
 
-    def _is_stale(self) -> bool:
-        trains = int((self._current.solution.timetable != IDLE).sum()) if self._current else 0
-        return self._failures > FAILURES_PER_TRAIN * max(trains, REGIONS_PER_LANE)
+    def _play_first_round(self, first: Run) -> None:
+        """The bound warms up beside the first run, unless it must learn from that run how little can strand."""
+        attempts: list[Attempt] = [partial(self._cool, first)]
+        if not (self.best and self.best.score[0] == self._least_stranded):
+            self._play_round(attempts)
+            attempts = []
+        if self.best and not self._control.over():
+            work = self._budget.share(WARMING_SHARE)
+            longer = self._annealer.shortened(replace(first, sweeps=FIRST_SWEEPS), work)  # as long as warming
+            spare_lanes = self._budget.lanes - 1 if longer.sweeps > 2 * first.sweeps or not attempts else 0
+            attempts += [partial(self._warm_up, self.best, work), *[partial(self._cool, longer)] * spare_lanes]
+            self._play_round(attempts)
 
-    def _fresh_run(self, start: Solution, sweeps: int) -> Run:
-        problem, rng = self._problem, self._rng
-        if (self.proof.bound or self.best is None) and rng.random() < CHANCE_OF_A_GUIDE:
-            start = rounded_start(problem, start, self.proof.fractional_timetable(rng), rng, self._control)
-        return fresh_run(problem, start, self.best, sweeps, rng)
+    def _play_fresh_plans(self, start: Solution, sweeps: int) -> None:
+        budget, rng, attempts = self._budget, self._rng, list[Attempt]()
+        dive_work = MICROSECONDS_PER_MOVE * budget.share(DIVE_SHARE)
+        for lane in range(budget.lanes):
+            run = fresh_run(self._problem, start, self.best, sweeps, rng)
+            run = self._annealer.shortened(run, budget.share(FRESH_RUN_SHARE))
+            may_dive = lane < MOST_DIVES and dive_work >= self.proof.cheapest_dive
+            if may_dive and (not self._fresh_work or rng.random() < CHANCE_OF_A_DIVE):
+                attempts.append(partial(self._dive_and_cool, self.proof.dive(rng), dive_work, run))
+            else:
+                attempts.append(partial(self._cool, run))
+        self._last_fresh_work = self._play_round(attempts)
+        self._fresh_work += self._last_fresh_work
 
-    def _is_finished(self) -> bool:
-        is_optimal = self.best is not None and self.best.score == (self._least_stranded, self.proof.bound)
-        return is_optimal or self._control.over() or self._work_left() <= 0
+    def _play_regions(self, plan: Scored) -> None:
+        """The bound is raised beside these runs, because they are short enough to keep the other lanes busy."""
+        budget, staleness, runs = self._budget, min(1.0, self._staleness()), list[Run]()
+        for _ in range(budget.lanes * REGIONS_PER_LANE):
+            run = regional_run(self._problem, plan, staleness, Parameters(), self._rng)
+            runs.append(self._annealer.shortened(run, max(budget.share(REGION_SHARE), SHORTEST_RUN)))
+        moves = self._proof_ratio() * min(sum(map(self._annealer.work_of, runs)), budget.left)
+        proving = partial(self._prove, self.best or plan, int(MICROSECONDS_PER_MOVE * moves))
+        self._play_round([proving, *(partial(self._cool, run) for run in runs)])
 
-    def _play_round(self, runs: list[Run]) -> int:
-        """Returns the runs' work."""
-        before, proving = self._work, None
-        if self.best:
-            work = MICROSECONDS_PER_MOVE * self._proof_ratio() * sum(map(self._annealer.work_of, runs))
-            proving = self._pool.submit(self.proof.improve, self.best.score, int(work))
-        outcomes = self._pool.map(self._cool, runs, self._rng.spawn(len(runs)))
-        for run, (plans, moves) in zip(runs, outcomes, strict=True):
-            self._work += moves + MOVES_PER_RUN
+    def _play_round(self, attempts: Sequence[Attempt]) -> int:
+        """Returns its work."""
+        before = self._budget.done
+        running = list(map(self._pool.submit, attempts, self._rng.spawn(len(attempts))))
+        for start, plans, work in (each.result() for each in running):
+            self._budget.done += work
             self._failures += 1
             for plan in plans:
                 current = self._current
-                self._consider(rebased(self._problem, plan, run.start, current.solution) if current else plan)
-        if proving and self.best:
-            proving.result()
+                self._consider(rebased(self._problem, plan, start, current.solution) if current else plan)
+        if self.best:
             self._control.report(self.best.score, self._bound())
-        return self._work - before
+        self._budget.rule.record(self._budget.done, self.best.score if self.best else None, self.proof.bound)
+        return self._budget.done - before
 
-    def _cool(self, run: Run, rng: np.random.Generator) -> tuple[list[Solution], int]:
-        return ([], 0) if self._control.over() else self._annealer.cool(run, rng, self._control)
+    def _cool(self, run: Run, rng: np.random.Generator) -> Found:
+        plans, moves = ([], 0) if self._control.over() else self._annealer.cool(run, rng, self._control)
+        return Found(run.start, plans, moves + MOVES_PER_RUN)
+
+    def _dive_and_cool(self, dive: Dive, work: float, run: Run, rng: np.random.Generator) -> Found:
+        runs, spent = dive.timetable(DiveParameters(), work, rng, self._control)
+        found = self._cool(guided_run(self._problem, run, runs, self._control), rng)
+        return found._replace(start=run.start, work=found.work + spent // MICROSECONDS_PER_MOVE)
+
+    def _warm_up(self, best: Scored, moves: float, _: np.random.Generator) -> Found:
+        spent = self.proof.warm_up(best.score, MICROSECONDS_PER_MOVE * moves)
+        return Found(best.solution, [], spent // MICROSECONDS_PER_MOVE)
+
+    def _prove(self, best: Scored, work: int, _: np.random.Generator) -> Found:
+        self.proof.improve(best.score, work)
+        return Found(best.solution, [], 0)
+
+    def _staleness(self) -> float:
+        trains = int((self._current.solution.timetable != IDLE).sum()) if self._current else 0
+        return self._failures / (FAILURES_PER_TRAIN * max(trains, REGIONS_PER_LANE))
+
+    def _is_finished(self) -> bool:
+        is_optimal = self.best is not None and self.best.score == (self._least_stranded, self.proof.bound)
+        return is_optimal or self._budget.is_over
 
     def _consider(self, plan: Solution) -> None:
         problem, current, best = self._problem, self._current, self.best
@@ -143,14 +194,10 @@ class _Search:
 
     def _proof_ratio(self) -> float:
         """The bound has one lane, and must not keep the others waiting."""
-        is_early = self._work < EARLY_MOVES_PER_BOOKING * len(self._problem.must_go)
-        return min(EARLY_PROOF if is_early else LATE_PROOF, 1 / max(1, self._lanes - 1))
+        is_early = self._budget.done < EARLY_MOVES_PER_BOOKING * len(self._problem.must_go)
+        is_overdue = self._fresh_work and not self.proof.bound
+        ratio = FIRST_PROOF if is_overdue else EARLY_PROOF if is_early else LATE_PROOF
+        return min(ratio, 1 / max(1, self._budget.lanes - 1))
 
     def _bound(self) -> int | None:
         return self.proof.bound or None
-
-    def _work_left(self) -> float:
-        control = self._control
-        if control.seconds is None:
-            return self._budget - self._work
-        return control.remaining() * self._work / (control.elapsed() - self._began)

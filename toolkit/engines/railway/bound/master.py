@@ -24,7 +24,7 @@ from toolkit.engines.railway.problem import TEU, Railway, owners, sums_by
 FEWEST_COLUMNS, MOST_COLUMNS, MOST_ENTRIES = 4, 24, 2**24  # for each working, and in all
 COLUMNS_OFF_RAIL = 4
 SWEEPS, ENTRIES_PER_CALL, READS_PER_WORK = 30, 2 * 10**7, 350
-ROUTE_PENALTY, ROOM_PENALTY, TIMETABLE_PENALTY = 0.1, 7.0, 1.0  # against a lot's
+ROUTE_PENALTY, ROOM_PENALTY = 0.1, 7.0  # against a lot's
 
 
 class Master:
@@ -36,7 +36,8 @@ class Master:
         sizes = len(problem.lot_boxes), len(problem.must_go), 1, self._route_load.size, trains.room.size
         self._layout = Layout(*np.cumsum(sizes).tolist())
         self._fair_rates, self._mixture = fair_rates(problem), _empty_mixture(problem, trains)
-        self._rng = new_rng(0)
+        self.rng = new_rng(0)
+        self._trainload = max(1, trains.room[:, TEU].sum() / max(1, len(trains.room)))
         users_teu = (problem.box_load > 0) * (problem.box_load[:, TEU] * problem.lot_boxes)[:, None]
         self._teu_per_unit = users_teu.sum(axis=0) / problem.booking_load.sum(axis=0).clip(1)
 
@@ -73,6 +74,14 @@ class Master:
     def runs(self) -> Floats:
         return (1 - self._mixture.idle[: len(self._trains.of_working)]).clip(0, 1)
 
+    @property
+    def trainload_worth(self) -> float:
+        return float(self._route_rates().mean() * self._trainload)
+
+    def surcharge(self, amounts: Floats) -> None:
+        """Adds to each working's cost, until the next `restrict`."""
+        self._mixture.blocks.cost[: len(amounts)] += amounts
+
     def brief(self, packing: Packing) -> None:
         """Tells the packing which loads would be news, and on what scale its prices lie."""
         set_profits_to_beat(self._trains, self._mixture, self.rows, packing.to_beat)
@@ -86,17 +95,18 @@ class Master:
     def recentre(self) -> None:
         self.rows.centre[: self._layout.timetable] = self.rows.dual[: self._layout.timetable]
 
-    def solve(self, reach: float) -> Task[float]:
+    def solve(self, reach: float, sweeps: int = SWEEPS, stiffness: float = 1.0) -> Task[float]:
         """Moves the duals, and returns the bound that the columns so far promise there.
 
         A lot that no train carries has its price raised by the share `reach` of its route's.
+        `stiffness` weighs the timetable's rows against the lots'.
         """
-        self.rows.penalty[:] = reach * self._penalties()
+        self.rows.penalty[:] = reach * self._penalties(stiffness)
         refresh(self._mixture, self.rows)
         at_once = ENTRIES_PER_CALL // (len(self._mixture.columns.row) + 1) + 1
-        for first in range(0, SWEEPS, at_once):
-            sweeps = min(at_once, SWEEPS - first)
-            yield descend(self._mixture, self.rows, self._layout.timetable, sweeps, self._rng) // READS_PER_WORK
+        for first in range(0, sweeps, at_once):
+            now = min(at_once, sweeps - first)
+            yield descend(self._mixture, self.rows, self._layout.timetable, now, self.rng) // READS_PER_WORK
         return refresh(self._mixture, self.rows)
 
     def _route_rates(self) -> Floats:
@@ -107,17 +117,17 @@ class Master:
         by_route = np.bincount(self._cargo.route, prices, len(self._route_load))
         return (by_route / self._route_load[:, TEU].clip(1)).clip(1)
 
-    def _penalties(self) -> Floats:
+    def _penalties(self, stiffness: float) -> Floats:
         problem, trains, rates = self._problem, self._trains, self._route_rates()
         booking_rate, unit_price = rates[self._cargo.route], np.outer(rates, self._teu_per_unit)
-        trainload = max(1, trains.room[:, TEU].sum() / max(1, len(trains.room)))
+        trainload = self._trainload
         families = (
             booking_rate[problem.lot_booking] * problem.box_load[:, TEU] / problem.lot_boxes,
             booking_rate * problem.booking_load[:, TEU],
             rates.mean() / trainload,
             ROUTE_PENALTY * unit_price * self._teu_per_unit / trainload,
             ROOM_PENALTY * unit_price[trains.route] / trains.room.clip(1),
-            np.full(len(self.rows.dual) - self._layout.timetable, TIMETABLE_PENALTY * rates.mean() * trainload),
+            np.full(len(self.rows.dual) - self._layout.timetable, stiffness * rates.mean() * trainload),
         )
         return np.concatenate([np.ravel(family) for family in families])
 

@@ -8,14 +8,14 @@ from operator import attrgetter
 import numpy as np
 
 from toolkit.engines.control import Control, Score
-from toolkit.engines.problem import Floats
 from toolkit.engines.railway.bound.branching import Branching
 from toolkit.engines.railway.bound.columns import add_off_rail_columns, add_train_columns, set_profits_to_beat
 from toolkit.engines.railway.bound.descent import descend, refresh
+from toolkit.engines.railway.bound.dive import FEWEST_ROUNDS, Dive
 from toolkit.engines.railway.bound.off_rail import leave_off_rail
 from toolkit.engines.railway.bound.packing import pack_trains
 from toolkit.engines.railway.bound.relaxation import LEAST_REACH, Node, Relaxation
-from toolkit.engines.railway.bound.tasks import Task
+from toolkit.engines.railway.bound.tasks import Pace, Task
 from toolkit.engines.railway.problem import Railway
 
 KERNELS = (
@@ -27,6 +27,7 @@ KERNELS = (
     descend,
     refresh,
 )
+WARMING_ROUNDS = 18
 ROUNDS = 8  # that the lowest node gets at a time
 SETTLED = 0.1  # a node is branched on once further rounds promise less than this share of its gap
 WIDEST_GAP = 0.015  # of the bound. Any more is likelier to be the plan's fault.
@@ -42,6 +43,14 @@ class Proof:
         self._open: list[Node] = []  # in order of bound
         self._task, self._credit = self._grow(), 0
         self.bound, self.is_finished = 0, False
+        self.cheapest_dive = math.inf  # the least work for which one is worth making. It is known once warm.
+
+    def warm_up(self, best: Score, work: float) -> int:
+        """Brings the root's duals near their best, before the first `improve`. Returns the work done."""
+        pace = Pace(WARMING_ROUNDS, work, self._control)
+        self._open, self._best = [self._relaxation.warm_root(best, pace)], best
+        self.cheapest_dive = FEWEST_ROUNDS * pace.spent / pace.rounds_done if pace.rounds_done else math.inf
+        return pace.spent
 
     def improve(self, best: Score, work: int) -> None:
         """Does about `work` microseconds of work. What one call overruns, the next leaves out."""
@@ -54,13 +63,12 @@ class Proof:
         self.bound = min(self.bound, best[1])
         self.is_finished |= self.bound == best[1]
 
-    def fractional_timetable(self, rng: np.random.Generator) -> Floats:
-        """By slot and pool, of an open node and most often one of low bound. At first no train runs in it."""
-        nodes = self._open or [self._relaxation.root()]
-        promising = max(1, sum(node.bound < self._best[1] for node in nodes))
-        runs = np.zeros(self._problem.may_work.shape)
-        runs[self._problem.may_work] = nodes[int(promising * rng.random() ** 3)].runs
-        return runs
+    def dive(self, rng: np.random.Generator) -> Dive:
+        """From an open node, and most often one of low bound. It aims to strand less than the best plan."""
+        promising = max(1, sum(node.bound < self._best[1] for node in self._open))
+        node = self._open[int(promising * rng.random() ** 3)]
+        allowance = int(rng.random() * (self._best[0] - self._problem.unavoidably_stranded))
+        return Dive(self._problem, self._relaxation.generation, node, allowance)
 
     @cached_property
     def _relaxation(self) -> Relaxation:

@@ -12,22 +12,20 @@ from typing import NamedTuple
 import numpy as np
 
 from toolkit.engines.control import Score
-from toolkit.engines.problem import Flags, Floats, Ints
-from toolkit.engines.railway.bound.cargo import Multipliers, cargo_of
-from toolkit.engines.railway.bound.master import Master
-from toolkit.engines.railway.bound.off_rail import leave_off_rail
-from toolkit.engines.railway.bound.packing import pack_trains, working_space
-from toolkit.engines.railway.bound.tasks import Task
+from toolkit.engines.problem import Flags, Floats
+from toolkit.engines.railway.bound.generation import Generation
+from toolkit.engines.railway.bound.tasks import Pace, Task
 from toolkit.engines.railway.bound.timetables import Count, Timetables
-from toolkit.engines.railway.bound.trains import trains_of
 from toolkit.engines.railway.problem import Railway
+from toolkit.engines.railway.schedules import between
 
 NODES_WHEN_FAR, NODES_WHEN_CLOSE, NODES_IN_A_PROOF = 5000, 25_000, 400_000  # of each train's search
 CLOSE = 0.01  # the share of the bound that is still promised
 FIRST_REACH, LEAST_REACH, MOST_REACH = 0.3, 0.005, 1.0
 REACH_GROWTH, REACH_SHRINKAGE = 1.2, 0.8
 DOUBT = 0.1  # the centre's value may be an overestimate, so each failure to beat it lowers it by this share
-WORK_PER_ROUND, WORK_PER_ASCENT = 1000, 4000
+WARMING_REACH, WARMING_STIFFNESS = (0.4, 0.15), 3.0
+WORK_PER_ASCENT = 4000
 ROUNDING_ERROR = 1e-11
 
 
@@ -79,10 +77,8 @@ class Stride:
 
 class Relaxation:
     def __init__(self, problem: Railway) -> None:
-        self._problem, self._cargo, self._trains = problem, cargo_of(problem), trains_of(problem)
-        self._packing, self._items, self._sack = working_space(problem, self._trains)
-        self._boxes_off_rail = np.zeros(len(problem.lot_boxes), np.int64)
-        self._master = Master(problem, self._cargo, self._trains)
+        self._problem, self.generation = problem, Generation(problem)
+        self._master, self._trains = self.generation.master, self.generation.trains
 
     def root(self, like: Node | None = None) -> Node:
         """With no decisions. It may start from where another node's ascent has come to."""
@@ -90,6 +86,15 @@ class Relaxation:
         if like is None:
             return Node(nothing == 0, (), duals, nothing)
         return Node(nothing == 0, (), like.centre[: len(duals)], like.runs)
+
+    def warm_root(self, best: Score, pace: Pace) -> Node:
+        """One whose duals have had some hasty rounds."""
+        node, master, allowance = self.root(), self._master, best[0] - self._problem.unavoidably_stranded
+        master.restrict(Timetables(self._problem, node.allowed, ()), allowance, node.centre)
+        for progress in pace:
+            reach = between(*WARMING_REACH, progress)
+            pace.run(self.generation.hasty_round(node.allowed, allowance, reach, WARMING_STIFFNESS))
+        return replace(node, centre=master.rows.centre.copy(), runs=master.runs)
 
     def ascend(self, node: Node, rounds: int, best: Score) -> Task[Node]:
         """The node after so many more rounds, less the workings that no plan better than `best` can have.
@@ -133,14 +138,8 @@ class Relaxation:
 
     def _try(self, node: Node, timetables: Timetables, allowance: int, nodes: int) -> Task[Trial]:
         """Evaluates the Lagrangian at the master's duals, and gives the master the loads that were found."""
-        trains, packing, duals = self._trains, self._packing, self._master.rows.dual.copy()
-        multipliers = self._master.multipliers(duals)
-        self._master.brief(packing)
-        yield from self._pack(multipliers, np.unique(trains.of_working[node.allowed]), nodes)
-        off_rail = leave_off_rail(self._cargo, multipliers, allowance, self._boxes_off_rail)
-        self._master.add_columns(packing, self._boxes_off_rail)
-        yield WORK_PER_ROUND + len(packing.boxes) // 100 + len(duals) // 10
-
+        trains, packing, duals = self._trains, self.generation.packing, self._master.rows.dual.copy()
+        multipliers, off_rail = yield from self.generation.price(node.allowed, allowance, nodes)
         values = (self._problem.slot_cost[trains.slot] - packing.estimate)[trains.of_working]
         timetable, reduced_costs = yield from timetables.cheapest(values)
         prices = multipliers.box * self._problem.lot_boxes
@@ -150,9 +149,3 @@ class Relaxation:
         shortfall = (unproved - reduced_costs.clip(0))[node.allowed].clip(0).sum()
         error = ROUNDING_ERROR * (np.abs(prices).sum() + np.abs(values).sum() + off_rail)
         return Trial(estimate, estimate - shortfall - error, duals, (reduced_costs - unproved).clip(0))
-
-    def _pack(self, multipliers: Multipliers, which: Ints, nodes: int) -> Task[None]:
-        space = self._packing, self._items, self._sack
-        while len(which):
-            which = which[pack_trains(self._cargo, self._trains, multipliers, *space, which, nodes) :]
-            yield int(self._packing.nanoseconds[0]) // 1000

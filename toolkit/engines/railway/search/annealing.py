@@ -15,20 +15,24 @@ from toolkit.engines.railway.problem import Solution
 from toolkit.engines.railway.search.cargo import (
     cut_overload,
     is_open,
+    is_overloaded,
     keep_transfers,
-    loaded_piece,
-    penalty_of,
     piece_in,
-    rider,
+    random_piece,
+    random_rider,
     transfer,
     violation,
 )
 from toolkit.engines.railway.search.chains import try_chain
 from toolkit.engines.railway.search.cycles import propose_cycle
-from toolkit.engines.railway.search.state import Search, State
-from toolkit.engines.railway.search.timetable_moves import fill_train, set_pool, trains_added, try_changes
-
-TRAINS_TRIED = 6  # in looking for one that is violated
+from toolkit.engines.railway.search.state import Search
+from toolkit.engines.railway.search.timetable_moves import (
+    Margins,
+    fill_train,
+    set_pool,
+    trains_added,
+    try_changes,
+)
 
 
 class Stage(NamedTuple):
@@ -40,10 +44,9 @@ class Stage(NamedTuple):
     lowest_penalty: Floats  # by resource
     highest_penalty: float
     timetable_share: float  # of the moves
-    repair_share: float  # of the others, which begin on a violated train
-    chain_margin: float
-    timetable_margin: float
-    push: float  # the bonus for each train by which a move comes nearer to the next two
+    waiting_share: float  # of the others, which begin off rail
+    margins: Margins
+    push: float  # the bonus for each train that a move adds, or if negative for each that it cancels
     fewest_trains: int
     most_trains: int
 
@@ -54,16 +57,12 @@ def _random_slot(search: Search) -> int:
 
 
 @step
-def _next_piece(search: Search, turn: int, repair_share: float) -> int:
-    """One of the booking whose turn it is, or often one on a violated train."""
+def _next_piece(search: Search, turn: int, waiting_share: float) -> int:
+    """One of the booking whose turn it is, or often one off rail, which has the most to gain."""
     state = search.state
-    if state.totals[0].violations and uniform(state.rng) < repair_share:
-        for _ in range(TRAINS_TRIED):
-            slot = _random_slot(search)
-            if state.trains[slot].riders and penalty_of(state, slot):
-                return rider(state, state.trains[slot], below(state.rng, state.trains[slot].riders))
-    booking = state.bookings[search.bookings[turn]]
-    return loaded_piece(state, booking, below(state.rng, booking.places))
+    if state.trains[OFF_RAIL].riders and uniform(state.rng) < waiting_share:
+        return random_rider(state, int64(OFF_RAIL))
+    return random_piece(state, state.bookings[search.bookings[turn]])
 
 
 @step
@@ -76,7 +75,7 @@ def _try_timetable_move(search: Search, stage: Stage, threshold: float) -> bool:
         added < 0 and trains + added < stage.fewest_trains
     ):
         return False
-    return try_changes(state, rules, threshold + stage.push * abs(added), stage.timetable_margin)
+    return try_changes(state, rules, threshold + stage.push * added, stage.margins)
 
 
 @routine
@@ -105,9 +104,10 @@ def _keep_if_best(search: Search) -> None:
         search.best.timetable[slot] = state.trains[slot].pool
     for number in search.bookings[: totals.in_focus]:
         booking = state.bookings[number]
-        first = state.pieces[booking.first_piece].first_cell
-        for cell in range(np.uint64(first), np.uint64(first + (booking.options + 1) * booking.lots)):
-            search.best.boxes[cell] = state.boxes[cell]
+        if booking.has_moved:
+            booking.has_moved, first = False, state.pieces[booking.first_piece].first_cell
+            for cell in range(np.uint64(first), np.uint64(first + (booking.options + 1) * booking.lots)):
+                search.best.boxes[cell] = state.boxes[cell]
 
 
 @kernel
@@ -119,8 +119,8 @@ def anneal_railway(search: Search, stage: Stage, first_move: int, moves: int) ->
         if uniform(state.rng) < stage.timetable_share:
             is_accepted = _try_timetable_move(search, stage, threshold)
         else:
-            piece = _next_piece(search, turn, stage.repair_share)
-            is_accepted = is_open(state, piece) and try_chain(state, piece, threshold, stage.chain_margin)
+            piece = _next_piece(search, turn, stage.waiting_share)
+            is_accepted = is_open(state, piece) and try_chain(state, piece, threshold, stage.margins.chain)
         if is_accepted and not state.totals[0].violations:
             _keep_if_best(search)
         turn += 1
@@ -154,9 +154,8 @@ def unload_excess(search: Search) -> None:
     """Puts off rail what the trains cannot hold, and then boards whoever still fits and gains by it."""
     state, slots = search.state, search.slots[: search.state.totals[0].slots_in_focus]
     for slot in slots:
-        train = state.trains[slot]
-        while _is_overloaded(state, slot):
-            piece = rider(state, train, below(state.rng, train.riders))
+        while is_overloaded(state, slot):
+            piece = random_rider(state, slot)
             if cut_overload(state, piece):
                 transfer(state, piece, piece_in(state, state.bookings[state.pieces[piece].booking], OFF_RAIL))
                 keep_transfers(state)
@@ -165,11 +164,3 @@ def unload_excess(search: Search) -> None:
             fill_train(state, int64(slot))
             keep_transfers(state)
     _keep_if_best(search)
-
-
-@step
-def _is_overloaded(state: State, slot: int) -> bool:
-    is_over = False
-    for resource in range(len(state.amounts)):
-        is_over |= state.holds[slot, resource].load > state.holds[slot, resource].most
-    return is_over

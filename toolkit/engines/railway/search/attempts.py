@@ -12,16 +12,18 @@ from toolkit.engines.mip.timetable import cheapest_timetable
 from toolkit.engines.problem import Flags, Floats
 from toolkit.engines.railway.network import IDLE
 from toolkit.engines.railway.problem import Railway, Solution
-from toolkit.engines.railway.search.cooling import Parameters, Run
+from toolkit.engines.railway.schedules import between
+from toolkit.engines.railway.search.cooling import Run
 from toolkit.engines.railway.search.crossover import Scored
+from toolkit.engines.railway.search.parameters import Parameters
 
 WANTED_TRAIN, OTHER_TRAIN, TRAIN_THAT_NEEDS_CARGO = -4, 1, 9  # their costs, in mending a timetable
-REGION_TRAINS = (6, 40)  # the fewest and the most
-REGION_SWEEPS = (150, 300, 600)
-ROUNDED_UP_FROM, ROUNDING_NODES = (0.3, 0.7), 10
-HEATS = (0.1, 0.3, 1.0)
+REGION_TRAINS = (10, 50)  # the fewest and the most
+REGION_SWEEPS = (90, 500)  # while a plan gains easily, and once it is nearly stale
+ROUNDED_UP_FROM, ROUNDING_NODES = 0.35, 10
 CHANCE_OF_A_LINE = 0.7  # that a region keeps to one terminal's routes, or to one route where there are no sets
-CHANCE_OF_OTHER_TRAINS = 0.4  # that a run is pushed towards more trains or fewer
+CHANCE_OF_OTHER_TRAINS = 0.35  # that a run is pushed towards more trains or fewer
+CHANCE_OF_MORE = 0.7  # if so. Trains are more easily cancelled than added.
 
 
 def workable_start(problem: Railway, start: Solution | None, control: Control) -> Solution | None:
@@ -38,30 +40,40 @@ def workable_start(problem: Railway, start: Solution | None, control: Control) -
     return None if timetable is None else start._replace(timetable=timetable)
 
 
-def rounded_start(
-    problem: Railway, start: Solution, runs: Floats, rng: np.random.Generator, control: Control
-) -> Solution:
-    """With a timetable that can run, near a fractional one. Failing that, it is `start` as it was."""
-    threshold = rng.uniform(*ROUNDED_UP_FROM, runs.shape)
-    timetable = cheapest_timetable(problem, np.round(1000 * (threshold - runs)), control, ROUNDING_NODES)
-    return start if timetable is None else start._replace(timetable=timetable)
-
-
 def fresh_run(
     problem: Railway, start: Solution, best: Scored | None, sweeps: int, rng: np.random.Generator
 ) -> Run:
     return Run(start, sweeps, problem.usable, stranding_share=_stranding_share(best, rng))
 
 
-def regional_run(problem: Railway, plan: Scored, rng: np.random.Generator) -> Run:
-    usual, heat = Parameters(), float(rng.choice(HEATS))
-    step = 1 if problem.network is None else 2
+def guided_run(problem: Railway, run: Run, runs: Floats, control: Control) -> Run:
+    """From a timetable that can run, near a fractional one. Failing that, it is `run` as it was.
+
+    The timetable is held at first, because trains that are still empty would be cancelled at once.
+    """
+    rounded = np.where(runs.max(axis=1) > 0.5, runs.argmax(axis=1), IDLE)
+    cost = np.round(1000 * (ROUNDED_UP_FROM - runs))
+    timetable = (
+        rounded if problem.can_run(rounded) else cheapest_timetable(problem, cost, control, ROUNDING_NODES)
+    )
+    if timetable is None:
+        return run
+    start, given = run.start._replace(timetable=timetable), run.parameters
+    return replace(run, start=start, heat=given.guided_heat, settling=given.settling)
+
+
+def regional_run(
+    problem: Railway, plan: Scored, staleness: float, given: Parameters, rng: np.random.Generator
+) -> Run:
+    """`staleness` goes from 0 to 1 as runs fail to gain."""
+    step = (1 if problem.network is None else 2) * (1 if rng.random() < CHANCE_OF_MORE else -1)
     return Run(
         plan.solution,
-        int(rng.choice(REGION_SWEEPS)),
+        round(between(*REGION_SWEEPS, staleness)),
         _random_region(problem, plan.solution, rng),
-        replace(usual, first_temperature=heat * usual.first_temperature),
-        trains_added=int(rng.choice([-step, step])) if rng.random() < CHANCE_OF_OTHER_TRAINS else None,
+        given,
+        heat=between(given.least_heat, given.most_heat, rng.random()),
+        trains_added=step if rng.random() < CHANCE_OF_OTHER_TRAINS else None,
         stranding_share=_stranding_share(plan, rng),
     )
 

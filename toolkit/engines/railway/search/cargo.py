@@ -64,18 +64,37 @@ def piece_in(state: State, booking: Record, slot: int) -> int:
 
 
 @step
+def booking_of(state: State, piece: int) -> Record:
+    return state.bookings[index(state.pieces[index(piece)].booking)]
+
+
+@step
 def rider(state: State, train: Record, seat: int) -> int:
     return int64(state.seats[index(train.first_seat + seat)])
 
 
 @step
-def loaded_piece(state: State, booking: Record, place: int) -> int:
-    return int64(state.places[index(booking.first_piece + place)])
+def random_rider(state: State, slot: int) -> int:
+    return rider(state, state.trains[slot], below(state.rng, state.trains[slot].riders))
+
+
+@step
+def random_piece(state: State, booking: Record) -> int:
+    """One that is loaded."""
+    return int64(state.places[index(booking.first_piece + below(state.rng, booking.places))])
 
 
 @step
 def is_open(state: State, piece: int) -> bool:
     return state.trains[state.pieces[index(piece)].slot].open != 0
+
+
+@step
+def is_overloaded(state: State, slot: int) -> bool:
+    is_over = False
+    for resource in range(len(state.amounts)):
+        is_over |= state.holds[slot, resource].load > state.holds[slot, resource].most
+    return is_over
 
 
 @step
@@ -217,7 +236,7 @@ def _carry(state: State, source: int, target: int, parcel: int) -> float:
         boxes = state.parcels[index(parcel + lot)]
         if boxes > 0:
             _move_boxes(state, old.first_cell + lot, new.first_cell + lot, booking.first_lot + lot, boxes)
-    paid = booking.paid
+    paid, booking.has_moved = booking.paid, True
     change = _add_amounts(state, source, -1) + _add_amounts(state, target, 1)
     splitting = state.totals[0].split_cost * (max(1, booking.paid) - max(1, paid))
     state.totals[0].cost += splitting
@@ -231,7 +250,7 @@ def transfer(state: State, source: int, target: int) -> float:
     row, parcel = index(totals.transfers), int64(totals.parcelled)
     state.transfers[row, 0], state.transfers[row, 1], state.transfers[row, 2] = source, target, parcel
     totals.transfers += 1
-    totals.parcelled += state.bookings[index(state.pieces[index(source)].booking)].lots
+    totals.parcelled += booking_of(state, source).lots
     return _carry(state, int64(source), int64(target), parcel)
 
 
@@ -241,8 +260,11 @@ def keep_transfers(state: State) -> None:
 
 
 @step
-def undo_transfers(state: State) -> None:
-    log = state.transfers
-    for row in range(state.totals[0].transfers - 1, -1, -1):
+def undo_transfers(state: State, kept: int) -> None:
+    """All but the first so many."""
+    log, totals = state.transfers, state.totals[0]
+    while totals.transfers > kept:
+        totals.transfers -= 1
+        row = index(totals.transfers)
+        totals.parcelled = log[row, 2]
         _carry(state, int64(log[row, 1]), int64(log[row, 0]), int64(log[row, 2]))
-    keep_transfers(state)

@@ -9,18 +9,20 @@ import numpy as np
 from toolkit.engines.compiled import below, int64, routine, step, uniform
 from toolkit.engines.problem import OFF_RAIL
 from toolkit.engines.railway.search.cargo import (
+    booking_of,
     cut_all,
     cut_overload,
     cut_teu,
     cut_to_fit,
+    has_space_to_log,
     index,
     is_open,
     keep_transfers,
-    loaded_piece,
     penalty_of,
     penalty_with,
     piece_in,
     price_change,
+    random_piece,
     rider,
     transfer,
     undo_transfers,
@@ -35,11 +37,11 @@ ONWARD_DISCOUNT = 0.15  # of the penalty on a further train, which the next link
 
 
 @step
-def _random_target(state: State, source: int) -> int:
+def random_target(state: State, source: int) -> int:
     """Another piece of the same booking, on an open train if one is found, and otherwise off rail."""
-    booking = state.bookings[index(state.pieces[index(source)].booking)]
+    booking = booking_of(state, source)
     if booking.places > 1 and uniform(state.rng) < CHANCE_OF_REJOINING:
-        target = loaded_piece(state, booking, below(state.rng, booking.places))
+        target = random_piece(state, booking)
         if target != source and is_open(state, target):
             return target
     for _ in range(OPTIONS_TRIED):
@@ -56,9 +58,9 @@ def _share_that_must_go(state: State, piece: int) -> float:
     if not state.bookings[index(own.booking)].divisible:
         return 1.0
     for resource in range(len(state.amounts)):
-        hold = state.holds[own.slot, index(resource)]
-        if hold.load > hold.most:
-            share = max(share, (hold.load - hold.most) / state.piece_load[index(piece), index(resource)])
+        hold, load = state.holds[own.slot, index(resource)], state.piece_load[index(piece), index(resource)]
+        if hold.load > hold.most and load:
+            share = max(share, (hold.load - hold.most) / load)
     return min(1.0, np.ceil(share * own.teu) / own.teu) if share else 1.0
 
 
@@ -72,13 +74,13 @@ def _best_ejection(state: State, slot: int, home: int, newcomer: int, slack: flo
     for seat in range(first, min(train.riders, first + RIDERS_TRIED)):
         source = rider(state, train, seat)
         booking, part = (
-            state.bookings[index(state.pieces[index(source)].booking)],
+            booking_of(state, source),
             _share_that_must_go(state, source),
         )
         targets = (
             piece_in(state, booking, home),
             piece_in(state, booking, OFF_RAIL),
-            _random_target(state, source),
+            random_target(state, source),
         )
         for share in (part, 1.0):
             if share == 1 and source == newcomer:
@@ -117,21 +119,22 @@ def _cut_first_parcel(state: State, source: int, target: int) -> bool:
     return cut_teu(state, source, old.teu * uniform(state.rng) ** 2)
 
 
-@step
-def try_chain(state: State, source: int, threshold: float, margin: float) -> bool:
-    """Makes a chain from this piece, if one adds less than `threshold` to the cost and penalties.
+@routine
+def make_chain(state: State, source: int, target: int, threshold: float, margin: float) -> float:
+    """Returns what the chain adds to the cost and penalties. Unless that is under `threshold`, it is infinite.
 
     A partial chain is abandoned once it exceeds threshold + margin, leaving aside the penalties yet to mend.
     """
-    target, home = _random_target(state, source), int64(state.pieces[index(source)].slot)
-    if target == source:
-        return False
-    slot = int64(state.pieces[index(target)].slot)
+    home, slot = int64(state.pieces[index(source)].slot), int64(state.pieces[index(target)].slot)
+    booking, logged = booking_of(state, source), int64(state.totals[0].transfers)
+    if target == source or not has_space_to_log(state, booking):
+        return np.inf
     mendable = penalty_of(state, home) + penalty_of(state, slot)
-    if price_change(state, source, target, 1.0) - mendable > threshold + margin and below(state.rng, 4):
-        return False
+    is_dear = price_change(state, source, target, 1.0) - mendable > threshold + margin
+    if is_dear and (not booking.divisible or below(state.rng, 4)):  # a part of it may yet be cheap
+        return np.inf
     if not _cut_first_parcel(state, source, target):
-        return False
+        return np.inf
     change = transfer(state, source, target)
     for _ in range(LONGEST_CHAIN):
         if change < threshold:
@@ -143,13 +146,20 @@ def try_chain(state: State, source: int, threshold: float, margin: float) -> boo
             break
         home = left if slot == home else home
         source, target, is_part = _best_ejection(state, slot, home, target, threshold - change)
-        if source == NO_PIECE:
+        if source == NO_PIECE or not has_space_to_log(state, booking_of(state, source)):
             break
         if not (is_part and cut_overload(state, source)):
             cut_all(state, source)
         change += transfer(state, source, target)
     if change < threshold:
-        keep_transfers(state)
-    else:
-        undo_transfers(state)
+        return change
+    undo_transfers(state, logged)
+    return np.inf
+
+
+@step
+def try_chain(state: State, source: int, threshold: float, margin: float) -> bool:
+    """Makes a chain from this piece, if one adds less than `threshold`."""
+    change = make_chain(state, source, random_target(state, source), threshold, margin)
+    keep_transfers(state)
     return change < threshold

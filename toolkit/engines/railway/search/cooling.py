@@ -2,7 +2,7 @@
 
 import math
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,36 +10,17 @@ from toolkit.engines.compiled import new_rng
 from toolkit.engines.control import Control, Pacer
 from toolkit.engines.problem import OFF_RAIL, Flags, Ints
 from toolkit.engines.railway.problem import TEU, Railway, Solution
+from toolkit.engines.railway.schedules import between
 from toolkit.engines.railway.search.annealing import Stage, anneal_railway, load_solution, unload_excess
+from toolkit.engines.railway.search.parameters import Parameters
 from toolkit.engines.railway.search.scale import scale_of
 from toolkit.engines.railway.search.state import Search, new_search
+from toolkit.engines.railway.search.timetable_moves import Margins
 
-STAGES, MOVES_IN_FIRST_CALL, MOST_MOVES_IN_A_STAGE = 30, 500, 30_000
-CLOSING_FALL = -0.3
+STAGES, MOVES_IN_FIRST_CALL, MOST_MOVES_IN_A_STAGE = 40, 500, 10_000
+CLOSING_RISE, CLOSING_FALL = 2.5, -0.3
 FORBIDDING = 4  # times the price of stranding, a penalty rules a violation out
-LAST_RESORT_SWEEPS = 50
-
-
-@dataclass(frozen=True)
-class Parameters:
-    """Temperatures are in units of `Scale.temperature`. Penalties are in trains, for a trainload too much."""
-
-    first_temperature: float = 4.2
-    last_temperature: float = 0.28  # when the closing begins
-    quenched: float = 0.035
-    closing: float = 0.87  # the share of the run after which every penalty rises, until the plan is legal
-    first_penalty: float = 0.82
-    lowest_penalty: float = 0.41
-    surcharge: float = 0.017  # of a train's room
-    rise: float = 69.0  # how often a penalty that never stopped rising would be multiplied by e in a run
-    steepest_rise: float = 0.1  # the same, at most, in a sweep
-    first_fall: float = 0.1  # against the rise. A penalty settles where it is violated about that often.
-    last_fall: float = 0.007
-    push: float = 0.5  # in trains, towards the number of trains that a run is to have
-    timetable_share: float = 0.38
-    repair_share: float = 0.26
-    chain_margin: float = 3.6  # in temperatures, as is the next
-    timetable_margin: float = 69.0
+LAST_RESORT_SWEEPS, MOST_LAST_RESORT_MOVES = 50, 30_000
 
 
 @dataclass(frozen=True)
@@ -48,6 +29,8 @@ class Run:
     sweeps: int
     focus: Flags  # the slots that may change
     parameters: Parameters = field(default_factory=Parameters)
+    heat: float = 1.0  # times the first temperature
+    settling: float = 0.0  # the share of the run for which the timetable is held
     trains_added: int | None = None  # until the closing, the number of trains is held at so many more
     stranding_share: float = 1.0  # of the usual price on stranding. Well below 1, it is traded like any cost.
 
@@ -65,9 +48,7 @@ class Annealer:
         bookings = int(totals["in_focus"][0])
         if not bookings:
             return [], 0
-        sweeps = max(
-            1, min(run.sweeps // STAGES, int(MOST_MOVES_IN_A_STAGE / self._scale.move_weight) // bookings)
-        )
+        most_sweeps = int(MOST_MOVES_IN_A_STAGE / self._scale.move_weight) // bookings
         trains, done, seconds = int(totals["trains"][0]), 0, control.remaining()
         found, pacer, is_closing = [], Pacer(control, MOVES_IN_FIRST_CALL), False
         while not control.over():
@@ -77,23 +58,34 @@ class Annealer:
                 break
             if progress >= run.parameters.closing and not is_closing:
                 found, is_closing = _take_best(search), True
-            stage = self.stage(run, progress, progress / done if done else 1 / run.sweeps, trains)
+            pace = progress / done if done else 1 / run.sweeps
+            stage = self.stage(run, progress, pace, trains)
+            sweeps = max(1, min(round(1 / (STAGES * pace)) if done else 1, most_sweeps))
             for moves in pacer.calls(sweeps * bookings):
                 anneal_railway(search, stage, moves.start, len(moves))
             done += sweeps
-        search.state.holds["penalty"][:OFF_RAIL] = FORBIDDING * self._scale.stranding * self._scale.room[TEU]
-        unload_excess(search)
-        if totals["violations"][0]:  # some trains are under their minimum loads
-            stage = self.stage(run, 1.0, 0.0, trains)._replace(timetable_share=0.5, highest_penalty=np.inf)
-            last_moves = min(
-                int(MOST_MOVES_IN_A_STAGE / self._scale.move_weight), LAST_RESORT_SWEEPS * bookings
-            )
-            anneal_railway(search, stage, 0, last_moves)
+        self._make_legal(search, run, done)
         return [*_take_best(search), *found], round(done * bookings * self._scale.move_weight)
+
+    def _make_legal(self, search: Search, run: Run, sweeps_done: int) -> None:
+        """Cold moves find places for what had to be unloaded, and mend the trains under their minimum loads."""
+        scale, totals = self._scale, search.state.totals[0]
+        was_legal = not totals["violations"]
+        search.state.holds["penalty"][:OFF_RAIL] = FORBIDDING * scale.stranding * scale.room[TEU]
+        unload_excess(search)
+        if not was_legal:
+            sweeps = LAST_RESORT_SWEEPS if totals["violations"] else 1 + sweeps_done // 8
+            moves = min(int(MOST_LAST_RESORT_MOVES / scale.move_weight), sweeps * int(totals["in_focus"]))
+            stage = self.stage(run, 1.0, 0.0, 0)._replace(timetable_share=0.5, highest_penalty=np.inf)
+            anneal_railway(search, stage, 0, moves)
 
     def work_of(self, run: Run) -> int:
         """In ordinary moves."""
         return round(run.sweeps * len(self._bookings_in_focus(run)) * self._scale.move_weight)
+
+    def shortened(self, run: Run, work: float) -> Run:
+        """To at most so much work, but no less than a sweep."""
+        return replace(run, sweeps=max(1, int(run.sweeps * min(1.0, work / max(1, self.work_of(run))))))
 
     def _bookings_in_focus(self, run: Run) -> Ints:
         """Those that could board a train in focus, and have boxes on one or off rail."""
@@ -122,24 +114,27 @@ class Annealer:
     def stage(self, run: Run, progress: float, pace: float, trains: int) -> Stage:
         """`pace` is the share of the run that one sweep takes."""
         given, scale = run.parameters, self._scale
-        temperatures = np.log([given.first_temperature, given.last_temperature, given.quenched])
+        temperatures = np.log([run.heat * given.first_temperature, given.last_temperature, given.quenched])
         temperature = scale.temperature * math.exp(np.interp(progress, (0, given.closing, 1), temperatures))
         rise, is_closing = min(given.steepest_rise, given.rise * pace), progress >= given.closing
-        fall = (
-            CLOSING_FALL if is_closing else given.first_fall * (given.last_fall / given.first_fall) ** progress
-        )
+        if is_closing:  # however few sweeps it has
+            rise = max(rise, min(1.0, CLOSING_RISE * pace / (1 - given.closing)))
+        fall = CLOSING_FALL if is_closing else between(given.first_fall, given.last_fall, progress)
         held = None if is_closing or run.trains_added is None else trains + run.trains_added
         return Stage(
             temperature,
             rise=math.exp(rise),
             fall=math.exp(-rise * fall),
-            lowest_penalty=given.lowest_penalty * scale.train / scale.room,
+            lowest_penalty=between(given.first_floor, given.last_floor, progress) * scale.train / scale.room,
             highest_penalty=FORBIDDING * scale.stranding,
-            timetable_share=given.timetable_share,
-            repair_share=given.repair_share,
-            chain_margin=given.chain_margin * temperature,
-            timetable_margin=given.timetable_margin * temperature,
-            push=0.0 if held is None else given.push * scale.train,
+            timetable_share=given.timetable_share if progress >= run.settling else 0.0,
+            waiting_share=given.waiting_share,
+            margins=Margins(
+                chain=given.chain_margin * temperature,
+                emptying=given.emptying_margin * scale.train,
+                repacking=given.repacking_margin * scale.train,
+            ),
+            push=0.0 if held is None else math.copysign(given.push * scale.train, held - trains),
             fewest_trains=0 if held is None else held,
             most_trains=len(run.focus) if held is None else held,
         )

@@ -27,7 +27,8 @@ def _record(floats: str, whole_numbers: str) -> np.dtype:
 
 # `places` of its options hold boxes, and `paid` of those are not stranded.
 # Its `band` of `State.piece_at` covers `span` slots from `first_slot`.
-BOOKING = _record("", "first_lot lots first_piece options places paid first_slot span band divisible")
+# Unless it `has_moved`, the best plan has its boxes where they are now.
+BOOKING = _record("", "first_lot lots first_piece options places paid first_slot span band divisible has_moved")
 # There is one for each option, loaded or not. `seat` and `place` are its positions in `seats` and `places`.
 PIECE = _record("rate teu", "booking slot first_cell seat place is_paid")
 # Cargo may board or leave a train that is `open`: it runs, and is in the part of the plan being searched.
@@ -144,6 +145,7 @@ def _bookings(problem: Railway) -> tuple[Records, NDArray[np.int32]]:
     bookings["first_lot"], bookings["lots"] = problem.lot_start[:-1], np.diff(problem.lot_start)
     bookings["first_piece"], bookings["options"] = start[:-1], np.diff(start) - 1
     bookings["places"], bookings["paid"], bookings["divisible"] = 1, ~problem.must_go, problem.booking_boxes > 1
+    bookings["has_moved"] = True
     first = bookings["first_slot"] = problem.option_slot[start[:-1]]
     span = bookings["span"] = np.where(bookings["options"], problem.option_slot[start[1:] - 2] - first + 1, 0)
     band = bookings["band"] = np.cumsum(span + 1) - span - 1

@@ -1,5 +1,7 @@
 """The move that changes the timetable: a cycle of trains changes hands, and the cargo follows."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from toolkit.engines.compiled import below, int64, routine, step
@@ -7,23 +9,34 @@ from toolkit.engines.problem import OFF_RAIL
 from toolkit.engines.railway.network import IDLE
 from toolkit.engines.railway.problem import TEU
 from toolkit.engines.railway.search.cargo import (
+    booking_of,
     cut_all,
     cut_to_fit,
     has_space_to_log,
     index,
     is_open,
     keep_transfers,
-    loaded_piece,
     penalty_of,
     penalty_with,
     piece_in,
     price_change,
+    random_piece,
+    random_rider,
     rider,
     transfer,
     undo_transfers,
     violation,
 )
+from toolkit.engines.railway.search.repacking import repack
 from toolkit.engines.railway.search.state import Rules, State
+
+
+class Margins(NamedTuple):
+    """By how much a move may exceed the acceptance threshold, and still be worked on."""
+
+    chain: float
+    emptying: float  # the cancelled trains
+    repacking: float
 
 
 @step
@@ -78,7 +91,7 @@ def _cost_of_boarding(state: State, source: int, target: int) -> float:
 
 @step
 def _cheapest_target(state: State, source: int) -> int:
-    booking = state.bookings[index(state.pieces[index(source)].booking)]
+    booking = booking_of(state, source)
     cheapest = piece_in(state, booking, OFF_RAIL)
     least = price_change(state, source, cheapest, 1.0)
     for target in range(booking.first_piece, booking.first_piece + booking.options):
@@ -93,8 +106,8 @@ def _empty_train(state: State, slot: int, give_up_at: float) -> float:
     """Each rider goes to its cheapest place. The change is infinite if it gives up."""
     train, change = state.trains[slot], 0.0
     while train.riders:
-        source = rider(state, train, below(state.rng, train.riders))
-        if change > give_up_at or not has_space_to_log(state, state.bookings[state.pieces[source].booking]):
+        source = random_rider(state, slot)
+        if change > give_up_at or not has_space_to_log(state, booking_of(state, source)):
             return np.inf
         cut_all(state, source)
         change += transfer(state, source, _cheapest_target(state, source))
@@ -116,7 +129,7 @@ def _board_if_it_pays(state: State, source: int, target: int) -> float:
     """All of the piece, or else the part of it that fits."""
     old, slot = int64(state.pieces[index(source)].slot), int64(state.pieces[index(target)].slot)
     before = penalty_of(state, old) + penalty_of(state, slot)
-    divisible = state.bookings[index(state.pieces[index(source)].booking)].divisible
+    divisible = booking_of(state, source).divisible
     least, best_share = 0.0, 0.0
     for share in (1.0, _share_that_fits(state, source, slot) * divisible):
         if share > 0:
@@ -140,8 +153,8 @@ def fill_train(state: State, slot: int) -> float:
     for _ in range(candidates):
         seat = seat + 1 if seat + 1 < candidates else 0
         target = rider(state, train, seat)
-        booking = state.bookings[index(state.pieces[index(target)].booking)]
-        source = loaded_piece(state, booking, below(state.rng, booking.places))
+        booking = booking_of(state, target)
+        source = random_piece(state, booking)
         if source != target and is_open(state, source) and has_space_to_log(state, booking):
             change += _board_if_it_pays(state, source, target)
     return change
@@ -168,20 +181,24 @@ def trains_added(state: State, rules: Rules) -> int:
 
 
 @routine
-def try_changes(state: State, rules: Rules, threshold: float, margin: float) -> bool:
+def try_changes(state: State, rules: Rules, threshold: float, margins: Margins) -> bool:
     """Makes the proposed changes, if they break no limit and add less than `threshold`."""
     change = _swap_pools(state, rules)
     if state.totals[0].overruns:
         change = np.inf
     for row in range(state.totals[0].changes):
         if change < np.inf and state.trains[rules.changes[row, 0]].pool == IDLE:
-            change += _empty_train(state, rules.changes[row, 0], max(0.0, threshold - change) + margin)
+            change += _empty_train(
+                state, rules.changes[row, 0], max(0.0, threshold - change) + margins.emptying
+            )
     for row in range(state.totals[0].changes):
         if change < np.inf and state.trains[rules.changes[row, 0]].pool != IDLE:
             change += fill_train(state, rules.changes[row, 0])
+    if threshold <= change < threshold + margins.repacking:
+        change += repack(state, change - threshold, margins.chain)
     if change < threshold:
         keep_transfers(state)
     else:
-        undo_transfers(state)
+        undo_transfers(state, int64(0))
         _swap_pools(state, rules)
     return change < threshold
