@@ -29,6 +29,7 @@ from toolkit.engines.workload import BYTES_FOR_LANES
 KERNELS = (anneal_railway, load_solution, unload_excess, *proof.KERNELS)
 FIRST_PROOF, EARLY_PROOF, LATE_PROOF = 0.8, 0.35, 0.25  # the bound's work against that of the runs in regions
 EARLY_MOVES_PER_BOOKING = 6000  # after so many, the bound rises only slowly
+LAST_PROOF = (30_000, 300_000)  # microseconds, for a bound that is still missing at the end
 MOVES_PER_RUN = 1000  # what setting up a run takes, in moves
 SHORTEST_RUN = 5 * MOVES_PER_RUN
 FIRST_SWEEPS, FRESH_SWEEPS = 100, (200, 3000)  # of the first plan, and of later ones at first and at most
@@ -100,6 +101,8 @@ class _Search:
                 sweeps = min(FRESH_GROWTH * sweeps, FRESH_SWEEPS[1])
             else:
                 self._play_regions(self._current)
+        if self.best and not self.proof.bound:  # a low effort may have left it no work
+            self.proof.improve(self.best.score, int(np.clip(self.proof.cheapest_dive, *LAST_PROOF)))
 
     def _play_first_round(self, first: Run) -> None:
         """The bound warms up beside the first run, unless it must learn from that run how little can strand."""
