@@ -148,7 +148,9 @@ def test_a_dive_leaves_the_proof_as_it_was():
 
 
 @pytest.mark.parametrize(
-    ("work", "progress"), [(1000, [0, 0.2, 0.4, 0.6, 0.8]), (25, [0, 0.4, 0.8]), (0, [])], ids=str
+    ("work", "progress"),
+    [(1000, [0, 0.2, 0.4, 0.6, 0.8]), (40, [0, 0.25, 0.5, 0.75]), (25, [0]), (0, [])],
+    ids=str,
 )
 def test_a_pace_takes_longer_steps_where_its_work_would_not_last(work, progress):
     pace, taken = Pace(5, work, Control()), []

@@ -230,12 +230,14 @@ def test_cycles_shift_add_cancel_and_swap_trains_and_nearly_all_leave_the_sets_i
     assert np.mean(workable) > 0.9
 
 
-def test_a_timetable_move_is_made_under_its_threshold_or_else_changes_nothing():
+@pytest.mark.parametrize("repacking_margin", [0.0, 1e15])
+def test_a_timetable_move_is_made_under_its_threshold_or_else_changes_nothing(repacking_margin):
     outcomes = Counter()
-    for case in cases():
+    for case in map(Case.crowd, cases()):
         for timetable in case.proposals(10):
             before, threshold = case.plan(), case.stage.temperature
-            is_made = timetable_moves.try_changes(case.state, case.rules, threshold, case.stage.margins)
+            margins = case.stage.margins._replace(repacking=repacking_margin)
+            is_made = timetable_moves.try_changes(case.state, case.rules, threshold, margins)
             if is_made:
                 assert case.real_change().expected < threshold
                 assert case.plan()[0] == timetable.tolist() and case.problem.can_run(timetable)

@@ -34,3 +34,7 @@ class Budget:
     def share(self, share: float) -> float:
         """Of what one lane has left."""
         return share * self.left / self.lanes
+
+    def microseconds(self, share: float) -> float:
+        """The same for the bound. On odd shapes moves are counted too dear, so the clock caps it."""
+        return min(MICROSECONDS_PER_MOVE * self.share(share), share * self._control.remaining() * 10**6)

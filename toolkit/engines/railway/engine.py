@@ -106,20 +106,20 @@ class _Search:
 
     def _play_first_round(self, first: Run) -> None:
         """The bound warms up beside the first run, unless it must learn from that run how little can strand."""
-        attempts: list[Attempt] = [partial(self._cool, first)]
+        budget, attempts = self._budget, list[Attempt]([partial(self._cool, first)])
         if not (self.best and self.best.score[0] == self._least_stranded):
             self._play_round(attempts)
             attempts = []
         if self.best and not self._control.over():
-            work = self._budget.share(WARMING_SHARE)
-            longer = self._annealer.shortened(replace(first, sweeps=FIRST_SWEEPS), work)  # as long as warming
-            spare_lanes = self._budget.lanes - 1 if longer.sweeps > 2 * first.sweeps or not attempts else 0
-            attempts += [partial(self._warm_up, self.best, work), *[partial(self._cool, longer)] * spare_lanes]
-            self._play_round(attempts)
+            # The other lanes anneal for about as long as the warm-up takes.
+            longer = self._annealer.shortened(replace(first, sweeps=FIRST_SWEEPS), budget.share(WARMING_SHARE))
+            spare_lanes = budget.lanes - 1 if longer.sweeps > 2 * first.sweeps or not attempts else 0
+            attempts.append(partial(self._warm_up, self.best, budget.microseconds(WARMING_SHARE)))
+            self._play_round(attempts + [partial(self._cool, longer)] * spare_lanes)
 
     def _play_fresh_plans(self, start: Solution, sweeps: int) -> None:
         budget, rng, attempts = self._budget, self._rng, list[Attempt]()
-        dive_work = MICROSECONDS_PER_MOVE * budget.share(DIVE_SHARE)
+        dive_work = budget.microseconds(DIVE_SHARE)
         for lane in range(budget.lanes):
             run = fresh_run(self._problem, start, self.best, sweeps, rng)
             run = self._annealer.shortened(run, budget.share(FRESH_RUN_SHARE))
@@ -137,8 +137,9 @@ class _Search:
         for _ in range(budget.lanes * REGIONS_PER_LANE):
             run = regional_run(self._problem, plan, staleness, Parameters(), self._rng)
             runs.append(self._annealer.shortened(run, max(budget.share(REGION_SHARE), SHORTEST_RUN)))
-        moves = self._proof_ratio() * min(sum(map(self._annealer.work_of, runs)), budget.left)
-        proving = partial(self._prove, self.best or plan, int(MICROSECONDS_PER_MOVE * moves))
+        work = MICROSECONDS_PER_MOVE * sum(map(self._annealer.work_of, runs))
+        work = int(self._proof_ratio() * min(work, budget.lanes * budget.microseconds(0.5)))
+        proving = partial(self._prove, self.best or plan, work)
         self._play_round([proving, *(partial(self._cool, run) for run in runs)])
 
     def _play_round(self, attempts: Sequence[Attempt]) -> int:
@@ -165,8 +166,8 @@ class _Search:
         found = self._cool(guided_run(self._problem, run, runs, self._control), rng)
         return found._replace(start=run.start, work=found.work + spent // MICROSECONDS_PER_MOVE)
 
-    def _warm_up(self, best: Scored, moves: float, _: np.random.Generator) -> Found:
-        spent = self.proof.warm_up(best.score, MICROSECONDS_PER_MOVE * moves)
+    def _warm_up(self, best: Scored, work: float, _: np.random.Generator) -> Found:
+        spent = self.proof.warm_up(best.score, work)
         return Found(best.solution, [], spent // MICROSECONDS_PER_MOVE)
 
     def _prove(self, best: Scored, work: int, _: np.random.Generator) -> Found:

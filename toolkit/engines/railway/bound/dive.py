@@ -20,7 +20,7 @@ from toolkit.engines.railway.bound.timetables import Timetables
 from toolkit.engines.railway.problem import Railway
 from toolkit.engines.railway.schedules import between
 
-ROUNDS, FEWEST_ROUNDS = 20, 4
+ROUNDS = 20
 NEARLY_WHOLE = 0.1
 
 

@@ -24,6 +24,16 @@ class Generation:
         self._boxes_off_rail = np.zeros(len(problem.lot_boxes), np.int64)
         self.master = Master(problem, self._cargo, self.trains)
 
+    @property
+    def size(self) -> int:
+        """In bytes, roughly."""
+        return (
+            self.master.size
+            + self._sack.tables.nbytes
+            + self.packing.boxes.nbytes
+            + self._cargo.rate.nbytes * 8
+        )
+
     def price(self, allowed: Flags, allowance: int, nodes: int) -> Task[tuple[Multipliers, float]]:
         """Packs the allowed workings' trains. Returns the multipliers, and what can be earned off rail."""
         master, packing, space = self.master, self.packing, (self.packing, self._items, self._sack)

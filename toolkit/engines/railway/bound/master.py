@@ -75,6 +75,11 @@ class Master:
         return (1 - self._mixture.idle[: len(self._trains.of_working)]).clip(0, 1)
 
     @property
+    def size(self) -> int:
+        """Of its columns, in bytes."""
+        return sum(each.nbytes for each in self._mixture.columns)
+
+    @property
     def trainload_worth(self) -> float:
         return float(self._route_rates().mean() * self._trainload)
 

@@ -11,11 +11,11 @@ from toolkit.engines.control import Control, Score
 from toolkit.engines.railway.bound.branching import Branching
 from toolkit.engines.railway.bound.columns import add_off_rail_columns, add_train_columns, set_profits_to_beat
 from toolkit.engines.railway.bound.descent import descend, refresh
-from toolkit.engines.railway.bound.dive import FEWEST_ROUNDS, Dive
+from toolkit.engines.railway.bound.dive import Dive
 from toolkit.engines.railway.bound.off_rail import leave_off_rail
 from toolkit.engines.railway.bound.packing import pack_trains
 from toolkit.engines.railway.bound.relaxation import LEAST_REACH, Node, Relaxation
-from toolkit.engines.railway.bound.tasks import Pace, Task
+from toolkit.engines.railway.bound.tasks import FEWEST_ROUNDS, Pace, Task
 from toolkit.engines.railway.problem import Railway
 
 KERNELS = (
@@ -31,7 +31,7 @@ WARMING_ROUNDS = 18
 ROUNDS = 8  # that the lowest node gets at a time
 SETTLED = 0.1  # a node is branched on once further rounds promise less than this share of its gap
 WIDEST_GAP = 0.015  # of the bound. Any more is likelier to be the plan's fault.
-MOST_OPEN_BYTES = 200 * 2**20
+MOST_OPEN_BYTES, MOST_DIVE_BYTES = 200 * 2**20, 120 * 2**20
 
 
 class Proof:
@@ -49,7 +49,8 @@ class Proof:
         """Brings the root's duals near their best, before the first `improve`. Returns the work done."""
         pace = Pace(WARMING_ROUNDS, work, self._control)
         self._open, self._best = [self._relaxation.warm_root(best, pace)], best
-        self.cheapest_dive = FEWEST_ROUNDS * pace.spent / pace.rounds_done if pace.rounds_done else math.inf
+        if pace.rounds_done and self._relaxation.generation.size <= MOST_DIVE_BYTES:
+            self.cheapest_dive = FEWEST_ROUNDS * pace.spent / pace.rounds_done
         return pace.spent
 
     def improve(self, best: Score, work: int) -> None:

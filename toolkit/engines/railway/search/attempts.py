@@ -9,7 +9,7 @@ import numpy as np
 
 from toolkit.engines.control import Control
 from toolkit.engines.mip.timetable import cheapest_timetable
-from toolkit.engines.problem import Flags, Floats
+from toolkit.engines.problem import Flags, Floats, Ints
 from toolkit.engines.railway.network import IDLE
 from toolkit.engines.railway.problem import Railway, Solution
 from toolkit.engines.railway.schedules import between
@@ -51,15 +51,19 @@ def guided_run(problem: Railway, run: Run, runs: Floats, control: Control) -> Ru
 
     The timetable is held at first, because trains that are still empty would be cancelled at once.
     """
-    rounded = np.where(runs.max(axis=1) > 0.5, runs.argmax(axis=1), IDLE)
-    cost = np.round(1000 * (ROUNDED_UP_FROM - runs))
-    timetable = (
-        rounded if problem.can_run(rounded) else cheapest_timetable(problem, cost, control, ROUNDING_NODES)
-    )
-    if timetable is None:
+    if (timetable := _rounded(problem, runs, control)) is None:
         return run
     start, given = run.start._replace(timetable=timetable), run.parameters
     return replace(run, start=start, heat=given.guided_heat, settling=given.settling)
+
+
+def _rounded(problem: Railway, runs: Floats, control: Control) -> Ints | None:
+    nearest = np.where(runs.max(axis=1) > 0.5, runs.argmax(axis=1), IDLE)
+    if problem.can_run(nearest):
+        return nearest
+    if control.seconds:  # the run must be left some time
+        control = replace(control, seconds=control.seconds - control.remaining() / 2)
+    return cheapest_timetable(problem, np.round(1000 * (ROUNDED_UP_FROM - runs)), control, ROUNDING_NODES)
 
 
 def regional_run(
