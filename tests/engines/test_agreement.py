@@ -1,7 +1,5 @@
 """Brute force, the exact models and the hybrid search must agree, and no bound may pass the optimum."""
 
-import math
-
 import numpy as np
 import pytest
 
@@ -12,6 +10,7 @@ from tests.support import booking, legal_plans, random_full_week, random_week, w
 from toolkit.checker import check
 from toolkit.engines import portfolio
 from toolkit.engines.control import Control
+from toolkit.engines.hybrid.bound.parameters import BoundParameters
 from toolkit.engines.hybrid.bound.relaxation import Relaxation
 from toolkit.engines.hybrid.bound.tree import Tree
 from toolkit.engines.hybrid.subproblem import placeable_subproblem
@@ -81,12 +80,9 @@ def tree_bounds(week, stranded, cents):
         return []
     teu_aside, cents_aside = np.subtract(whole.score(nowhere), problem.score(nowhere[: len(problem.teu)]))
     strandable, cutoff = int(stranded - teu_aside), cents - cents_aside + 500
-    relaxation = Relaxation(problem, strandable, Control())
-    root = Tree.from_root(relaxation, Control(), math.inf).bound(math.inf)
-    tree = Tree.from_root(relaxation, Control(), cutoff).grow(300_000, cutoff)
-    leaves = (np.where(leaf < len(problem.slot_cost), leaf, OFF_RAIL) for leaf in tree.leaves)
-    scores = (problem.score(leaf) for leaf in leaves if problem.is_legal(leaf))
-    grown = min([tree.bound(cutoff), *(cost for teu, cost in scores if teu <= strandable)])
+    relaxation = Relaxation(problem, strandable, Control(), BoundParameters())
+    root = Tree.from_root(relaxation, Control()).bound
+    grown = Tree.from_root(relaxation, Control(), cutoff).grow(300_000).bound
     return [root + cents_aside, grown + cents_aside]
 
 

@@ -28,6 +28,11 @@ def routine(function: F) -> F:
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
+def vector_sum(function: F) -> F:
+    """A `routine` that may add in any order, so that its loop can be vectorised. No proof may rest on it."""
+    return numba.njit(fastmath={"reassoc", "contract"}, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
 def kernel(function: F) -> F:
     """A compiled function that Python calls. It releases the GIL and is cached on disk."""
     compiled = numba.njit(**_OPTIONS)(function)

@@ -54,6 +54,11 @@ class Control:
     def over(self) -> bool:
         return self.stop.is_set() or not self.remaining()
 
+    def share(self, share: float) -> "Control":
+        """For a step that may take only this share of the time that is left."""
+        kept = (1 - share) * self.remaining()
+        return self if self.seconds is None else replace(self, seconds=self.seconds - kept)
+
     def above(self, floor: int) -> "Control":
         """For an engine that follows another, which has proved this bound already."""
         return replace(self, report=lambda score, bound: self.report(score, max(floor, bound or 0)))

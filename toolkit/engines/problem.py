@@ -66,7 +66,7 @@ class Problem(NamedTuple):
         """The options that an assignment takes."""
         return assignment[self.option_booking] == self.option_slot
 
-    def trains_in_limits(self, running: Flags) -> Ints:
+    def trains_in_limits(self, running: Flags | Floats) -> Ints:
         before = np.concatenate([[0], np.cumsum(running)])
         return before[self.limit_end] - before[self.limit_first]
 

@@ -46,7 +46,20 @@ def _compile_for_corridors(engine: Engine, prediction: bool) -> None:
     module = importlib.import_module(f"toolkit.engines.{engine}.engine")
     _announce(f"the {engine} engine", module.PREDICTION_KERNELS if prediction else module.KERNELS)
     settings = Settings(engine=engine, effort=0.01, prediction=prediction)
-    portfolio.run_engine(preprocess(_toy_week()).problem, settings, Control(), None)
+    problem = preprocess(_toy_week()).problem
+    portfolio.run_engine(problem, settings, Control(), None)
+    if engine == "hybrid":
+        _seek_cuts(problem)
+
+
+def _seek_cuts(problem: Problem) -> None:
+    """With a plan that it can meet, the bound would stop before it has called every kernel."""
+    from toolkit.engines.hybrid.bound.parameters import BoundParameters
+    from toolkit.engines.hybrid.bound.relaxation import Relaxation
+    from toolkit.engines.hybrid.bound.separation import broken_capacity_cuts
+
+    relaxation = Relaxation(problem, 0, Control(), BoundParameters())
+    broken_capacity_cuts(relaxation, relaxation.solve(relaxation.root(), relaxation.parameters.trial))
 
 
 @cache
@@ -61,7 +74,7 @@ def _compile_for_railways() -> None:
     Proof(problem, Control()).improve((0, 10**9), work=30_000)
 
 
-def _announce(engine: str, kernels: Iterable[Any], longest: str = "half a minute") -> None:
+def _announce(engine: str, kernels: Iterable[Any], longest: str = "a minute") -> None:
     from toolkit.engines.compiled import is_compiled
 
     if not all(map(is_compiled, kernels)):

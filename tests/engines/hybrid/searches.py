@@ -45,6 +45,7 @@ class Search:
             max_penalty=50 * unit,
             min_trains=0,
             max_trains=len(problem.slot_cost),
+            timetable_share=0.3,
         )
 
     def lay_out_at_random(self):

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from toolkit.engines.problem import Floats, Problem
+from toolkit.engines.problem import NO_ROAD, Floats, Problem
 
+TIMELESS_SHARE = 0.7
 STRANDING_MULTIPLE = 8.0  # times the dearest train, option and road together
 
 
@@ -18,3 +19,14 @@ def fair_shares(problem: Problem) -> Floats:
     per_teu = problem.slot_cost / np.maximum(1, problem.capacity)
     shares = per_teu[problem.option_slot] * problem.teu[problem.option_booking] + problem.option_cost
     return np.minimum.reduceat(shares, problem.option_start[:-1])
+
+
+def least_cost(problem: Problem) -> int:
+    """A first bound, on plans that strand nothing: each booking pays its fair share, or takes the road."""
+    by_road = np.where(problem.road_cost == NO_ROAD, np.inf, problem.road_cost)
+    return int(np.minimum(fair_shares(problem), by_road).sum() * (1 - 1e-12))
+
+
+def is_timeless(problem: Problem) -> bool:
+    """Whether bookings can take most slots, so that being near in time makes two slots no more alike."""
+    return len(problem.option_slot) > TIMELESS_SHARE * len(problem.teu) * int(problem.usable.sum())

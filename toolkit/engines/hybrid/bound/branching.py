@@ -1,80 +1,92 @@
-"""Reduced-cost fixing, and the three ways to branch: on the number of trains, on a slot and on a booking."""
+"""Reduced-cost fixing, and the ways to branch: on a slot, on the trains up to a slot, and on a booking."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from toolkit.engines.hybrid.bound.lagrangian import FIXED_OFF, FIXED_ON, FREE
-from toolkit.engines.hybrid.bound.relaxation import Node, NodeRelaxation, Relaxation
+from toolkit.engines.hybrid.bound.columns import FIXED_OFF, FIXED_ON, FREE
+from toolkit.engines.hybrid.bound.node import Node, SolvedNode
+from toolkit.engines.hybrid.bound.relaxation import Relaxation
+from toolkit.engines.hybrid.bound.separation import TRACE, riders
+from toolkit.engines.hybrid.bound.side_rows import AT_LEAST, AT_MOST, by_booking, count_row
 from toolkit.engines.problem import Flags, Floats, Ints
 
-INTEGRALITY_TOLERANCE = 0.001  # on the number of trains
-CLEARLY_FRACTIONAL = 0.04  # a variable that is nearer to 0 or 1 may only look fractional, by the ascent's noise
+CLEARLY_FRACTIONAL = 0.04  # a variable that is nearer to a whole number may only look fractional, by noise
 NEARLY_WHOLE_PRIORITY = 1e-6  # scales such a variable's score
 
 
 class BranchingDecision(NamedTuple):
-    variable: int  # a slot, or the number of slots plus a booking
+    variable: int  # they are the slots, then the counts of trains up to each slot, then the bookings
     distances: Floats  # how far each child moves the variable from its fractional value
     children: Callable[[], tuple[Node, Node]]
 
 
-def fix_by_reduced_cost(relaxation: Relaxation, solved: NodeRelaxation, cutoff: float) -> NodeRelaxation:
+def fix_by_reduced_cost(relaxation: Relaxation, solved: SolvedNode, cutoff: float) -> SolvedNode:
     """Rules out every choice that would lift the bound to `cutoff`."""
     node, gap = solved.node, relaxation.fixing_level(cutoff) - solved.priced_bound
-    fixable = (node.fixed == FREE) & (solved.slot_reduced_cost > gap)
-    fixed = np.where(fixable, np.where(solved.chosen, FIXED_ON, FIXED_OFF), node.fixed).astype(np.int8)
+    fixable = (node.fixed == FREE) & (np.abs(solved.value) > gap)
     kept = solved.item_reduced_cost <= gap
-    items = solved.items[kept]
-    return replace(
-        solved,
-        node=replace(node, fixed=fixed, allowed_items=_bits(relaxation, items)),
-        items=items,
-        packed=solved.packed[kept],
-        item_reduced_cost=solved.item_reduced_cost[kept],
-    )
+    if kept.all() and not fixable.any():
+        return solved
+    fixed = np.where(fixable, np.where(solved.value < 0, FIXED_ON, FIXED_OFF), node.fixed).astype(np.int8)
+    return solved.restricted(kept, fixed)
 
 
-def branch_on_trains(solved: NodeRelaxation) -> tuple[Node, Node] | None:
-    """The number of trains comes first: one train more or less moves the bound most."""
-    node, trains = solved.node, solved.timetable.sum()
-    if node.min_trains == node.max_trains or not (node.fixed == FREE).any():
-        return None
-    below = int(np.clip(np.floor(trains + INTEGRALITY_TOLERANCE), node.min_trains, node.max_trains - 1))
-    if abs(trains - round(trains)) < INTEGRALITY_TOLERANCE and round(trains) == node.max_trains:
-        below = node.max_trains - 1
-    return replace(node, max_trains=below), replace(node, min_trains=below + 1)
+def branch_on_all_trains(relaxation: Relaxation, solved: SolvedNode) -> tuple[Node, Node] | None:
+    """It comes first, if their number is fractional: one train more or less moves the bound most."""
+    last = len(solved.timetable) - 1
+    return _split_count(relaxation, solved, last) if _open_counts(solved)[last] else None
 
 
 def best_decisions(
-    relaxation: Relaxation, solved: NodeRelaxation, pseudo_costs: Floats, count: int
+    relaxation: Relaxation, solved: SolvedNode, pseudo_costs: Floats, count: int
 ) -> list[BranchingDecision]:
-    """The most promising, by the product of their children's expected gains. None are left in a leaf."""
+    """The most promising, by the product of their children's expected gains."""
     node, slots = solved.node, len(solved.timetable)
-    booking = relaxation.sack.booking[solved.items]
-    order = np.argsort(booking, kind="stable")
-    last_early, early_fraction, can_branch = _median_items(booking[order], solved.packed[order], node.by_rail)
-    fraction = np.concatenate([solved.timetable, early_fraction]).clip(0, 1)
+    booking = relaxation.sack.booking[node.items]
+    order = by_booking(booking, len(solved.worth))
+    last_early, early_fraction, has_choice = _median_items(booking[order], solved.packed[order])
+    fraction = np.concatenate([solved.timetable, solved.timetable.cumsum() % 1, early_fraction]).clip(0, 1)
     distances = np.column_stack([fraction, 1 - fraction])
-    priority = np.where(distances.min(axis=1) > CLEARLY_FRACTIONAL, 1, NEARLY_WHOLE_PRIORITY)
-    score = np.prod(distances * pseudo_costs + 1e-9, axis=1) * priority
-    score[~np.concatenate([node.fixed == FREE, can_branch])] = -1
+    score = _promise(distances, pseudo_costs)
+    ends_in_a_fraction = np.abs(solved.timetable - 0.5) < 0.5 - CLEARLY_FRACTIONAL
+    score[
+        ~np.concatenate([node.fixed[:slots] == FREE, _open_counts(solved) & ends_in_a_fraction, has_choice])
+    ] = -1
 
     def children(variable: int) -> tuple[Node, Node]:
         if variable < slots:
-            return _with_slot_fixed(node, variable, FIXED_OFF), _with_slot_fixed(node, variable, FIXED_ON)
-        who = variable - slots
-        own, early = booking == who, solved.items <= solved.items[order[last_early[who]]]
-        by_rail = node.by_rail.copy()
-        by_rail[who] = True
-        return (
-            replace(node, allowed_items=_bits(relaxation, solved.items[~(own & early)])),
-            replace(node, allowed_items=_bits(relaxation, solved.items[~(own & ~early)]), by_rail=by_rail),
-        )
+            return _split_slot(node, variable)
+        if variable < 2 * slots:
+            return _split_count(relaxation, solved, variable - slots)
+        who = variable - 2 * slots
+        own, early = booking == who, np.arange(len(booking)) <= order[last_early[who]]
+        return node.restricted(~(own & early)), node.restricted(~(own & ~early))
 
+    return _best(score, distances, children, count)
+
+
+def best_slot_decisions(solved: SolvedNode, pseudo_costs: Floats, count: int) -> list[BranchingDecision]:
+    """Likewise, but only on slots, and only on those that have any fraction of a train."""
+    distances = np.column_stack([solved.timetable, 1 - solved.timetable])
+    is_open = solved.node.fixed[: len(distances)] == FREE
+    score = np.where(
+        is_open & (distances.min(axis=1) > TRACE), _promise(distances, pseudo_costs[: len(distances)]), -1
+    )
+    return _best(score, distances, partial(_split_slot, solved.node), count)
+
+
+def _promise(distances: Floats, pseudo_costs: Floats) -> Floats:
+    priority = np.where(distances.min(axis=1) > CLEARLY_FRACTIONAL, 1, NEARLY_WHOLE_PRIORITY)
+    return np.prod(distances * pseudo_costs + 1e-9, axis=1) * priority
+
+
+def _best(
+    score: Floats, distances: Floats, children: Callable[[int], tuple[Node, Node]], count: int
+) -> list[BranchingDecision]:
+    """A variable with a negative score cannot be branched on."""
     return [
         BranchingDecision(variable, distances[variable], partial(children, variable))
         for variable in np.argsort(-score, kind="stable")[:count].tolist()
@@ -82,29 +94,39 @@ def best_decisions(
     ]
 
 
-def _median_items(booking: Ints, packed: Floats, by_rail: Flags) -> tuple[Ints, Floats, Flags]:
-    """Where to part each booking into "by then" and "later, or by road" (Beale and Tomlin, 1970).
+def _open_counts(solved: SolvedNode) -> Flags:
+    """Whether the number of trains up to each slot is fractional, in a way that no decision has ruled out."""
+    trains = solved.timetable.cumsum()
+    is_open = np.abs(trains - trains.round()) > CLEARLY_FRACTIONAL
+    for row in solved.node.rows[1 : solved.node.branches]:
+        is_open[row.end - 1] &= row.trains[0] * trains[row.end - 1] > row.least
+    return is_open
 
-    Takes items in order of booking and time. Returns, for each booking, the item that best halves its
-    fractional plan, the fraction up to that item, and whether there is any choice left to branch on.
+
+def _split_count(relaxation: Relaxation, solved: SolvedNode, last: int) -> tuple[Node, Node]:
+    fewer, members = int(solved.timetable[: last + 1].sum()), riders(relaxation, solved, 0, last + 1)
+    at_most = count_row(relaxation.problem, 0, last + 1, AT_MOST, fewer, members)
+    at_least = count_row(relaxation.problem, 0, last + 1, AT_LEAST, fewer + 1, members)
+    return solved.node.with_branch(at_most), solved.node.with_branch(at_least)
+
+
+def _median_items(booking: Ints, packed: Floats) -> tuple[Ints, Floats, Flags]:
+    """Where to part each booking into "by then" and "later, or off rail" (Beale and Tomlin, 1970).
+
+    Takes items in order of booking and time, and every booking has one. Returns, for each booking, the item
+    that best halves its fractional plan, the fraction up to that item, and whether it has any choice left.
     """
-    count = np.bincount(booking, minlength=len(by_rail))
+    count = np.bincount(booking)
     end = np.cumsum(count)
     so_far = np.concatenate([[0], np.cumsum(packed)])
     so_far = so_far[1:] - so_far[(end - count)[booking]]
     imbalance = np.abs(so_far - 0.5)
-    imbalance[end[by_rail & (count > 0)] - 1] = np.inf  # nothing would be left on the later side
-    median = np.append(np.lexsort((imbalance, booking)), 0)[end - count]
-    return median, np.append(so_far, 0)[median], count > by_rail
+    imbalance[end - 1] = np.inf  # nothing would be left on the later side
+    median = np.lexsort((imbalance, booking))[end - count]
+    return median, so_far[median], count > 1
 
 
-def _with_slot_fixed(node: Node, slot: int, state: int) -> Node:
-    fixed = node.fixed.copy()
-    fixed[slot] = state
-    return replace(node, fixed=fixed)
-
-
-def _bits(relaxation: Relaxation, items: Ints) -> np.ndarray:
-    allowed = np.zeros(len(relaxation.item_slot), np.bool_)
-    allowed[items] = True
-    return np.packbits(allowed)
+def _split_slot(node: Node, slot: int) -> tuple[Node, Node]:
+    off, on = node.fixed.copy(), node.fixed.copy()
+    off[slot], on[slot] = FIXED_OFF, FIXED_ON
+    return node.restricted(fixed=off), node.restricted(fixed=on)

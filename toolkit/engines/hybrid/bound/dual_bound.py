@@ -1,16 +1,19 @@
 """The bound as the outer loop sees it: a tree kept in step with the incumbent, and its share of the work."""
 
-import math
-
 import numpy as np
 
 from toolkit.engines.control import Control, Score
-from toolkit.engines.hybrid.bound.relaxation import NodeRelaxation, Relaxation
+from toolkit.engines.hybrid.bound.guides import guide_from
+from toolkit.engines.hybrid.bound.node import SolvedNode
+from toolkit.engines.hybrid.bound.parameters import BoundParameters
+from toolkit.engines.hybrid.bound.relaxation import Relaxation
+from toolkit.engines.hybrid.bound.timetable_tree import TimetableTree
 from toolkit.engines.hybrid.bound.tree import Map, Tree
 from toolkit.engines.hybrid.guide import Guide
 from toolkit.engines.problem import Problem
 
-FIRST_SHARE, MIN_SHARE, MAX_SHARE = 0.12, 0.05, 0.6  # of a round's work
+FIRST_SHARE, MIN_SHARE, MAX_SHARE = 0.25, 0.1, 0.7  # of a round's work
+ROOT_SHARE = 0.15  # of the time, after which the root is left as it is
 MEMORY = 0.7  # the weight that a round keeps after each later one
 WORTH_OF_SAVING = 2  # a cent off the incumbent's cost, against a cent on the bound
 STALLED_SEARCH_GAIN = 0.15  # the share of the gap that even a stalled search is expected to close in the end
@@ -21,18 +24,25 @@ LOW_BOUND_BIAS = 3  # the higher, the more often a random guide comes from near 
 class DualBound:
     """No plan that strands as little as the incumbent costs less than `cents`."""
 
-    def __init__(self, problem: Problem, control: Control, incumbent: Score, map_nodes: Map) -> None:
+    def __init__(self, problem: Problem, control: Control) -> None:
         self._problem, self._control = problem, control
         self._strandable = 0  # the tree bounds the plans that strand at most so many TEU
         self._share, self._work_due = FIRST_SHARE, 0.0
         self._recent = np.zeros((2, 2))  # rows for the tree and the search: cents gained, and work done
         self.cents = 0
-        self._tree = Tree.from_root(Relaxation(problem, 0, control), control, math.inf)
-        root = self._tree.open[0].solved
-        self._tree.grow(1, math.inf, map_nodes)  # one branching, which is on the number of trains
-        self._root_guide = _guide_from(problem, root)
-        self._child_guide = _guide_from(problem, self._tree.open[0].solved if self._tree.open else root)
+
+    def start(self, incumbent: Score, map_nodes: Map) -> None:
+        """With no cutoff as yet, so that the guides rule nothing out."""
+        self._tree = Tree.from_root(self._relaxation(), self._control.share(ROOT_SHARE))
+        self._tree.control, self._root = self._control, self._tree.open[0].solved
+        self._root_guide = self._guide_from(self._root)
+        if not self._control.over():
+            self._tree.branch_root(map_nodes)
+        self._child_guide = self._guide_from(self._tree.open[0].solved if self._tree.open else self._root)
         self._update(incumbent)
+
+    def timetable_tree(self) -> TimetableTree:
+        return TimetableTree.from_core(self._tree, self._root)
 
     @property
     def guide(self) -> Guide:
@@ -46,12 +56,7 @@ class DualBound:
             return self.guide
         if rng.random() < SAME_TRAINS_CHANCE:
             nodes = [solved for solved in nodes if abs(solved.timetable.sum() - trains) < 0.5] or nodes
-        return _guide_from(self._problem, nodes[int(len(nodes) * rng.random() ** LOW_BOUND_BIAS)])
-
-    def cutoff(self, incumbent: Score) -> float:
-        """The bound at which a node is pruned. There is none if the incumbent strands more than the tree."""
-        stranded, cost = incumbent
-        return cost if stranded <= self._strandable else math.inf
+        return self._guide_from(nodes[int(len(nodes) * rng.random() ** LOW_BOUND_BIAS)])
 
     def lend_subtrees(self, lanes: int, moves: int) -> list[Tree]:
         """One for each of a round's lanes that the bound is due. A lane that overruns is paid for later."""
@@ -64,7 +69,7 @@ class DualBound:
         """Takes the subtrees back, after a round in which the search `saved` cents in `searched` moves."""
         (stranded, cost), before, work = incumbent, self.cents, sum(tree.work for tree in subtrees)
         if subtrees:
-            self._tree.rejoin(subtrees, self.cutoff(incumbent))
+            self._tree.rejoin(subtrees)
         self._work_due -= work
         if stranded != self._strandable and (self._work_due >= 0 or work_left <= 0):
             self._start_new_tree(incumbent)
@@ -83,17 +88,16 @@ class DualBound:
     def _update(self, incumbent: Score) -> None:
         stranded, cost = incumbent
         if stranded <= self._strandable:
-            self.cents = int(max(self.cents, self._tree.bound(cost)))
+            self._tree.lower_cutoff(cost)
+            self.cents = int(max(self.cents, self._tree.bound))
 
     def _start_new_tree(self, incumbent: Score) -> None:
         self._strandable, cost = incumbent
-        relaxation = Relaxation(self._problem, self._strandable, self._control)
-        self._tree = Tree.from_root(relaxation, self._control, cost)
+        self._tree = Tree.from_root(self._relaxation(), self._control, cost)
         self._work_due -= self._tree.work
 
+    def _relaxation(self) -> Relaxation:
+        return Relaxation(self._problem, self._strandable, self._control, BoundParameters())
 
-def _guide_from(problem: Problem, solved: NodeRelaxation) -> Guide:
-    real = solved.items < len(problem.candidates)  # the rest are items of the imaginary stranding slot
-    reduced_cost = np.full(len(problem.candidates), np.inf)
-    reduced_cost[problem.candidates[solved.items[real]]] = solved.item_reduced_cost[real]
-    return Guide(solved.timetable[: len(problem.slot_cost)], solved.node.multipliers.booking, reduced_cost)
+    def _guide_from(self, solved: SolvedNode) -> Guide:
+        return guide_from(self._problem, solved, float(self._root.timetable.sum()))

@@ -1,7 +1,8 @@
 """The 0-1 knapsack of one slot: the most profitable load between its minimum load and its capacity.
 
 An item is an option, numbered by its place in `Problem.candidates`. Its profit is its booking's multiplier
-less its cost. Bounds fix most items, and dynamic programming decides the rest.
+less its cost. Bounds fix most items, and dynamic programming decides the rest. Where its table would be too
+large, the profit is overstated, which only loosens a bound.
 """
 
 from typing import Any, NamedTuple
@@ -11,9 +12,9 @@ import numpy as np
 from toolkit.engines.compiled import routine, step
 from toolkit.engines.problem import Floats, Ints, Problem
 
-MAX_UNITS = 4096  # of weight in one train
-MAX_CELLS = 4_000_000  # in one slot's table
+MAX_CELLS = 1_000_000  # in one slot's table
 MAX_CELLS_IN_ALL = 300_000_000  # filling every table cannot be interrupted
+MAX_CELLS_FOR_EACH = 10_000  # in a table that only sharpens the items' reduced costs
 EPSILON = 1e-9
 PIVOT_SPACING = 32
 
@@ -23,12 +24,12 @@ class Knapsack(NamedTuple):
 
     start: Ints  # by slot, into the items
     booking: Ints
-    weight: Floats  # in units. Where a unit is several TEU it is rounded down, which only loosens a bound.
+    weight: Floats  # in TEU
     cost: Floats
     min_load: Ints
     capacity: Ints
     profit: Floats  # of each item at the current multipliers
-    ratio: Floats  # each slot's critical ratio: the profit per unit of the item that a fractional load cuts
+    ratio: Floats  # each slot's critical ratio: the profit per TEU of the item that a fractional load cuts
     shortlist: Ints  # working space: the items under consideration
     table: Floats  # row i holds the best profit of each exact load from the first i items of the shortlist
 
@@ -45,28 +46,27 @@ class Knapsack(NamedTuple):
 
 
 def new_knapsack(problem: Problem) -> Knapsack:
-    items, options = np.diff(problem.candidate_start), problem.candidates
-    max_units = min(MAX_UNITS, MAX_CELLS_IN_ALL // (len(options) + len(items)))
-    unit = np.maximum(1, -(-problem.capacity // np.clip(MAX_CELLS // (items + 1), 1, max_units)))
-    booking, capacity = problem.option_booking[options], problem.capacity // unit
+    booking = problem.option_booking[problem.candidates]
     return Knapsack(
         start=problem.candidate_start,
         booking=booking,
-        weight=(problem.teu[booking] // unit[problem.option_slot[options]]).astype(np.float64),
-        cost=problem.option_cost[options].astype(np.float64),
-        min_load=np.where(unit == 1, problem.min_load, 0),
-        capacity=capacity,
-        **_working_space(problem.candidate_start, capacity),
+        weight=problem.teu[booking].astype(np.float64),
+        cost=problem.option_cost[problem.candidates].astype(np.float64),
+        min_load=problem.min_load,
+        capacity=problem.capacity,
+        **_working_space(problem.candidate_start, problem.capacity),
     )
 
 
 def _working_space(start: Ints, capacity: Ints) -> dict[str, Any]:
     items = np.diff(start)
+    needed, tables = int(((items + 1) * (capacity + 1)).max()), max(1, int((items > 1).sum()))
+    cells = min(needed, MAX_CELLS, MAX_CELLS_IN_ALL // tables)
     return {
         "profit": np.zeros(start[-1]),
         "ratio": np.zeros(len(items)),
         "shortlist": np.zeros(items.max() + 1, np.int64),
-        "table": np.empty(((items + 2) * (capacity + 2)).max()),
+        "table": np.empty(max(cells, 2 * items.max())),
     }
 
 
@@ -116,19 +116,21 @@ def _critical_ratio(sack: Knapsack, items: int, capacity: int) -> float:
 
 
 @step
-def _greedy_profit(sack: Knapsack, slot: int) -> float:
-    """The profit of a quickly made load, or minus infinity if that misses the minimum."""
-    load, profit, others = 0.0, 0.0, 0
-    for item in range(sack.start[slot], sack.start[slot + 1]):
+def _pack_greedily(sack: Knapsack, slot: int, packed: Ints) -> tuple[float, int]:
+    """A quickly made load's profit, which is minus infinity if it misses the minimum, and its size."""
+    first, size, load, profit, others = sack.start[slot], 0, 0.0, 0.0, 0
+    for item in range(first, sack.start[slot + 1]):
         if _reduced_profit(sack, item, sack.ratio[slot] * (1 + EPSILON)) > 0:
+            packed[first + size], size = item, size + 1
             load, profit = load + sack.weight[item], profit + sack.profit[item]
         elif sack.profit[item] > 0:
             sack.shortlist[others], others = item, others + 1
     for at in range(others):
         item = sack.shortlist[at]
         if load + sack.weight[item] <= sack.capacity[slot]:
+            packed[first + size], size = item, size + 1
             load, profit = load + sack.weight[item], profit + sack.profit[item]
-    return profit if sack.min_load[slot] <= load <= sack.capacity[slot] else -np.inf
+    return profit if sack.min_load[slot] <= load <= sack.capacity[slot] else -np.inf, size
 
 
 @routine
@@ -154,8 +156,9 @@ def pack(sack: Knapsack, slot: int, upper_bound: float, packed: Ints) -> tuple[f
     `upper_bound` comes from `dantzig_bound`. An item is fixed in or out, without the table, if the size of its
     reduced profit exceeds the gap between that and a greedy load (Dembo and Hammer, 1980).
     """
-    gap = upper_bound * (1 + EPSILON) - _greedy_profit(sack, slot) + EPSILON
-    first, size, fixed_load, fixed_profit, undecided = sack.start[slot], 0, 0, 0.0, 0
+    gap = upper_bound * (1 + EPSILON) - _pack_greedily(sack, slot, packed)[0] + EPSILON
+    first, size, fixed_load, fixed_profit = sack.start[slot], 0, 0, 0.0
+    undecided = undecided_load = 0
     for item in range(first, sack.start[slot + 1]):
         reduced_profit = _reduced_profit(sack, item, sack.ratio[slot])
         if reduced_profit > gap:
@@ -164,8 +167,11 @@ def pack(sack: Knapsack, slot: int, upper_bound: float, packed: Ints) -> tuple[f
             fixed_profit += sack.profit[item]
         elif reduced_profit >= -gap and (sack.profit[item] > 0 or sack.min_load[slot] > 0):
             sack.shortlist[undecided], undecided = item, undecided + 1
+            undecided_load += int(sack.weight[item])
 
-    width = sack.capacity[slot] - fixed_load + 1
+    width = min(sack.capacity[slot] - fixed_load, undecided_load) + 1
+    if (undecided + 1) * width > len(sack.table):
+        return upper_bound, _pack_greedily(sack, slot, packed)[1]
     _fill_table(sack, undecided, width)
     load, profit = 0, -np.inf
     for trial_load in range(max(0, sack.min_load[slot] - fixed_load), width):
@@ -179,15 +185,19 @@ def pack(sack: Knapsack, slot: int, upper_bound: float, packed: Ints) -> tuple[f
 
 
 @routine
-def profits_with_each(sack: Knapsack, slot: int, profits: Floats) -> None:
-    """For each item, a profit that no load which includes it can exceed. Call `dantzig_bound` first."""
+def profits_with_each(sack: Knapsack, slot: int, upper_bound: float, profits: Floats) -> None:
+    """For each item, a profit that no load which includes it can exceed. `upper_bound` is as for `pack`."""
     profitable, width = 0, sack.capacity[slot] + 1
     for item in range(sack.start[slot], sack.start[slot + 1]):
+        profits[item] = upper_bound + min(0.0, _reduced_profit(sack, item, sack.ratio[slot]))
         sack.shortlist[profitable] = item
         profitable += sack.profit[item] > 0
+    if (profitable + 1) * width > min(MAX_CELLS_FOR_EACH, len(sack.table)):
+        return
     _fill_table(sack, profitable, width)
     row = profitable * width
     for load in range(1, width):
         sack.table[row + load] = max(sack.table[row + load], sack.table[row + load - 1])
     for item in range(sack.start[slot], sack.start[slot + 1]):
-        profits[item] = sack.profit[item] + sack.table[row + width - 1 - int(sack.weight[item])]
+        with_the_best_of_the_rest = sack.profit[item] + sack.table[row + width - 1 - int(sack.weight[item])]
+        profits[item] = min(profits[item], with_the_best_of_the_rest)

@@ -6,39 +6,38 @@ from typing import Self
 import numpy as np
 
 from toolkit.engines.hybrid.bound.branching import BranchingDecision
-from toolkit.engines.problem import Floats, Ints, Problem
+from toolkit.engines.problem import Floats, Ints
 
-RELIABLE_AFTER = 2  # trials of a variable
-MIN_DISTANCE = 0.1  # dividing a gain by less would magnify the ascent's noise
+MIN_DISTANCE = 0.1  # dividing a gain by less would magnify noise
 PRIOR_SHARE = 0.7  # of the typical gain of its kind, which is expected of a variable that was never tried
 
 
 @dataclass(frozen=True)
 class PseudoCosts:
-    """The variables are the slots, and then the bookings."""
+    """For each variable of a `BranchingDecision`."""
 
     teu: Ints
     gain_sums: Floats  # for each variable's two children, per unit of distance
     trials: Floats
 
     @classmethod
-    def blank(cls, problem: Problem) -> Self:
-        variables = len(problem.slot_cost) + len(problem.teu)
-        return cls(problem.teu, np.zeros((variables, 2)), np.zeros(variables))
+    def blank(cls, slots: int, teu: Ints) -> Self:
+        variables = 2 * slots + len(teu)
+        return cls(teu, np.zeros((variables, 2)), np.zeros(variables))
 
     def record(self, decision: BranchingDecision, gains: Floats) -> None:
         self.gain_sums[decision.variable] += gains / np.maximum(decision.distances, MIN_DISTANCE)
         self.trials[decision.variable] += 1
 
-    def is_reliable(self, variable: int) -> bool:
-        return self.trials[variable] > RELIABLE_AFTER
-
     def estimates(self) -> Floats:
         """Mean gains, with a prior as one more trial. A booking's prior is in proportion to its TEU."""
-        slots = len(self.trials) - len(self.teu)
-        size, prior = np.concatenate([np.ones(slots), self.teu / self.teu.max()]), np.zeros(len(self.trials))
+        slots = (len(self.trials) - len(self.teu)) // 2
+        size, prior = (
+            np.concatenate([np.ones(2 * slots), self.teu / self.teu.max()]),
+            np.zeros(len(self.trials)),
+        )
         overall = (self.gain_sums.sum() + 1) / (2 * self.trials @ size + 1)
-        for kind in (slice(slots), slice(slots, None)):
+        for kind in (slice(slots), slice(slots, 2 * slots), slice(2 * slots, None)):
             typical = (self.gain_sums[kind].sum() + 2 * overall) / (2 * self.trials[kind] @ size[kind] + 2)
             prior[kind] = PRIOR_SHARE * typical * size[kind]
         return (self.gain_sums + prior[:, None]) / (self.trials[:, None] + 1)

@@ -23,7 +23,6 @@ from toolkit.engines.hybrid.search.state import (
 from toolkit.engines.hybrid.search.timetable_moves import NO_SLOT, cheapest_place, try_retiming
 from toolkit.engines.problem import OFF_RAIL, Flags, Ints
 
-TIMETABLE_SHARE = 0.27  # of the moves. The rest are ejection chains.
 CANCEL_CHANCE = 0.2  # that a timetable move cancels the booking's train, if the slot drawn has one already
 ADD_CHANCE = 0.1  # that it adds a train rather than shift one, if the slot drawn has none
 WAITING_ADD_CHANCE = 0.5  # that an off-rail booking asks for a new train, rather than for one to be shifted
@@ -48,6 +47,7 @@ class StageParameters(NamedTuple):
     max_penalty: float
     min_trains: int
     max_trains: int
+    timetable_share: float  # of the moves. The rest are ejection chains.
 
 
 @step
@@ -85,7 +85,7 @@ def _next_mover(state: State, who: int) -> int:
 def _try_move(state: State, who: int, stage: StageParameters) -> bool:
     # Metropolis's rule, with the random number drawn first so that a hopeless move can be pruned half-way.
     threshold = -stage.temperature * np.log(uniform(state.rng))
-    if uniform(state.rng) > TIMETABLE_SHARE:
+    if uniform(state.rng) > stage.timetable_share:
         return try_chain(state, who, threshold, CHAIN_MARGIN * stage.temperature)
     old, new = _slots_to_retime(state, who, stage)
     if old == NO_SLOT and new == NO_SLOT:

@@ -4,7 +4,7 @@ Temperatures, penalties and markups are all scaled from the problem's own costs.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +13,10 @@ from toolkit.engines.compiled import new_rng
 from toolkit.engines.control import Control, Pacer
 from toolkit.engines.hybrid.search.annealing import StageParameters, anneal, lay_out, make_legal
 from toolkit.engines.hybrid.search.crossover import partition_crossover
+from toolkit.engines.hybrid.search.parameters import SearchParameters
+from toolkit.engines.hybrid.search.relief import new_paths, relieve
 from toolkit.engines.hybrid.search.state import State, forget_best, new_state
-from toolkit.engines.hybrid.valuation import stranding_price
+from toolkit.engines.hybrid.valuation import fair_shares, stranding_price
 from toolkit.engines.problem import OFF_RAIL, Flags, Floats, Ints, Problem
 from toolkit.engines.workload import move_weight
 
@@ -23,19 +25,14 @@ MAX_MOVES_IN_A_STAGE, MOVES_IN_FIRST_CALL = 100_000, 500
 CLOCK_LEAD = 1.05  # a run that is short of time cools this much faster than the clock, so that it ends cold
 
 # Points in a run's progress from 0 to 1.
+RELIEF = 0.3  # overloads are passed on after every stage
 LATE = 0.6  # the best plan from here on is kept too, since parts of it may beat the best of all
 CLOSING = 0.94  # all penalties and markups rise, until the plan is legal
 LAST_RESORT = 0.975  # any number of trains may run
 
-# Each is so many times the typical regret, plus so many times a booking's share of a train's cost.
-FIRST_TEMPERATURE, CLOSING_TEMPERATURE, LAST_TEMPERATURE = (0.28, 0.04), (0.04, 0.012), (0.01, 0.003)
-FIRST_MARKUP, FIRST_PENALTY = (9.0, 0.15), (2.4, 0.9)  # for a booking of average size
-
-# While its violation lasts, a penalty grows by a factor of exp(rate) a sweep. So does a markup.
-GROWTH_IN_A_RUN, MAX_GROWTH_RATE = 60.0, 0.055  # the sum of the rates over all sweeps, and the highest
-# Otherwise it decays, at these shares of that rate. At 0.05, a train is in violation about 5% of the time.
-PENALTY_DECAY, MARKUP_DECAY, CLOSING_DECAY = 0.05, 0.003, -0.3
-DECAY_LEFT_AT_END = 0.2  # decay slows geometrically over a run, to this share of its first rate
+KEEPING_FACTOR = 1.5  # at the last resort, waiting or overloading costs at least so many shares of a train
+LAST_TEMPERATURE = 0.25  # of that at the closing
+TIMETABLE_SHARE, USUAL_RIDERS = 0.27, 9  # of the moves, but less for longer trains, which take longer to move
 MAX_PENALTY = 4  # per TEU, in stranding prices
 
 MAX_TRAINS_ADDED = 0.04  # as a share of the trains. They come slowly, because one is hard to empty again.
@@ -54,6 +51,7 @@ class Run:
     sweeps: int
     heat: float = 1.0  # scales the first temperature, markups and penalties
     adds_trains_from: float | None = 0.1  # the progress after which it may add a few. None: freely.
+    parameters: SearchParameters = field(default_factory=SearchParameters)
     stranding_factor: float = 1.0  # scales the price of stranding. Below 1, the run trades it like any cost.
 
 
@@ -84,18 +82,23 @@ def cool(run: Run, rng: np.random.Generator, control: Control) -> Ints:
     max_sweeps = int(MAX_MOVES_IN_A_STAGE / move_weight(problem)) // len(problem.teu)
     stage_sweeps = max(1, min(run.sweeps // STAGES, max_sweeps))
     done, seconds, early_best = 0, control.remaining(), None
-    pacer = Pacer(control, MOVES_IN_FIRST_CALL)
+    pacer, paths = Pacer(control, MOVES_IN_FIRST_CALL), new_paths(len(run.running))
     while not control.over():
         by_clock = CLOCK_LEAD * (1 - control.remaining() / seconds) if seconds < math.inf else 0.0
         if (progress := max(done / run.sweeps, by_clock)) >= 1:
             break
         if progress >= LATE and early_best is None:
             early_best = forget_best(state)
+        if progress >= RELIEF:
+            relieve(state, paths)
+        if progress >= LAST_RESORT:
+            _make_trains_worth_keeping(state, problem)
         progress_per_sweep = progress / done if done else 1 / run.sweeps
         stage = _stage_parameters(run, scale, progress, progress_per_sweep, trains)
         for moves in pacer.calls(stage_sweeps * len(problem.teu)):
             anneal(state, stage, moves.start, len(moves))
         done += stage_sweeps
+    relieve(state, paths)
     make_legal(state, largest_first, MAX_PENALTY * scale.stranding_price * float(problem.teu.max()))
     return state.best if early_best is None else partition_crossover(problem, early_best, state.best)
 
@@ -103,16 +106,18 @@ def cool(run: Run, rng: np.random.Generator, control: Control) -> Ints:
 def _stage_parameters(
     run: Run, scale: _Scale, progress: float, progress_per_sweep: float, trains: int
 ) -> StageParameters:
-    rate, slowing = min(MAX_GROWTH_RATE, GROWTH_IN_A_RUN * progress_per_sweep), DECAY_LEFT_AT_END**progress
-    is_closing = progress >= CLOSING
+    given, is_closing = run.parameters, progress >= CLOSING
+    rate = min(given.max_growth_rate, given.growth_in_a_run * progress_per_sweep)
+    slowing, riders = given.decay_left_at_end**progress, len(run.assignment) / max(1, trains)
     return StageParameters(
         temperature=math.exp(np.interp(progress, (0, CLOSING, 1), np.log(scale.temperatures))),
         growth=math.exp(rate),
-        penalty_decay=math.exp(-rate * (CLOSING_DECAY if is_closing else PENALTY_DECAY * slowing)),
-        markup_decay=math.exp(-rate * (CLOSING_DECAY if is_closing else MARKUP_DECAY * slowing)),
+        penalty_decay=math.exp(rate * (given.closing_growth if is_closing else -given.penalty_decay * slowing)),
+        markup_decay=math.exp(rate * (given.closing_growth if is_closing else -given.markup_decay * slowing)),
         max_penalty=MAX_PENALTY * scale.stranding_price,
         min_trains=0 if progress >= LAST_RESORT else trains,
         max_trains=_max_trains(run, progress, trains),
+        timetable_share=TIMETABLE_SHARE * min(1.0, USUAL_RIDERS / riders) ** (2 if trains else 0),
     )
 
 
@@ -134,6 +139,17 @@ def _set_first_penalties(state: State, run: Run, scale: _Scale) -> None:
     state.trains["penalty_per_teu"][:OFF_RAIL] = scale.first_penalty / teu.mean()
 
 
+def _make_trains_worth_keeping(state: State, problem: Problem) -> None:
+    """While their number is held, waiting and overloading may cost less than a share of a train. Now not."""
+    bookings, trains = state.bookings, state.trains[:OFF_RAIL]
+    prices = np.clip(KEEPING_FACTOR * fair_shares(problem), bookings["base_price"], bookings["full_price"])
+    marked_up = np.minimum(bookings["off_rail_price"] + prices - bookings["base_price"], bookings["full_price"])
+    bookings["base_price"], bookings["off_rail_price"] = prices, marked_up
+    bookings["cost"] = np.where(bookings["slot"] == OFF_RAIL, marked_up, bookings["cost"])
+    per_teu = (trains["cost"] / trains["capacity"].clip(1))[trains["runs"] == 1].max(initial=0)
+    trains["penalty_per_teu"] = trains["penalty_per_teu"].clip(KEEPING_FACTOR * per_teu)
+
+
 def _scale_of(run: Run) -> _Scale:
     """Regret is the scale of dissatisfaction, and a booking's share of a train is the scale of packing."""
     problem, stranding = run.problem, stranding_price(run.problem) * run.stranding_factor
@@ -142,9 +158,17 @@ def _scale_of(run: Run) -> _Scale:
     if not regret and not share:
         regret = max(1, problem.road_cost.mean() / ROAD_IN_REGRETS)
     first_regret = regret if run.stranding_factor == 1 else max(regret, stranding / STRANDING_IN_REGRETS)
-    warm, cold = run.heat * np.array([first_regret, share]), np.array([regret, share])
-    temperatures = warm @ FIRST_TEMPERATURE, cold @ CLOSING_TEMPERATURE, cold @ LAST_TEMPERATURE
-    return _Scale(temperatures, warm @ FIRST_MARKUP, warm @ FIRST_PENALTY, stranding)
+    given, warm = run.parameters, run.heat * np.array([first_regret, share])
+    first = warm @ (given.first_temperature_in_regrets, given.first_temperature_in_shares)
+    closing = min(
+        first, regret * given.closing_temperature_in_regrets + share * given.closing_temperature_in_shares
+    )
+    return _Scale(
+        temperatures=(first, closing, LAST_TEMPERATURE * closing),
+        first_markup=warm @ (given.first_markup_in_regrets, given.first_markup_in_shares),
+        first_penalty=warm @ (given.first_penalty_in_regrets, given.first_penalty_in_shares),
+        stranding_price=stranding,
+    )
 
 
 def _typical_regret(problem: Problem, running: Flags) -> float:
