@@ -3,7 +3,18 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import contest, first_plan, limits, public, quality, quality_chart, speed, tuning
+from benchmarks import (
+    contest,
+    corridor_tuning,
+    facilities,
+    first_plan,
+    limits,
+    public,
+    quality,
+    quality_chart,
+    speed,
+    tuning,
+)
 from benchmarks.weeks import Rows, generated_railways, weeks_in
 
 ON_WEEKS = {
@@ -18,14 +29,15 @@ BY_ITSELF = {
     "loading": speed.loading,
     "limits": limits.under_a_cap,
     "tune": tuning.railway_parameters,
+    "tune-corridor": corridor_tuning.corridor_parameters,
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("name", choices=["peers", "first-plan", *ON_WEEKS, *BY_ITSELF, "public"])
+    parser.add_argument("name", choices=["peers", "first-plan", *ON_WEEKS, *BY_ITSELF, "facilities", "public"])
     parser.add_argument("folders", type=Path, nargs="*", help="of weeks (default: generated), or of instances")
-    parser.add_argument("--seconds", type=float, default=5, help="for each public instance")
+    parser.add_argument("--seconds", type=float, default=5, help="for each facility location instance")
     _add_flags_of_peers(parser)
     arguments = parser.parse_args()
     if arguments.name in ON_WEEKS:
@@ -36,6 +48,8 @@ def main() -> None:
         rows = _against_peers(arguments)
     elif arguments.name == "first-plan":
         rows = first_plan.first_plans(arguments.folders)
+    elif arguments.name == "facilities":
+        rows = facilities.against_longer_runs(arguments.seconds)
     elif len(arguments.folders) == 1:
         rows = public.against_optima(arguments.folders[0], arguments.seconds)
     else:

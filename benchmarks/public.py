@@ -1,22 +1,15 @@
 """Single-source capacitated facility location: a facility is a slot, and there is no minimum load."""
 
 import csv
-from datetime import datetime
 from pathlib import Path
 from statistics import mean
 
 import numpy as np
 
 import toolkit
+from benchmarks.facilities import as_week
 from benchmarks.weeks import Rows
-from toolkit.model.booking import Booking
-from toolkit.model.plan import TrainId
-from toolkit.model.service import Service
-from toolkit.model.slots import SlotOverride
-from toolkit.model.units import HOUR
 from toolkit.model.week import Week
-
-START = datetime(2027, 1, 4)
 
 
 def read_instance(path: Path) -> Week:
@@ -24,18 +17,7 @@ def read_instance(path: Path) -> Week:
     numbers = np.array(path.read_bytes().split(b"\0")[0].split(), float)
     m, n = numbers[:2].astype(int).tolist()
     facilities, demands, costs, _ = np.split(numbers[2:], np.cumsum([2 * m, n, m * n]))
-    times = [START + hour * HOUR for hour in range(m)]
-    overrides = {
-        TrainId(time): SlotOverride(round(100 * cost), int(capacity))
-        for time, (capacity, cost) in zip(times, facilities.reshape(m, 2), strict=True)
-    }
-    cents = (100 * costs.reshape(m, n).T).round().astype(int).tolist()
-    bookings = tuple(
-        Booking(str(number), int(demand), listed=dict(zip(times, own, strict=True)))
-        for number, (demand, own) in enumerate(zip(demands, cents, strict=True))
-    )
-    service = Service.parse({"hours": m, "train": {"capacity": 1, "min_load": 0, "cost": 0}})
-    return Week(service, START, bookings, overrides)
+    return as_week(*facilities.reshape(m, 2).T, demands, costs.reshape(m, n))
 
 
 def against_optima(folder: Path, seconds: float) -> Rows:
