@@ -1,11 +1,14 @@
 import os
 import signal
+import subprocess
+import sys
 from threading import Event
 
 import pytest
 
 import toolkit
 from tests.support import at, sample
+from toolkit.engines.hybrid import engine as hybrid
 
 
 @pytest.fixture(scope="module")
@@ -114,3 +117,36 @@ def test_a_long_horizon_keeps_its_limits():
     result = toolkit.solve(week, effort=0.02)
     assert result.trains.groupby(result.trains["departure"].dt.date).size().max() == 5
     assert result.gap < 0.05
+
+
+def test_no_kernel_is_left_to_compile_on_the_clock():
+    script = """
+import toolkit
+from toolkit.engines import warm_up
+from toolkit.engines.hybrid.engine import KERNELS
+from toolkit.engines.settings import Settings
+week = toolkit.generate_week()
+warm_up.prepare(week, Settings())
+print({len(kernel.signatures) for kernel in KERNELS})
+toolkit.solve(week.with_service({"limits": [{"trains": 7, "per": "day"}]}), effort=0.03)
+print({len(kernel.signatures) for kernel in KERNELS})
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == ["{1}", "{1}"]
+
+
+def test_a_tight_proof_ends_the_default_budget_early(monkeypatch):
+    def with_budget(moves):
+        monkeypatch.setattr(hybrid, "MOVES_PER_BOOKING", moves)
+        return toolkit.solve(toolkit.generate_week(250, seed=8, tightness=0))
+
+    usual, endless = with_budget(10**6), with_budget(10**9)
+    assert (usual.plan, usual.lower_bound) == (endless.plan, endless.lower_bound)
+    assert 0 < usual.gap <= 0.001
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_even_the_least_budget_comes_close_on_many_small_bookings(seed):
+    """A short run may fail to pack the bound's trains, and must not then fall back on the first plan."""
+    week = toolkit.generate_week(600, seed=21, mean_teu=8)
+    assert toolkit.solve(week, effort=0.002, seed=seed).gap < 0.04

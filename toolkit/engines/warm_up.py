@@ -11,6 +11,7 @@ from typing import Any
 from toolkit.engines import portfolio
 from toolkit.engines.control import Control
 from toolkit.engines.presolve import preprocess
+from toolkit.engines.problem import Problem
 from toolkit.engines.railway.encoding import encode
 from toolkit.engines.scope import is_corridor
 from toolkit.engines.settings import Engine, Settings

@@ -6,7 +6,7 @@ from toolkit.engines.problem import Problem
 
 ORDINARY_VISITS = 1000  # more than 600 bookings make, even if each can take any hour of a week
 BYTES_FOR_LANES = 400 * 2**20
-LANE_BYTES_PER_OPTION, LANE_BYTES_PER_BOOKING, LANE_BYTES_PER_LIMIT = 120, 200, 100
+LANE_BYTES_PER_OPTION, LANE_BYTES_PER_BOOKING, LANE_BYTES_PER_LIMIT = 180, 200, 100
 
 
 def move_weight(problem: Problem) -> float:
@@ -23,7 +23,7 @@ def move_weight(problem: Problem) -> float:
 
 
 def affordable_lanes(problem: Problem) -> int:
-    """How many annealing runs fit in memory side by side. Every booking has an option."""
+    """How many annealing runs or nodes fit in memory side by side. Every booking has an option."""
     spans = problem.option_slot[problem.option_start[1:] - 1] - problem.option_slot[problem.option_start[:-1]]
     lane = (
         8 * int(spans.sum())

@@ -39,7 +39,7 @@ KERNELS = (
     packed_fractions,
     find_violations,
 )
-MOVES_PER_BOOKING, MAX_BOOKINGS_BUDGETED = 200_000, 1000  # the default budget of work
+MOVES_PER_BOOKING, MAX_BOOKINGS_BUDGETED = 200_000, 600  # the default budget of work
 MOVES_PER_SECOND = 2e6  # of one core, until the first round has measured it
 APART_WHILE_STRANDING = 0.3  # of the budget
 

@@ -16,7 +16,7 @@ from toolkit.engines.hybrid.valuation import is_timeless, least_cost
 from toolkit.engines.problem import Ints, Problem
 
 MAX_LANES_PER_THREAD = 4
-NOMINAL_THREADS = 2  # without a time limit, lanes are dealt as if to so many threads
+NOMINAL_THREADS = 2  # lanes are dealt as if to so many at least, and without a time limit to just so many
 
 RESTART_SHARE = 0.35  # of the work
 URGENT_RESTART_SHARE = 0.75  # while the incumbent runs more trains than the bound, which polishing seldom mends
@@ -72,12 +72,9 @@ class Rounds:
     def _is_time_to_restart(self, work_left: float) -> bool:
         """Not if the runs would be much shorter than the last ones."""
         can_afford = MOST_IN_A_ROUND * work_left >= self._last_restart_moves
-        share = (
-            URGENT_RESTART_SHARE if self._trains() > self._bound.guide.timetable.sum() + 0.5 else RESTART_SHARE
-        )
-        return not self.work or (
-            can_afford and self._restart_work <= share * (self.work + self._last_restart_moves)
-        )
+        is_urgent = self._trains() > self._bound.guide.timetable.sum() + 0.5
+        due = (URGENT_RESTART_SHARE if is_urgent else RESTART_SHARE) * (self.work + self._last_restart_moves)
+        return not self.work or (can_afford and self._restart_work <= due)
 
     def _play_restarts(self, work_left: WorkLeft) -> None:
         problem, trains, is_first = self._problem, self._trains(), not self.work
@@ -116,7 +113,7 @@ class Rounds:
 
     def _deal(self, bookings: float, sweeps: int, work: float, most: int) -> tuple[int, int]:
         """How many lanes, of how many moves. Where work is short, a few long runs beat many short ones."""
-        threads = self._control.threads if self._control.seconds else NOMINAL_THREADS
+        threads = max(NOMINAL_THREADS, self._control.threads if self._control.seconds else 0)
         lanes = threads * int(np.clip(work / (threads * bookings * sweeps), 1, most))
         return lanes, int(bookings * np.clip(work / (lanes * bookings), MIN_SWEEPS, sweeps))
 
@@ -125,7 +122,7 @@ class Rounds:
         bound, control, before = self._bound, self._control, self.incumbent.score
         scouts = self._timetables.lend_subtrees(lanes) if self._timetables else []
         subtrees = bound.lend_subtrees(lanes - len(scouts), moves)
-        rngs = self._rng.spawn(max(1, lanes - len(subtrees) - len(scouts)))
+        rngs = self._rng.spawn(lanes - len(subtrees) - len(scouts))
         tasks = [partial(new_task(lane), rng, control) for lane, rng in enumerate(rngs)]
         growing = [self._pool.submit(tree.grow, moves) for tree in (*scouts, *subtrees)]
         for assignment in self._pool.map(lambda task: None if control.over() else task(), tasks):

@@ -1,7 +1,6 @@
 """Which side rows a node should gain and lose, judged by its fractional plan."""
 
 from collections import Counter
-from itertools import islice
 
 import numpy as np
 
@@ -16,7 +15,7 @@ MIN_COVER_VIOLATION, SLACK = 0.1, 0.02  # in trains
 NEGLIGIBLE = 1e-4  # of a typical multiplier
 MAX_TRAINS_IN_A_PERIOD = 150  # counting every fraction of one
 CUTS_WITH_ONE_END = 2  # in a round. More would be nearly parallel.
-LIMITS_IN_A_ROUND = 200
+LIMITS_ON_A_SLOT = 40  # added in one round, on average. Long limits would fill the memory.
 
 
 def riders(relaxation: Relaxation, solved: SolvedNode, first: int, end: int) -> Ints:
@@ -38,13 +37,13 @@ def broken_limits(relaxation: Relaxation, solved: SolvedNode) -> list[SideRow]:
     problem, known = relaxation.problem, {row[:3] for row in solved.node.rows}
     excess = problem.trains_in_limits(solved.timetable) - problem.limit_trains
     worst = np.argsort(-excess, kind="stable")[: (excess > relaxation.parameters.least_violation).sum()]
-    limits = np.column_stack([problem.limit_first, problem.limit_end, problem.limit_trains])[worst].tolist()
-    rows = (
-        count_row(problem, first, end, AT_MOST, trains, riders(relaxation, solved, first, end))
-        for first, end, trains in limits
-        if (first, end, -trains) not in known
-    )
-    return list(islice(rows, LIMITS_IN_A_ROUND))
+    limits = np.column_stack([problem.limit_first, problem.limit_end, problem.limit_trains])
+    rows, room = [], LIMITS_ON_A_SLOT * relaxation.rail_slots
+    for first, end, trains in limits[worst].tolist():
+        if (first, end, -trains) not in known and room > 0:
+            rows.append(count_row(problem, first, end, AT_MOST, trains, riders(relaxation, solved, first, end)))
+            room -= end - first
+    return rows
 
 
 def broken_capacity_cuts(relaxation: Relaxation, solved: SolvedNode) -> list[SideRow]:

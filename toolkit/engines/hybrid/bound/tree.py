@@ -37,7 +37,7 @@ ROOT_TOLERANCE = 0.003  # of its bound
 MAX_CREDITED_BOUND = 1.1  # times the parent's, since a child that holds no plan has an infinite bound
 GAIN_FLOOR = 0.1  # of the larger gain is added to both, so that one gain of 0 does not zero their product
 NODES_FOR_A_SUBTREE = 4  # with fewer, it might get only nodes that will never matter
-MAX_OPEN_BYTES = 200 * 2**20
+MAX_OPEN_BYTES = 150 * 2**20
 
 SEPARATORS = (broken_limits, broken_capacity_cuts, broken_covers)
 Separator = Callable[[Relaxation, SolvedNode], list[SideRow]]
@@ -115,12 +115,8 @@ class Tree:
             elif best.patience:
                 self._cut(parent, best.patience)
             else:
-                decisions = best_decisions(
-                    self.relaxation,
-                    parent,
-                    self.pseudo_costs.estimates(),
-                    max(1, round(self._parameters.decisions_tried)),
-                )
+                count = max(1, round(self._parameters.decisions_tried))
+                decisions = best_decisions(self.relaxation, parent, self.pseudo_costs.estimates(), count)
                 for child in self._reliability_branching(parent, decisions):
                     self._push(child, PATIENCE)
         return self

@@ -108,7 +108,8 @@ def _stage_parameters(
 ) -> StageParameters:
     given, is_closing = run.parameters, progress >= CLOSING
     rate = min(given.max_growth_rate, given.growth_in_a_run * progress_per_sweep)
-    slowing, riders = given.decay_left_at_end**progress, len(run.assignment) / max(1, trains)
+    slowing = given.decay_left_at_end**progress
+    riders = len(run.assignment) / trains if trains else 1
     return StageParameters(
         temperature=math.exp(np.interp(progress, (0, CLOSING, 1), np.log(scale.temperatures))),
         growth=math.exp(rate),
@@ -117,7 +118,7 @@ def _stage_parameters(
         max_penalty=MAX_PENALTY * scale.stranding_price,
         min_trains=0 if progress >= LAST_RESORT else trains,
         max_trains=_max_trains(run, progress, trains),
-        timetable_share=TIMETABLE_SHARE * min(1.0, USUAL_RIDERS / riders) ** (2 if trains else 0),
+        timetable_share=TIMETABLE_SHARE * min(1.0, USUAL_RIDERS / riders) ** 2,
     )
 
 
@@ -140,7 +141,7 @@ def _set_first_penalties(state: State, run: Run, scale: _Scale) -> None:
 
 
 def _make_trains_worth_keeping(state: State, problem: Problem) -> None:
-    """While their number is held, waiting and overloading may cost less than a share of a train. Now not."""
+    """Waiting and overloading can be priced under a share of a train. Then cancelling one would look cheap."""
     bookings, trains = state.bookings, state.trains[:OFF_RAIL]
     prices = np.clip(KEEPING_FACTOR * fair_shares(problem), bookings["base_price"], bookings["full_price"])
     marked_up = np.minimum(bookings["off_rail_price"] + prices - bookings["base_price"], bookings["full_price"])
