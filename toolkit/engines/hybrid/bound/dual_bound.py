@@ -59,7 +59,7 @@ class DualBound:
         return self._guide_from(nodes[int(len(nodes) * rng.random() ** LOW_BOUND_BIAS)])
 
     def lend_subtrees(self, lanes: int, moves: int) -> list[Tree]:
-        """One for each lane that the bound is due, but never for all. A lane that overruns is paid for later."""
+        """One for each lane that the bound is due, but never for all. An overrun is paid for later."""
         self._work_due = min(self._work_due, moves) + self._share * lanes * moves
         due = min(lanes - 1, max(0, int(self._work_due / moves)))
         return self._tree.split(0 if self._tree.is_full() else due)
