@@ -49,7 +49,7 @@ def main() -> None:
     elif arguments.name == "first-plan":
         rows = first_plan.first_plans(arguments.folders)
     elif arguments.name == "facilities":
-        rows = facilities.against_longer_runs(arguments.seconds)
+        rows = facilities.on_two_seeds(arguments.seconds)
     elif len(arguments.folders) == 1:
         rows = public.against_optima(arguments.folders[0], arguments.seconds)
     else:

@@ -16,7 +16,6 @@ from toolkit.model.units import HOUR
 from toolkit.model.week import Week
 
 START = datetime(2027, 1, 4)
-LONGER = 2  # times as long
 
 
 def as_week(capacities: NDArray, fixed_costs: NDArray, demands: NDArray, costs: NDArray) -> Week:
@@ -76,20 +75,19 @@ def generated_facilities(seed: int = 1) -> dict[str, Week]:
     }
 
 
-def against_longer_runs(seconds: float) -> Rows:
-    """No optimum is known, so the best known plan is this run's, or that of a longer one on another seed."""
-    excess = []
+def on_two_seeds(seconds: float) -> Rows:
+    """Most optima are unknown. A plan's excess over one is at most its gap, and at least that over the other."""
+    gaps, spreads = [], []
     for name, week in generated_facilities().items():
-        short, long = (
-            toolkit.solve(week, seconds=seconds),
-            toolkit.solve(week, seconds=LONGER * seconds, seed=2),
-        )
-        assert not short.stranded_teu and not long.stranded_teu, "costs would not compare"
-        excess.append(short.total_cost / min(short.total_cost, long.total_cost) - 1)
+        results = [toolkit.solve(week, seconds=seconds, seed=seed) for seed in (1, 2)]
+        assert not any(each.stranded_teu for each in results), "costs would not compare"
+        costs, bound = [each.total_cost for each in results], max(each.lower_bound for each in results)
+        gaps.append(mean(costs) / bound - 1)
+        spreads.append(max(costs) / min(costs) - 1)
         yield {
             "Slots x bookings, and capacity over demand": name,
-            "Trains": short.summary["trains"],
-            "Over the best known": f"{excess[-1]:.3%}",
-            "Over the best bound": f"{short.total_cost / max(short.lower_bound, long.lower_bound) - 1:.2%}",
+            "Trains": results[0].summary["trains"],
+            "Worse seed over better": f"{spreads[-1]:.3%}",
+            "Mean cost over the bound": f"{gaps[-1]:.2%}",
         }
-    print(f"\nOver the best known: {mean(excess):.3%} on average, and {max(excess):.3%} at worst.")
+    print(f"\nOn average, the seeds differ by {mean(spreads):.3%}, and are {mean(gaps):.2%} over the bound.")

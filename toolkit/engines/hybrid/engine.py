@@ -41,7 +41,7 @@ KERNELS = (
 )
 MOVES_PER_BOOKING, MAX_BOOKINGS_BUDGETED = 200_000, 600  # the default budget of work
 MOVES_PER_SECOND = 2e6  # of one core, until the first round has measured it
-APART_WHILE_STRANDING = 0.3  # of the budget
+APART_WHILE_STRANDING = 0.3  # of the budget. If cargo still strands after that, the parts are joined.
 
 
 def solve_hybrid(problem: Problem, start: Ints | None, settings: Settings, control: Control) -> Outcome:

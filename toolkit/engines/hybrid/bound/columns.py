@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from toolkit.engines.compiled import int64, kernel, new_rng, routine, step
 from toolkit.engines.hybrid.bound.knapsack import Knapsack
-from toolkit.engines.hybrid.bound.master import COLUMNS, IDLE, ROW, Master, Singles, column_start, move_weight
+from toolkit.engines.hybrid.bound.master import COLUMNS, IDLE, ROW, Master, Singles, column_start, shift_weight
 from toolkit.engines.hybrid.bound.side_rows import SideRows, covers, member_coefficient, train_coefficient
 from toolkit.engines.problem import Floats, Ints
 
@@ -156,7 +156,7 @@ def restore(
         for column in range(IDLE + 1, COLUMNS):
             if weight[slot, column] > 0:
                 write_column(slots, sack, side, master, slot, column)
-                move_weight(
+                shift_weight(
                     master, slot, int64(IDLE), column, min(weight[slot, column], master.weight[slot, IDLE])
                 )
         _add_spread(sack, master, slot, spread)

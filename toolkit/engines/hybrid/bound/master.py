@@ -111,7 +111,7 @@ def _price_columns(master: Master, slot: int) -> tuple[int, int]:
 
 
 @routine
-def move_weight(master: Master, slot: int, source: int, sink: int, weight: float) -> None:
+def shift_weight(master: Master, slot: int, source: int, sink: int, weight: float) -> None:
     first, entries = entries_of(master, slot)
     lost, gained = column_start(master, slot, source), column_start(master, slot, sink)
     for entry in range(entries):
@@ -132,7 +132,7 @@ def visit(master: Master, slot: int) -> None:
             master.matrix, starts[0], starts[1], master.penalties, entries_of(master, slot)[1]
         )
         weight = master.weight[slot, source]
-        move_weight(master, slot, source, sink, weight if saving >= weight * curvature else saving / curvature)
+        shift_weight(master, slot, source, sink, weight if saving >= weight * curvature else saving / curvature)
 
 
 @routine

@@ -68,7 +68,7 @@ class SolvedNode:
     estimate: float  # of the relaxation's value, from the fractional plan. It proves nothing.
     worth: Floats  # of carrying each booking
     priced_bound: float  # the bound to which the next two belong. The node's own may be higher.
-    value: Floats  # of each slot. Its size is what reversing the sign's advice would add to the bound.
+    value: Floats  # of each slot: what running it adds to the bound, or if negative what closing it adds
     item_reduced_cost: Floats  # taking the item would add at least this
     work: int
 

@@ -20,7 +20,7 @@ from toolkit.engines.hybrid.bound.master import (
     Master,
     descend,
     least_useful_column,
-    move_weight,
+    shift_weight,
     multiplier,
     visit,
 )
@@ -113,14 +113,14 @@ def _offer_column(
     column, idle = least_useful_column(master, slot), int64(IDLE)
     weight = master.weight[slot, column]
     if weight:
-        move_weight(master, slot, column, idle, weight)
+        shift_weight(master, slot, column, idle, weight)
     for item in range(sack.start[slot], sack.start[slot + 1]):
         master.loads[item] &= ~(1 << column)
     for at in range(size):
         master.loads[prices.packed[sack.start[slot] + at]] |= 1 << column
     write_column(slots, sack, side, master, slot, column)
     if weight:
-        move_weight(master, slot, idle, column, weight)
+        shift_weight(master, slot, idle, column, weight)
 
 
 @step

@@ -16,9 +16,10 @@ AT_LEAST, AT_MOST = 1, -1
 
 
 class SideRow(NamedTuple):
-    """Its `shares` change no plan's standing: each member's own row is subtracted so many times.
+    """trains . (train runs) + elsewhere . (member rides outside the period) >= least
 
-    The row then measures empty space, and its multiplier can move without those of all its members.
+    In the master, each member's own row is subtracted from it, times the member's share. That rules out no more
+    and no less, but lets this row's multiplier move without those of all its members.
     """
 
     first: int  # the period is the slots first <= t < end

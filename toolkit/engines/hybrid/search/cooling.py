@@ -32,7 +32,7 @@ LAST_RESORT = 0.975  # any number of trains may run
 
 KEEPING_FACTOR = 1.5  # at the last resort, waiting or overloading costs at least so many shares of a train
 LAST_TEMPERATURE = 0.25  # of that at the closing
-TIMETABLE_SHARE, USUAL_RIDERS = 0.27, 9  # of the moves, but less for longer trains, which take longer to move
+TIMETABLE_SHARE, USUAL_RIDERS = 0.27, 30  # of the moves, but less for longer trains, which take longer to move
 MAX_PENALTY = 4  # per TEU, in stranding prices
 
 MAX_TRAINS_ADDED = 0.04  # as a share of the trains. They come slowly, because one is hard to empty again.
