@@ -76,7 +76,7 @@ def generated_facilities(seed: int = 1) -> dict[str, Week]:
 
 
 def on_two_seeds(seconds: float) -> Rows:
-    """Most optima are unknown. A plan's excess over one is at most its gap, and at least that over the other."""
+    """Most optima are unknown. The seeds' spread understates a plan's excess, and its gap overstates it."""
     gaps, spreads = [], []
     for name, week in generated_facilities().items():
         results = [toolkit.solve(week, seconds=seconds, seed=seed) for seed in (1, 2)]

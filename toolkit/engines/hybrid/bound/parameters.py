@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Schedule(NamedTuple):
-    """Rounds of pricing, each with some sweeps of descent. The penalty shrinks, as a share of a typical multiplier."""
+    """Rounds of pricing, each with some sweeps. The penalty shrinks, as a share of a typical multiplier."""
 
     rounds: int
     first_penalty: float

@@ -20,8 +20,8 @@ from toolkit.engines.hybrid.bound.master import (
     Master,
     descend,
     least_useful_column,
-    shift_weight,
     multiplier,
+    shift_weight,
     visit,
 )
 from toolkit.engines.hybrid.bound.side_rows import SideRows, train_coefficient
