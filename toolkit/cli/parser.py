@@ -100,6 +100,11 @@ def _parser() -> argparse.ArgumentParser:
     for each in (weekly, schedule):
         each.add_argument("path", metavar="INBOX", type=Path, help="the folder in which exports arrive")
         each.add_argument("--notify", metavar="FILE", type=_address_file, help=NOTIFY_HELP)
+        each.add_argument(
+            "--carry-over",
+            action="store_true",
+            help="begin where the last published week ended: its stranded boxes, its sets and its last trains",
+        )
     weekly.add_argument(
         "--due",
         type=_day,

@@ -27,6 +27,17 @@ class Placement(NamedTuple):
     teu: int | None = None  # how much of the lot. It counts only where the lot has several placements.
 
 
+class PlanRow(NamedTuple):
+    """A placement, with what else a plan's file says of it. Its booking may have changed since."""
+
+    booking: str
+    departure: datetime | None
+    container: str = ""
+    teu: int | None = None
+    route: str = ""
+    customer: str = ""
+
+
 @dataclass(frozen=True)
 class Plan:
     """A train runs if it has cargo or is committed. Where the service has sets, `sets` lists every train."""

@@ -1,16 +1,18 @@
 """A week to plan: the service's rules laid over the calendar, and the bookings."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from html import escape
-from typing import Any
+from typing import Any, TypeVar
 
 from toolkit.model.booking import Booking, Lot
+from toolkit.model.carry_over import CarryOver
 from toolkit.model.changes import merged, nested, without_none
+from toolkit.model.delays import Delay
 from toolkit.model.findings import refusal
 from toolkit.model.loads import KILOGRAMS, TEU, Load, Room, total
 from toolkit.model.oversize import parts_of
@@ -24,6 +26,8 @@ from toolkit.model.slots import SlotOverride, room_of
 from toolkit.model.units import Cents, count, long_date
 from toolkit.model.wishes import Wishes
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True, repr=False)
 class Week(Wishes):
@@ -34,6 +38,8 @@ class Week(Wishes):
     reading: Reading = field(default_factory=Reading, compare=False)
     now: datetime = datetime.min  # of a re-plan. Before it, only committed trains run.
     export: "Week | None" = field(default=None, compare=False)  # what a re-plan was given
+    delays: tuple[Delay, ...] = field(default=(), compare=False)  # which its bookings' times include
+    carry_over: CarryOver | None = None  # which its bookings and sets include
 
     def __post_init__(self) -> None:
         require_modest_service(self.service)
@@ -83,6 +89,13 @@ class Week(Wishes):
         length = count(hours, "hour") if hours % 24 else count(hours // 24, "day")
         span = "week of" if hours == 168 else f"{length} from"
         return f"{self.service.name}, {span} {long_date(self.start)}"
+
+    def remembered(self, function: "Callable[[Week], T]") -> T:
+        """`function(self)`, worked out once."""
+        key = f"{function.__module__}.{function.__name__}"
+        if key not in vars(self):
+            vars(self)[key] = function(self)
+        return vars(self)[key]
 
     def load(self, lot: Lot, teu: int | None = None) -> Load:
         """Of so many TEU of a lot, or of all of it."""

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from toolkit.io.outputs.plans import PlanRow
 from toolkit.model.booking import Lot
+from toolkit.model.plan import PlanRow
 from toolkit.model.week import Week
-from toolkit.planning.matching import Match, matched, rows_of
+from toolkit.planning.matching import Match, matched
 from toolkit.planning.pieces import Piece, pieces_of
 from toolkit.solving.frames import TIME, typed_table
 from toolkit.solving.result import Result
@@ -36,7 +36,7 @@ def changes(before: Result | Iterable[PlanRow], after: Result) -> pd.DataFrame:
     `teu` is how much the change concerns. It is negative where a row has shrunk.
     """
     week, placed = after.week, after.full_plan.by_booking()
-    matches, gone = matched(week, rows_of(before) if isinstance(before, Result) else before)
+    matches, gone = matched(week, before.rows if isinstance(before, Result) else before)
     wholes = {row.booking: row.departure for row in gone} if week.service.bookings.split_oversize else {}
     rows, split = list[Row](), set[str]()
     for match in matches:

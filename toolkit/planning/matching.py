@@ -4,14 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-import pandas as pd
-
-from toolkit.io.outputs.plans import PlanRow
 from toolkit.model.booking import Booking, Lot
-from toolkit.model.plan import Placement
+from toolkit.model.plan import Placement, PlanRow
 from toolkit.model.week import Week
 from toolkit.planning.pieces import Piece, Share
-from toolkit.solving.result import Result
 
 
 @dataclass
@@ -35,23 +31,13 @@ class Match:
         ]
 
 
-def rows_of(result: Result) -> list[PlanRow]:
-    """What its plan.csv says."""
-    if not (result.week.is_railway and result.verdict):
-        return [PlanRow(booking, departure) for booking, departure in result.plan.items()]
-    table = result.bookings.reindex(columns=PlanRow._fields, fill_value="")
-    return [PlanRow(name, _time(time), *rest) for name, time, *rest in table.itertuples(index=False)]
-
-
-def _time(cell: pd.Timestamp) -> datetime | None:
-    return None if pd.isna(cell) else cell.to_pydatetime()
-
-
 def matched(week: Week, rows: Iterable[PlanRow]) -> tuple[list[Match], list[PlanRow]]:
     """A match for each booking, and the rows of bookings that have gone, or gone to another route."""
     routes = {booking.id: week.route(booking.route).name for booking in week.bookings}
     by_booking, gone = dict[str, list[PlanRow]](), list[PlanRow]()
     for row in rows:
+        if row.booking in routes and not week.is_railway:
+            row = row._replace(teu=None)  # a corridor's booking travels whole, whatever its size
         is_booked = row.booking in routes and (
             not routes[row.booking] or row.route in ("", routes[row.booking])
         )

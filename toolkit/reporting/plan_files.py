@@ -71,6 +71,7 @@ def _record(result: Result, extras: Mapping[str, Any]) -> dict[str, Any]:
         "written": datetime.now().isoformat(timespec="seconds"),
         "settings": result.settings.model_dump(),
         **extras,
+        "record": result.record.values(),
         "history": result.history[::-1][:: len(result.history) // MOST_HISTORY + 1][::-1],
     }
 

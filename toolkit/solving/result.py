@@ -1,6 +1,6 @@
 """A checked plan, and its tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -9,18 +9,22 @@ import pandas as pd
 
 from toolkit.checker import Verdict
 from toolkit.engines.settings import Settings
+from toolkit.io.outputs.plan_records import PlanRecord
 from toolkit.io.outputs.trains import attach_trains
-from toolkit.model.plan import Departures, Plan
+from toolkit.model.plan import Departures, Plan, PlanRow
+from toolkit.model.standing import Standing
 from toolkit.model.units import count, money, percent_at_most
 from toolkit.model.week import Week
 from toolkit.solving.booking_table import booking_table
+from toolkit.solving.columns import booking_columns
 from toolkit.solving.doubts import doubts
-from toolkit.solving.train_table import train_table
+from toolkit.solving.frames import none_for_missing
+from toolkit.solving.train_table import routes_of, train_table
 
 if TYPE_CHECKING:
     from toolkit.engines.cls.trace import Trace
 
-Status = Literal["optimal", "feasible", "incomplete", "no_plan"]
+Status = Literal["optimal", "feasible", "incomplete", "breaks_rules", "no_plan"]
 TROUBLED = ("incomplete", "no_plan")
 
 
@@ -63,6 +67,7 @@ class Result:
     stopped: bool = False  # by Ctrl-C, an interrupt or `stop`
     trace: "Trace | None" = None
     stranded_bound: int = 0  # no plan strands fewer TEU
+    standing: Standing = field(default_factory=Standing)
 
     @cached_property
     def plan(self) -> Departures:
@@ -73,13 +78,21 @@ class Result:
     def status(self) -> Status:
         if self.verdict is None:
             return "no_plan"
+        if self.verdict.breaches:
+            return "breaks_rules"
         if self.verdict.stranded_teu:
             return "incomplete"
         return "optimal" if self.lower_bound == self.total_cost else "feasible"
 
     @property
     def needs_a_person(self) -> bool:
-        return self.status in TROUBLED or bool(self.week.reading.alarms)
+        return self.verdict is None or bool(self.stranded_teu or self.unaccepted or self.week.reading.alarms)
+
+    @property
+    def unaccepted(self) -> list[str]:
+        """The faults that the planner has not accepted. Only her own edits can make any."""
+        faults = self.verdict.faults if self.verdict else ()
+        return [sentence for sentence in faults if self.standing.reason_for(sentence) is None]
 
     @property
     def total_cost(self) -> float | None:
@@ -109,6 +122,22 @@ class Result:
     @cached_property
     def trains(self) -> pd.DataFrame:
         return train_table(self.week, self.verdict.running if self.verdict else {}, self.bookings)
+
+    @cached_property
+    def rows(self) -> list[PlanRow]:
+        """What its plan.csv says."""
+        if self.verdict is None:
+            return []
+        table = self.bookings.assign(route=routes_of(self.week, self.bookings))
+        if "container" not in booking_columns(self.week):  # a column of that name is then the user's own
+            table = table.assign(container="")
+        cells = none_for_missing(table[list(PlanRow._fields)]).itertuples(index=False)
+        return [PlanRow(name, time and time.to_pydatetime(), *rest) for name, time, *rest in cells]
+
+    @cached_property
+    def record(self) -> PlanRecord:
+        trains = {train: working.set for train, working in (self.verdict or Verdict()).running.items()}
+        return PlanRecord.of(self.week, self.rows, trains, self.standing)
 
     @cached_property
     def summary(self) -> dict[str, Any]:

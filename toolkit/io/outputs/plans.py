@@ -3,7 +3,6 @@
 from collections import Counter
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -22,7 +21,7 @@ from toolkit.io.tabular.numbers import Numbers
 from toolkit.io.tabular.sheet import Sheet
 from toolkit.io.tabular.table import Table
 from toolkit.model.findings import refusal
-from toolkit.model.plan import Departures, Placement, Plan, TrainId
+from toolkit.model.plan import Departures, Placement, Plan, PlanRow, TrainId
 from toolkit.model.week import Week
 
 PLAN_FILE, PLAN_SHEET = "plan.csv", "Bookings by train"
@@ -32,17 +31,6 @@ PIECE_COLUMNS = (
 )
 DESCRIBING_COLUMNS = (Column("route", "The booking's."), Column("customer", "Whose booking it is."))
 PlanSource = str | Path | pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame] | Departures | Plan
-
-
-class PlanRow(NamedTuple):
-    """A placement, with what else a railway's plan says of it. Its booking may have changed since."""
-
-    booking: str
-    departure: datetime | None
-    container: str = ""
-    teu: int | None = None
-    route: str = ""
-    customer: str = ""
 
 
 def plan_csvs(week: Week, bookings: pd.DataFrame, running: pd.DataFrame, prefix: str = "") -> dict[str, bytes]:

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any, Self
 
 from toolkit.io.outputs.fingerprints import fingerprint
-from toolkit.io.outputs.plans import PlanRow, PlanSource, read_plan, read_rows
+from toolkit.io.outputs.plans import PlanSource, read_plan, read_rows
 from toolkit.io.outputs.summaries import summary_beside
 from toolkit.io.outputs.trains import read_sets, trains_beside
 from toolkit.model.findings import refusal
-from toolkit.model.plan import TrainId
+from toolkit.model.plan import PlanRow, TrainId
 from toolkit.model.units import HOUR, long_date, when
 from toolkit.model.week import Week
-from toolkit.planning.matching import Match, matched, rows_of
+from toolkit.planning.matching import Match, matched
 from toolkit.solving.result import Result
 
 SAME_WEEK = "Check that the plan and the export are for the same week."
@@ -33,7 +33,7 @@ class Published:
     @classmethod
     def read(cls, source: Result | PlanSource, week: Week, now: datetime) -> Self:
         name = source if isinstance(source, str | Path) else "published plan"
-        rows = rows_of(source) if isinstance(source, Result) else read_rows(source, week)
+        rows = source.rows if isinstance(source, Result) else read_rows(source, week)
         _require_each_box_once(name, rows, week)
         loaded = set(_loaded_trains(name, rows, week))
         if isinstance(source, Result):

@@ -41,6 +41,7 @@ def workbook_bytes(report: Briefing) -> bytes:
         _labelled(writer, "Customers to call", report.calls)
         _labelled(writer, "Data problems", data_problems(result.week))
         writer.long_texts()
+        writer.imprint(result.record)
     return file.getvalue()
 
 

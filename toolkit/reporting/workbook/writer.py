@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from toolkit.io.outputs.plan_records import PlanRecord
 from toolkit.model.labels import SHARES, label
 
 WIDEST = 60
@@ -75,6 +76,9 @@ class Writer:
         ]
         if pieces:
             self.table(LONG_TEXTS, pd.DataFrame(pieces), ["Number", "Text, in order"])
+
+    def imprint(self, record: PlanRecord) -> None:
+        """Comes last."""
 
     def cell(self, sheet: Any, row: int, position: int, name: str, value: Any) -> None:
         if pd.isna(value) or value == "":
