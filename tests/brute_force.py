@@ -277,6 +277,7 @@ def _rates(service, departures, booking):
         is_allowed = (
             train.route == route.name
             and each.takes_cargo
+            and not booking.by_road
             and booking.pinned in (None, leaves)
             and (booking.ready is None or booking.ready + route.load_minutes * MINUTE <= leaves)
             and (booking.deadline is None or leaves <= booking.deadline)

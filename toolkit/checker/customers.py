@@ -31,6 +31,8 @@ def objection(service: Service, booking: Booking, departure: datetime, terms: Te
     """Why the booking may not leave then, or nothing."""
     if departure in booking.departed:
         return ""
+    if booking.by_road:
+        return "it is pinned to the road"
     if booking.pinned and departure != booking.pinned:
         return f"it is pinned to {when(booking.pinned)}"
     if booking.ready and departure < booking.ready + (loading := terms.route.load_minutes * MINUTE):

@@ -72,6 +72,7 @@ class Booking:
     splittable: bool = True  # where the service splits at all
     itemised: tuple[Lot, ...] = ()  # its rows, where the service needs more than their TEU
     departed: tuple[datetime, ...] = ()  # in a re-plan, when boxes of it left. No rule can object to those.
+    by_road: bool = False  # it is pinned to the road, and may take no train
 
     @property
     def lots(self) -> tuple[Lot, ...]:

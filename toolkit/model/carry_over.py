@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from pydantic import Field
+
 from toolkit.model.plan import TrainId
 from toolkit.model.standing import Stored
 
@@ -11,7 +13,7 @@ if TYPE_CHECKING:
 
 class CarryOver(Stored):
     source: str = ""  # the name of the report's folder
-    rolled: dict[str, int] = {}  # by booking, how many weeks it has been carried into
+    rolled: dict[str, int] = Field(default_factory=dict)  # by booking, how many weeks it has been carried into
     notes: tuple[str, ...] = ()  # what a reader must know of it, such as a cut-off that has passed
     trains: tuple[TrainId, ...] = ()  # its last departures, which count against limits
 

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Protocol
 
 from toolkit.model.booking import Booking
+from toolkit.model.delays import delayed_again, undelayed
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.plan import TrainId
 from toolkit.model.railway import Path
@@ -63,14 +64,16 @@ def _read_again(week: "Week", service: Service, start: datetime, source: str) ->
         cause = Finding(source, "With this change the week cannot be read:")
         raise InputError(cause, *error.findings, warnings=error.warnings) from None
     now = replace(origin, service=service, booked=fresh.booked, overrides=fresh.overrides)
-    return replace(
+    export = replace(
         week,
         service=service,
         start=start,
-        booked=_merged(week.booked, origin.booked, fresh.booked, source),
+        delays=(),
+        booked=_merged(undelayed(week).booked, origin.booked, fresh.booked, source),
         overrides=fresh.overrides if week.overrides == origin.overrides else week.overrides,
         reading=replace(fresh.reading, origin=now),
     )
+    return delayed_again(export, week.delays)
 
 
 def _reads_otherwise(service: Service, before: Service) -> bool:

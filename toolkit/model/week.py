@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from toolkit.model.booking import Booking, Lot
 from toolkit.model.carry_over import CarryOver
 from toolkit.model.changes import merged, nested, without_none
-from toolkit.model.delays import Delay
+from toolkit.model.delays import Delay, delayed
 from toolkit.model.findings import refusal
 from toolkit.model.loads import KILOGRAMS, TEU, Load, Room, total
 from toolkit.model.oversize import parts_of
@@ -40,6 +40,8 @@ class Week(Wishes):
     export: "Week | None" = field(default=None, compare=False)  # what a re-plan was given
     delays: tuple[Delay, ...] = field(default=(), compare=False)  # which its bookings' times include
     carry_over: CarryOver | None = None  # which its bookings and sets include
+    # The keys of delays that were set to 0, which a plan's record must not bring back.
+    ended_delays: frozenset[tuple[str, str]] = field(default=frozenset(), compare=False)
 
     def __post_init__(self) -> None:
         require_modest_service(self.service)
@@ -118,6 +120,15 @@ class Week(Wishes):
         """
         service = Service.parse(without_none(merged(self.service.values(), nested(changes))), source)
         return under_service(self, service, "start" in changes, source)
+
+    def delayed(self, column: str, value: str, hours: float) -> "Week":
+        """A copy in which every booking with this value in this column is so many hours later.
+
+        Its windows, ready time, deadline, cut-off and listed departures all move. A pin that no longer holds is
+        released, with a warning in `reading`. Hours count from the export, so a second figure for the same
+        column and value replaces the first, and 0 ends the delay.
+        """
+        return delayed(self, column, value, hours)
 
     def with_reading(self, reading: Reading) -> "Week":
         """Nothing rests on the reading, so the copy needs no checks."""

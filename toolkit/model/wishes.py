@@ -50,7 +50,20 @@ class Wishes(Calendar):
         taken = (self.slots_in(Window(time, time), booking.route) for time in booking.departed)
         return [*taken, *self._allowed(booking)]
 
+    def pin_holds(self, booking: Booking) -> bool:
+        """Whether its own times allow the departure that it is pinned to, which may be in another week."""
+        if not (pin := booking.pinned):
+            return True
+        if self.start <= pin < self.end:
+            return bool(self.reach(booking))
+        windows = self.windows(booking)
+        in_a_window = pin in booking.listed if booking.listed else any(each.holds(pin) for each in windows)
+        is_a_time = not pin.second and (self.service.has_paths or not pin.minute)
+        return in_a_window and is_a_time and (booking.ready or pin) <= pin <= (booking.deadline or pin)
+
     def _allowed(self, booking: Booking) -> list[range]:
+        if booking.by_road:
+            return []
         windows = self.windows(booking) if booking.listed is None else (Window(t, t) for t in booking.listed)
         ready = self._loaded(booking, booking.ready) if booking.ready else datetime.min
         opens = max(ready, booking.pinned or datetime.min)

@@ -84,7 +84,7 @@ def changed_week(week: Week, changes: Mapping[str, Any], source: str = "scenario
     if "limits" in values and len(set(names)) < len(names):
         log.warning(f'{source}: Two limits share a name, and both apply. To edit one, use change."its name".')
     under = _with_more_routes if len(week.service.routes) <= 1 < len(service.routes) else under_service
-    week = with_demand(under(week, service, "start" in values, source), actions.demand)
+    week = with_demand(_off_a_lost_road(under(week, service, "start" in values, source)), actions.demand)
     return on_fixed_timetable(week) if actions.fixed_timetable else week
 
 
@@ -101,6 +101,13 @@ def _changed_service(service: Service, changes: Values, actions: _Actions, sourc
     require_some_left(values, edited, source)
     # With its last railway rule switched off, the bookings must still be read as a railway's.
     return edited | {"format": 2} if service.is_format_2 else edited
+
+
+def _off_a_lost_road(week: Week) -> Week:
+    """A pin to a road that the scenario takes away would strand its booking, so it is released."""
+    lost = {each.id for each in week.booked if each.by_road and week.road_price(each) is None}
+    booked = tuple(replace(each, by_road=False) if each.id in lost else each for each in week.booked)
+    return replace(week, booked=booked) if lost else week
 
 
 def _with_more_routes(week: Week, service: Service, is_moved: bool, source: str) -> Week:

@@ -85,9 +85,8 @@ def lost_bookings(week: Week) -> pd.DataFrame:
         )
         if closed := len(week.wishes(booking)) - fates.total():
             fates["closed"] = closed
-        why = (
-            ", ".join(f"{fate} ({slots})" for fate, slots in fates.most_common()) or "it accepts none this week"
-        )
+        none = "it is pinned to the road" if booking.by_road else "it accepts none this week"
+        why = ", ".join(f"{fate} ({slots})" for fate, slots in fates.most_common()) or none
         rows.append((booking.id, booking.teu, why, "stranded" if week.road_price(booking) is None else "road"))
     return typed_table(rows, {"booking": "str", "teu": "int64", "its_slots": "str", "ends_up": "str"})
 

@@ -11,6 +11,7 @@ from toolkit.io.inputs.reach import busiest_monday, warn_of_clock_change, wrong_
 from toolkit.io.inputs.slots import listed_bookings, question_options, read_options, read_slots
 from toolkit.io.tabular.locating import find_table
 from toolkit.io.tabular.sheet import Sheet
+from toolkit.io.tabular.table import Row
 from toolkit.model.booking import Booking
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.reading import Reading
@@ -77,7 +78,9 @@ def _that_hold_up(week: Week, bookings: list[Booking], reader: BookingReader) ->
     slot = "a path of its route" if week.service.has_paths else "a whole hour"
     limits = f"its windows, its ready time and its deadline{' or cut-off' if week.service.routes else ''}"
     for booking in bookings:
-        if booking.pinned and not _may_leave(week, booking, booking.pinned):
+        if booking.by_road:
+            _require_a_road(week, booking, reader.rows[booking.id][0])
+        if not week.pin_holds(booking):
             message = "This is not one of the booking's allowed departures."
             reader.rows[booking.id][0].reject("pinned", message, f"Pin it to {slot} within {limits}.")
     for earlier, later in boxes_in_two_places(week, bookings, reader.rows):
@@ -93,10 +96,9 @@ def _that_hold_up(week: Week, bookings: list[Booking], reader: BookingReader) ->
     return [booking for booking in bookings if booking.id not in reader.skipped_bookings]
 
 
-def _may_leave(week: Week, booking: Booking, pin: datetime) -> bool:
-    """A pin in another week is no fault of the row."""
-    if week.start <= pin < week.end:
-        return bool(week.reach(booking))
-    in_a_window = pin in booking.listed if booking.listed else any(w.holds(pin) for w in week.windows(booking))
-    is_a_time = not pin.second and (week.service.has_paths or not pin.minute)
-    return in_a_window and is_a_time and (booking.ready or pin) <= pin <= (booking.deadline or pin)
+def _require_a_road(week: Week, booking: Booking, row: Row) -> None:
+    if booking.must_go:
+        row.reject("pinned", "It is pinned to the road, and must_go rules the road out.", "Clear one of them.")
+    elif week.road_price(booking) is None:
+        fix = "Give it a road_cost, or set cost_per_teu under [road] in the service."
+        row.reject("pinned", "It is pinned to the road, and has no road price.", fix)

@@ -112,7 +112,8 @@ BOOKING_COLUMNS = (
     ),
     _column(
         "pinned",
-        "One of its allowed departures: it takes that train and no other.",
+        "One of its allowed departures: it takes that train and no other. "
+        "Or road: it goes by road whatever that costs, and needs a road price.",
         "pin, pinned to",
         is_time=True,
     ),

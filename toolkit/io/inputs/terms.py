@@ -18,6 +18,7 @@ from toolkit.model.findings import suggest
 from toolkit.model.service import Service
 from toolkit.model.units import HOUR, Cents
 
+ROAD = "road"  # as a pin
 NO_WINDOW = "A booking with a ready time and no preferred window"
 OPEN_ENDED = "A booking with no preferred window prefers its ready time, and may take any later departure."
 COLUMNS_OF = {  # each term, and the columns that give it. The alternative windows come on top.
@@ -25,6 +26,7 @@ COLUMNS_OF = {  # each term, and the columns that give it. The alternative windo
     "ready": ("ready",),
     "preferred": ("preferred_from", "preferred_to"),
     "splittable": ("split",),
+    "by_road": ("pinned",),
     **{
         term: (term,)
         for term in ("customer", "cargo", "deadline", "arrive_by", "road_cost", "must_go", "pinned")
@@ -93,6 +95,7 @@ class TermsReader:
         alternatives = tuple(filter(None, (self._window(row, window) for window in self._times.alternatives)))
         is_listed = name in self._listed
         is_open_ended = not is_listed and self._is_open_ended(row)
+        by_road = row.text("pinned").casefold() == ROAD
         booking = Booking(
             id=name,
             teu=0,
@@ -104,7 +107,8 @@ class TermsReader:
             deadline=self.dates.closing(row, "deadline"),
             road_cost=self._road_cost(row),
             must_go=bool(row.read("must_go", yes_or_no)),
-            pinned=self.dates.departure(row, "pinned"),
+            pinned=None if by_road else self.dates.departure(row, "pinned"),
+            by_road=by_road,
             route=self._routing.read(row),
             arrive_by=self.dates.closing(row, "arrive_by"),
             splittable=row.read("split", yes_or_no) is not False,

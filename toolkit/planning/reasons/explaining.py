@@ -96,6 +96,8 @@ class Explainer:
     def explain(self, piece: Piece) -> Explanation:
         if piece.departure:
             return self._on_another_train(piece)
+        if piece.booking.by_road:
+            return _pinned_to_the_road(piece)
         explanation = self._off_rail(piece)
         if cause := self._obstacles.need_to_split(piece):
             return explanation._replace(reason=f"{sentence(cause)} {explanation.reason}")
@@ -171,6 +173,13 @@ class Explainer:
 
     def _money(self, amount: Cents) -> str:
         return money(amount / 100, self._week.service.currency)
+
+
+def _pinned_to_the_road(piece: Piece) -> Explanation:
+    if piece.road_price is not None:
+        return Explanation(PINNED, "It is pinned to the road.")
+    step = Step("give it a road price (road_cost), or lift its pin")
+    return Explanation(PINNED, "It is pinned to the road, and has no road price.", [step])
 
 
 def _steps(remedy: Remedy | None) -> list[Step]:

@@ -52,7 +52,7 @@ def _whether_one_exists(result: Result, problem: Problem) -> str:
     for seed in range(settings.seed + 1, settings.seed + 1 + OTHER_SEEDS):
         if solved_again(result, seed=seed).verdict:
             return f"Such a plan exists, for seed {seed} finds one. This run was unlucky."
-    all_by_rail = replace(week, booked=tuple(replace(booking, must_go=True) for booking in week.booked))
+    all_by_rail = replace(week, booked=tuple(replace(b, must_go=True, by_road=False) for b in week.booked))
     stranded = solve(all_by_rail, effort=HYBRID_EFFORT).stranded_teu or 0
     left = stranded - int(problem.teu[~problem.placeable].sum())
     others = f"The next {OTHER_SEEDS} seeds fail too"
