@@ -2,6 +2,8 @@ from .io.inputs.loading import load_week as load_week
 from .io.inputs.loading import week_from_frames as week_from_frames
 from .model.findings import InputError as InputError
 from .model.week import Week as Week
+from .planning.drafts import Draft as Draft
+from .planning.drafts import check_plan as check_plan
 from .planning.problems import contradictions as contradictions
 from .planning.reasons import explain as explain
 from .planning.replanning import replan as replan
@@ -12,7 +14,6 @@ from .samples.bundled import sample as sample
 from .samples.generator import generate_week as generate_week
 from .samples.railways.generator import generate_railway as generate_railway
 from .solving.result import Result as Result
-from .solving.solve import check_plan as check_plan
 from .solving.solve import solve as solve
 from .studies.comparison import compare as compare
 from .studies.comparison import sweep as sweep

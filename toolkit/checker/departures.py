@@ -24,6 +24,9 @@ class Terms(NamedTuple):
     closure: str
     committed: bool
     set: str | None  # the only one that may work it
+    handover: tuple[str, datetime]  # where and when its set is next free
+    has_left: bool  # what it did is a fact, and never a fault
+    is_ad_hoc: bool
 
 
 def room_in(figures: Figures) -> dict[str, int]:
@@ -58,19 +61,25 @@ class Offer:
         trains = (self.train(*train) for train, own in self._week.overrides.items() if own.status)
         return [train for train in trains if (terms := self.terms(train)) and terms.committed]
 
+    def excused(self) -> set[TrainId]:
+        """The trains that count towards the limits but cannot break one, with those of the week before."""
+        earlier = self._week.carry_over.trains if self._week.carry_over else ()
+        return {*earlier, *(train for train, own in self._week.overrides.items() if own.is_excused)}
+
     def terms(self, train: TrainId) -> Terms | None:
         """None if no train can leave then on that route."""
         if train not in self._known:
             leaves, route = train.departure, self._routes.get(train.route)
             path = self._paths.get((train.route, DAYS[leaves.weekday()], leaves.time()))
             is_held = path is not None if self._service.has_paths else leaves.time() == time(leaves.hour)
+            is_held |= train in self._week.overrides and self._week.overrides[train].is_ad_hoc
             in_week = timedelta() <= leaves - self._week.start < timedelta(hours=self._service.hours)
             self._known[train] = self._terms(train, route, path) if route and is_held and in_week else None
         return self._known[train]
 
     def objection(self, train: TrainId) -> str:
         """Why nothing may leave then, or nothing."""
-        if (terms := self.terms(train)) is None:
+        if (terms := self.terms(train)) is None or (terms.is_ad_hoc and terms.closure):
             return f"no {'path' if self._service.has_paths else 'slot'} of this week is at that time"
         if terms.closure:
             return f"the slot is closed ({terms.closure})"
@@ -92,7 +101,19 @@ class Offer:
         closure = self._closure(train, own)
         committed = own.status == "departed" or (own.status == "committed" and not (closure and service.sets))
         arrival = train.departure + timedelta(minutes=minutes)
-        return Terms(route, cost, 0 if committed else min_load, stated, arrival, closure, committed, own.set)
+        return Terms(
+            route,
+            cost,
+            0 if committed else min_load,
+            stated,
+            arrival,
+            closure,
+            committed,
+            own.set,
+            handover=own.handover or (route.destination, arrival + timedelta(minutes=route.turn_minutes)),
+            has_left=committed and train.departure < self._week.now,
+            is_ad_hoc=own.is_ad_hoc,
+        )
 
     def _closure(self, train: TrainId, own: SlotOverride) -> str:
         if own.status == "departed":

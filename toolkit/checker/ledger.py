@@ -1,6 +1,7 @@
 """Enters a plan piece by piece, and then judges the trains."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -55,16 +56,16 @@ class Checker:
 
     def check_moves(
         self,
-        legal: Verdict,
+        before: Verdict,
         moves: Iterable[Move | Reshare],
         sets: Mapping[TrainId, str | None] | None = None,
         waived: TrainId | None = None,
     ) -> Verdict:
-        """The verdict on a legal plan after a few moves.
+        """The verdict on a plan after a few moves. Of its faults, it has those of what the moves touch.
 
         `sets` gives trains another set, or with None takes theirs away. `waived` needs no minimum load.
         """
-        ledger = _Ledger(self._week, self._offer, legal)
+        ledger = _Ledger(self._week, self._offer, replace(before, breaches=()))
         for booking, old, new in moves:
             for place, times in ((old, -1), (new, 1)):
                 ledger.enter(
@@ -84,7 +85,6 @@ class _Ledger:
         self._split_cost = None if rules.split_cost is None else cents(rules.split_cost)
         self._boarded: dict[TrainId, Tally] = {}
         self._sets: dict[TrainId, str] = {}
-        self._gone: set[TrainId] = set()  # what these carried is a fact, and never a fault
         self._faults = list(opening.breaches)
         self._road, self._dissatisfaction = opening.road_cents, opening.dissatisfaction_cents
         self._splitting = opening.split_cents
@@ -123,6 +123,7 @@ class _Ledger:
             if objection := self._offer.objection(train):
                 sentence = f"No train can leave on {train}: {objection}."
                 self._faults.append(Fault(FaultKind.NO_DEPARTURE, sentence, train=train))
+            if self._offer.terms(train) is None:
                 continue
             self.touch(train)
             self._sets[train] = name or ""
@@ -139,12 +140,13 @@ class _Ledger:
             working = Working(load, self._sets.get(train, before.set if before else ""))
             if working.teu or working.set or terms.committed:
                 running[train] = working
-            if train in running and train not in self._gone:
-                self._faults += load_faults(self._service, train, terms, working, train == waived)
+            if train in running and not terms.has_left:
+                is_waived = train == waived or bool(terms.closure)  # which has a graver fault
+                self._faults += load_faults(self._service, train, terms, working, is_waived)
             train_cents += terms.cost * ((train in running) - (before is not None))
         has_new_trains = any(train not in self._opening.running for train in self._boarded)
         if self._service.limits and has_new_trains:
-            self._faults += limit_faults(self._service, running)
+            self._faults += limit_faults(self._service, running, self._offer.excused())
         if self._service.sets and (is_whole_plan or has_new_trains or self._sets):
             self._faults += set_faults(self._service, self._offer, running)
         costs = train_cents, self._road, self._dissatisfaction, self._splitting
@@ -158,16 +160,20 @@ class _Ledger:
         return price is not None
 
     def _board(self, booking: Booking, train: TrainId, load: Load, times: int) -> None:
+        """Cargo that may not be there is aboard all the same, since a planner may accept the fault."""
         service, terms = self._service, self._offer.terms(train)
         kind, objection = FaultKind.NO_DEPARTURE, self._offer.objection(train)
         if terms and not objection:
             kind, objection = FaultKind.TIMING, customers.objection(service, booking, train.departure, terms)
-        if objection or not terms:
+            if terms.has_left and train.departure not in booking.departed:
+                objection = "that train has left"
+        if objection:
             sentence = f"{booking.id} cannot leave on {when(train.departure)}: {objection}."
             self._faults.append(Fault(kind, sentence, booking.id, train))
+        if terms is None:
             return
         add_to(self.touch(train), load, times)
-        if train.departure in booking.departed:
-            self._gone.add(train)
+        if booking.listed is not None and train.departure not in booking.listed:
+            booking = replace(booking, listed={train.departure: max(booking.listed.values())})
         price = customers.dissatisfaction(service, terms.route, booking, train.departure, int(load[TEU]))
         self._dissatisfaction += times * price

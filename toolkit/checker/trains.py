@@ -2,17 +2,18 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from datetime import datetime, timedelta
 from fractions import Fraction
 
 from toolkit.checker.departures import Offer, Terms, room_in
 from toolkit.checker.verdict import Fault, FaultKind, Working
+from toolkit.model.fields import MOST_HOURS
 from toolkit.model.loads import KILOGRAMS, TEU, Room, in_words
 from toolkit.model.plan import TrainId
 from toolkit.model.railway import TrainSet
 from toolkit.model.service import Limit, Service
-from toolkit.model.units import count, short_date, when
+from toolkit.model.units import count, midnight, short_date, when
 
 GRAM = Fraction(1, 1000)  # boxes that share a row's weight are not told apart more finely
 
@@ -42,32 +43,29 @@ def _kind(service: Service, train_set: TrainSet) -> dict[str, int]:
     return room_in(service.train) | room_in(train_set)
 
 
-def limit_faults(service: Service, trains: Iterable[TrainId]) -> Iterator[Fault]:
-    in_order = sorted(trains)
+def limit_faults(service: Service, trains: Iterable[TrainId], excused: Set[TrainId]) -> Iterator[Fault]:
+    in_order = sorted({*trains, *excused})
     for limit in service.limits:
         own = [train for train in in_order if limit.routes is None or train.route in limit.routes]
         name = f"The limit {limit.name!r}" if limit.name else "A limit"
-        for train, excess in _overruns(limit, own, service.hours):
+        for train, excess in _overruns(limit, own, excused):
             yield Fault(FaultKind.LIMIT, f"{name} allows {count(limit.trains, 'train')} {excess}.", train=train)
 
 
-def _overruns(limit: Limit, trains: list[TrainId], horizon: int) -> Iterator[tuple[TrainId, str]]:
-    """The last train of each span that has too many, and the span in words."""
+def _overruns(limit: Limit, trains: list[TrainId], excused: Set[TrainId]) -> Iterator[tuple[TrainId, str]]:
+    """The last train without an excuse in each span that has too many, and the span in words."""
     departures = [train.departure for train in trains]
-    if limit.hours is None:
-        last_of_day = {train.departure.date(): train for train in trains}
-        for day, number in Counter(departure.date() for departure in departures).items():
-            if number > limit.trains:
-                yield last_of_day[day], f"a day, and {short_date(day)} has {number}"
-        return
-    span = timedelta(hours=min(limit.hours, horizon))
-    for first in dict.fromkeys(departures):
-        begin, end = bisect_left(departures, first), bisect_left(departures, first + span)
-        if end - begin > limit.trains:
-            yield (
-                trains[end - 1],
-                f"in {limit.hours} h, and the {limit.hours} h from {when(first)} have {end - begin}",
-            )
+    span = timedelta(hours=min(limit.hours or 24, MOST_HOURS))
+    for first in dict.fromkeys(departures if limit.hours else map(midnight, departures)):
+        inside = trains[bisect_left(departures, first) : bisect_left(departures, first + span)]
+        if len(inside) > limit.trains and (culprits := [train for train in inside if train not in excused]):
+            if limit.hours:
+                yield (
+                    culprits[-1],
+                    f"in {limit.hours} h, and the {limit.hours} h from {when(first)} have {len(inside)}",
+                )
+            else:
+                yield culprits[-1], f"a day, and {short_date(first)} has {len(inside)}"
 
 
 def set_faults(service: Service, offer: Offer, running: Mapping[TrainId, Working]) -> Iterator[Fault]:
@@ -79,9 +77,9 @@ def set_faults(service: Service, offer: Offer, running: Mapping[TrainId, Working
             lacks = f"is worked by {name!r}, which is no set of the service" if name else "has no set"
             yield Fault(FaultKind.SET, f"The train on {train} {lacks}.", train=train)
             continue
-        if objection := _set_objection(name, *whereabouts[name], train, terms):
+        if not terms.has_left and (objection := _set_objection(name, *whereabouts[name], train, terms)):
             yield Fault(FaultKind.SET, f"{name} cannot work the train on {train}: {objection}.", train=train)
-        whereabouts[name] = terms.route.destination, terms.arrival + timedelta(minutes=terms.route.turn_minutes)
+        whereabouts[name] = terms.handover
     if service.sets_end_as_begun:
         yield from _imbalances(service, {name: terminal for name, (terminal, _) in whereabouts.items()})
 

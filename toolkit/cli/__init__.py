@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from toolkit.cli import commands, unattended, workspace
+from toolkit.cli import commands, editing, unattended, workspace
 from toolkit.cli.console import FAILED, INTERRUPTED, REFUSED, Console
 from toolkit.cli.parser import parse_arguments
 from toolkit.io.files import WriteError
@@ -22,7 +22,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Exiting, rather than dying, lets drafts be cleared away.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     arguments = parse_arguments(argv)
-    home = next(module for module in (commands, unattended, workspace) if hasattr(module, arguments.command))
+    home = next(
+        module for module in (commands, editing, unattended, workspace) if hasattr(module, arguments.command)
+    )
     command = getattr(home, arguments.command)
     with Console(quiet=getattr(arguments, "quiet", False)) as console:
         try:

@@ -7,18 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from toolkit.cli.console import DONE, FAILED, NEEDS_A_PERSON, Console
-from toolkit.cli.parser import search_flags
-from toolkit.cli.wording import changes_in_words, railway_figures, verdict_in_words, week_in_words
-from toolkit.io.files import require_writable
+from toolkit.cli.reading import MOST_REMARKS, begin, load, remarks
+from toolkit.cli.wording import changes_in_words, draft_in_words, railway_figures, week_in_words
 from toolkit.model.findings import refusal
 from toolkit.model.week import Week
 from toolkit.samples import bundled
-from toolkit.solving.request import Request, Tuning
 
 if TYPE_CHECKING:
     from toolkit.solving.result import Result
-
-MOST_REMARKS = 20
 
 
 def solve(arguments: Namespace, console: Console) -> int:
@@ -26,15 +22,19 @@ def solve(arguments: Namespace, console: Console) -> int:
     from toolkit.solving.solve import solve
 
     require_no_report(arguments.out)
-    request, week = _begin(arguments, console)
+    request, week = begin(arguments, console)
     result = solve(week, progress=console.progress, **request.settings)
     save_plan(result, arguments.out)
     return _finish(result, _plan_files(week, arguments.out), console)
 
 
 def report(arguments: Namespace, console: Console) -> int:
+    if arguments.plan:
+        return _publish(arguments, console)
+    for flag in (flag for flag in ("accept", "published", "now") if getattr(arguments, flag) is not None):
+        raise refusal(f"--{flag}", "It concerns a plan that is published as it is.", "Name one with --plan.")
     arguments.path = arguments.path or bundled.sample()
-    request, week = _begin(arguments, console)
+    request, week = begin(arguments, console)
     from toolkit.reporting.report import make_report
 
     source = {"export": request.path.resolve().name}
@@ -42,36 +42,34 @@ def report(arguments: Namespace, console: Console) -> int:
     return _finish(result, f"Report: {folder / 'report.html'}", console)
 
 
+def _publish(arguments: Namespace, console: Console) -> int:
+    raise NotImplementedError
+
+
 def check(arguments: Namespace, console: Console) -> int:
     from toolkit.planning.conflicts import Conflicts
-    from toolkit.solving.solve import check_plan
+    from toolkit.planning.drafts import Draft
 
-    week = _request(arguments).load()
-    _remarks(week, console, with_notes=not arguments.json)
-    verdict = check_plan(week, arguments.plan) if arguments.plan else None
-    if verdict:
-        faults = list(verdict.faults)
-    else:
-        conflicts = Conflicts(week)
-        faults = list(conflicts.clashes())
-        for slip in conflicts.likely_slips():
-            console.fail(f"Warning: {slip}")
+    week, draft = load(arguments)[1], None
+    if arguments.plan:
+        draft = Draft.open(week, arguments.plan, now=arguments.now, published=arguments.published)
+        week = draft.export
+    elif arguments.now or arguments.published:
+        raise refusal("--now and --published", "They concern a plan.", "Name the plan after the week.")
+    remarks(week, console, with_notes=not arguments.json)
+    verdict, conflicts = draft and draft.verdict, Conflicts(week)
+    faults = list(verdict.faults if verdict else conflicts.clashes())
+    warnings = list(draft.notes if draft else conflicts.likely_slips())
+    for warning in warnings:
+        console.fail(f"Warning: {warning}")
     if arguments.json:
-        figures = {
-            key: verdict and getattr(verdict, key)
-            for key in ("total_cost", "trains", "road_teu", "stranded_teu")
-        }
-        console.say(
-            json.dumps(
-                {**figures, "faults": faults, "bookings": len(week.bookings), "booked_teu": week.teu}, indent=2
-            )
-        )
+        keys = ("total_cost", "trains", "road_teu", "stranded_teu")
+        figures = {key: verdict and getattr(verdict, key) for key in keys}
+        sizes = {"bookings": len(week.bookings), "booked_teu": week.teu}
+        console.say(json.dumps({**figures, "faults": faults, "warnings": warnings, **sizes}, indent=2))
     else:
-        console.say(week_in_words(week))
-        console.say(f"Read {week.reading.account}.")
-        if verdict:
-            console.say(verdict_in_words(week, verdict))
-        console.say("\n".join(faults) or ("It breaks no rule." if verdict else "The week is valid."))
+        console.say(f"{week_in_words(week)}\nRead {week.reading.account}.")
+        console.say(draft_in_words(draft) if draft else "\n".join(faults) or "The week is valid.")
     return NEEDS_A_PERSON if faults or week.reading.alarms or (verdict and verdict.stranded_teu) else DONE
 
 
@@ -83,7 +81,7 @@ def replan(arguments: Namespace, console: Console) -> int:
     require_no_report(arguments.out)
     if (arguments.out / "plan.csv").resolve() == arguments.published.resolve():
         raise refusal(arguments.out, "The new plan would replace the published one.", "Choose another --out.")
-    request, week = _begin(arguments, console)
+    request, week = begin(arguments, console)
     options = {"move_cost": arguments.move_cost, "progress": console.progress, **request.settings}
     done = replan(week, arguments.published, arguments.now, **options)
     save_plan(done, arguments.out)
@@ -102,7 +100,7 @@ def whatif(arguments: Namespace, console: Console) -> int:
     def tick(done: int, total: int) -> None:
         console.progress(f"{done} of {total} runs done")
 
-    request, week = _begin(arguments, console)
+    request, week = begin(arguments, console)
     with dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext() as executor:
         comparison = compare(
             week,
@@ -118,31 +116,6 @@ def whatif(arguments: Namespace, console: Console) -> int:
         console.fail(f"Scenario {name!r} failed: {error}")
     unfinished = any(result.needs_a_person for result in comparison.results.values())
     return FAILED if comparison.errors else NEEDS_A_PERSON if unfinished else DONE
-
-
-def _request(arguments: Namespace) -> Request:
-    tuning = Tuning.read(arguments.settings, search_flags(arguments))
-    return Request(arguments.path, arguments.service, arguments.week, arguments.skip_bad_rows, tuning)
-
-
-def _begin(arguments: Namespace, console: Console) -> tuple[Request, Week]:
-    request = _request(arguments)
-    require_writable(arguments.out)
-    week = request.load()
-    console.say(week_in_words(week))
-    _remarks(week, console)
-    return request, week
-
-
-def _remarks(week: Week, console: Console, with_notes: bool = True) -> None:
-    reading = week.reading
-    for note in reading.notes[:MOST_REMARKS] if with_notes else ():
-        console.say(f"Note: {note}")
-    for kind, findings in (("Warning", reading.alarms + reading.warnings), ("Left out", reading.skipped)):
-        for finding in findings[:MOST_REMARKS]:
-            console.fail(f"{kind}: {finding}")
-        if len(findings) > MOST_REMARKS:
-            console.fail(f"{kind}: {len(findings) - MOST_REMARKS:,} more.")
 
 
 def _plan_files(week: Week, folder: Path) -> str:

@@ -65,7 +65,8 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "validate a week; given a plan, cost it and list the rules that it breaks")
     replan = command("replan", "plan again from a new export, changing a published plan as little as pays")
     whatif = command("whatif", "compare scenarios with the week as it is")
-    for each in (solve, check, replan, whatif):
+    edit = command("edit", "overrule a plan, in a draft that check, replan and report --plan take as a plan")
+    for each in (solve, check, replan, whatif, edit):
         each.add_argument("path", metavar="WEEK", type=Path, help=WEEK_HELP)
     check.add_argument(
         "plan",
@@ -75,18 +76,38 @@ def _parser() -> argparse.ArgumentParser:
         help="a plan.xlsx, or a plan.csv with any trains.csv beside it",
     )
     check.add_argument("--json", action="store_true", help="print one JSON object")
+    report.add_argument(
+        "--plan",
+        metavar="FILE",
+        type=Path,
+        help="publish this plan as it is: a plan.csv, a plan.xlsx or a draft",
+    )
+    report.add_argument("--accept", metavar="REASON", help="publish it even if it breaks rules, and record why")
+    for each in (check, report, edit):
+        each.add_argument(
+            "--now", metavar="TIME", help="earlier trains have left, and later ones are announced"
+        )
+    for each in (check, report):
+        each.add_argument(
+            "--published",
+            metavar="PLAN",
+            type=Path,
+            help="with --now, the plan that announced them, if another",
+        )
+    _add_edits(edit)
     replan.add_argument(
         "--published", metavar="PLAN", type=Path, required=True, help="the plan that customers were given"
     )
     replan.add_argument(
         "--now", metavar="TIME", required=True, help="earlier departures are frozen, as in '2027-01-05 09:00'"
     )
-    replan.add_argument(
-        "--move-cost",
-        metavar="PRICE",
-        type=float,
-        help="the price of moving a booking (default: a tenth of a train)",
-    )
+    for each in (replan, edit):
+        each.add_argument(
+            "--move-cost",
+            metavar="PRICE",
+            type=float,
+            help="the price of moving a booking (default: a tenth of a train)",
+        )
     whatif.add_argument("scenarios", metavar="SCENARIOS", type=Path, help="a TOML file of [[scenario]] tables")
     whatif.add_argument(
         "--seeds", metavar="N", type=int, default=1, help="runs of each scenario, of which the best counts"
@@ -119,9 +140,9 @@ def _parser() -> argparse.ArgumentParser:
 
     for each in (solve, replan, whatif, weekly, schedule):
         each.add_argument("--out", metavar="DIR", type=Path, required=True, help="the folder to write into")
-    for each in (report, solve, check, replan, whatif, weekly, schedule):
+    for each in (report, solve, check, replan, whatif, edit, weekly, schedule):
         _add_reading(each, from_inbox=each in (weekly, schedule))
-    for each in (report, solve, replan, whatif, weekly, schedule):
+    for each in (report, solve, replan, whatif, edit, weekly, schedule):
         _add_search(each)
     whatif.description = f"{whatif.description} --seconds and --effort apply to each scenario and seed."
 
@@ -185,6 +206,44 @@ def _add_reading(parser: argparse.ArgumentParser, from_inbox: bool) -> None:
     group.add_argument(
         "--settings", metavar="FILE", type=Path, help="settings saved from the tuning panel; flags win"
     )
+    if not from_inbox:
+        group.add_argument(
+            "--delay",
+            metavar=("COLUMN", "VALUE", "HOURS"),
+            nargs=3,
+            action="append",
+            default=[],
+            help="move every booking with this value in this column by so many hours; repeat for more",
+        )
+
+
+def _add_edits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("draft", metavar="DRAFT", type=Path, help="a .json file, which is made or changed")
+    parser.add_argument(
+        "--from", dest="start", metavar="PLAN", type=Path, help="begin the draft from this plan"
+    )
+    parser.add_argument("--dry-run", action="store_true", help="say what would change, and save nothing")
+    group = parser.add_argument_group("one edit")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--move", metavar=("BOOKING", "TO"), nargs=2, help="to a departure, 'road' or 'off', and pin it there")
+    add("--places", metavar="BOOKING", help="list where it fits, and what that would cost")
+    add("--pin", metavar="BOOKING", nargs="+", help="keep these where they are")
+    add("--unpin", metavar="BOOKING", nargs="+")
+    add("--add-train", metavar="TIME")
+    add("--cancel-train", metavar="TIME", help="its cargo goes off rail")
+    add("--retime-train", metavar=("TIME", "TO"), nargs=2, help="its cargo goes with it")
+    add("--assign-set", metavar=("TIME", "SET"), nargs=2)
+    add("--reoptimise", action="store_true", help="keep the pins, mend the rest, and move little")
+    add("--undo", action="store_true", help="take back the last edit; a second time, redo it")
+    group.add_argument("--boxes", metavar="N", type=int, help="for --move and --places: only so many boxes")
+    group.add_argument("--containers", metavar="NUMBER", nargs="+", help="or only these")
+    group.add_argument(
+        "--source", metavar="TIME", default="all", help="or only the piece that is there, or 'off'"
+    )
+    group.add_argument(
+        "--route", metavar="NAME", default="", help="of the train, where its time leaves a doubt"
+    )
+    group.add_argument("--set", metavar="NAME", help="for --add-train (default: the one that fits best)")
 
 
 def _add_search(parser: argparse.ArgumentParser) -> None:

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from toolkit.model.units import count, money, when
+from toolkit.model.units import count, money, some, when
 from toolkit.model.week import Week
 
 if TYPE_CHECKING:  # the checker needs numpy, for which --help should not wait
     from toolkit.checker import Verdict
+    from toolkit.planning.drafts import Draft, Place
 
 
 def week_in_words(week: Week) -> str:
@@ -30,6 +31,30 @@ def verdict_in_words(week: Week, verdict: "Verdict") -> str:
         f"The plan has {count(verdict.trains, 'train')} and costs {cost}, with {verdict.road_teu:,} TEU "
         f"by road and {verdict.stranded_teu:,} TEU stranded. {railway_figures(week, verdict)}"
     ).strip()
+
+
+def draft_in_words(draft: "Draft") -> str:
+    standing, lines = draft.standing, [verdict_in_words(draft.week, draft.verdict)]
+    if standing.now:
+        gone = sum(train.departure < standing.now for train in standing.announced)
+        to_come = count(len(standing.announced) - gone, "announced train")
+        lines.append(f"It is judged as of {when(standing.now)}, with {gone:,} gone and {to_come} to come.")
+        withdrawn = [str(train) for train in standing.cancelled]
+        lines += [f"Cancelled by hand: {some(withdrawn, 10)}."] if withdrawn else []
+    if standing.pinned:
+        lines.append(f"Pinned where they are: {some(list(standing.pinned), 10)}.")
+    is_legal = (
+        "Without the edits that do not count, it breaks no rule." if draft.notes else "It breaks no rule."
+    )
+    return "\n".join([*lines, *(map(standing.told, draft.faults) if draft.faults else [is_legal])])
+
+
+def place_in_words(week: Week, place: "Place") -> str:
+    where = f"{when(place.departure)}{'' if place.runs else ', a new train'}" if place.departure else "off rail"
+    cost = f"{'+' if place.cents >= 0 else ''}{money(place.cents / 100, week.service.currency)}"
+    stranded = f", {place.stranded_teu:+,} TEU stranded" if place.stranded_teu else ""
+    faults = " ".join(fault.sentence for fault in place.faults)
+    return f"  {where}: {'fits' if place.fits else 'does not fit'}, {cost}{stranded}. {faults}".rstrip()
 
 
 def railway_figures(week: Week, verdict: "Verdict") -> str:

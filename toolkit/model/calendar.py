@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import cached_property
 
 from toolkit.model.booking import Window
+from toolkit.model.carry_over import CarryOver
 from toolkit.model.loads import Room
 from toolkit.model.plan import TrainId
 from toolkit.model.railway import Route, TrainSet
@@ -22,6 +23,7 @@ class Calendar:
     service: Service
     start: datetime
     overrides: Mapping[TrainId, SlotOverride]
+    carry_over: CarryOver | None
 
     @cached_property
     def slots(self) -> tuple[Slot, ...]:
@@ -40,8 +42,13 @@ class Calendar:
 
     @cached_property
     def limit_spans(self) -> tuple[LimitSpan, ...]:
-        limits = self.service.limits
-        return tuple(span for limit in limits for span in spans_of(limit, self.route_slots, self._departures))
+        earlier = self.carry_over.trains if self.carry_over else ()
+        excused = [train for train, own in self.overrides.items() if own.is_excused]
+        return tuple(
+            span
+            for limit in self.service.limits
+            for span in spans_of(limit, self.route_slots, self._departures, earlier, excused)
+        )
 
     @property
     def end(self) -> datetime:

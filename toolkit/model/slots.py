@@ -22,6 +22,11 @@ class SlotOverride:
     min_load: int | None = None
     status: Literal["closed", "committed", "departed"] | None = None  # no closure can undo a departure
     set: str | None = None  # the only one that may work this train
+    is_ad_hoc: bool = False  # a planner has put a train here, where the service has no departure
+    is_excused: bool = False  # it counts towards the limits, but cannot break one
+    handover: tuple[str, datetime] | None = (
+        None  # where and when its set is next free, if not as its route says
+    )
 
 
 NO_OVERRIDE = SlotOverride()
@@ -41,15 +46,11 @@ class Slot:
     arrival: datetime
     stated: Room  # what the route, the path and the slots table say
     set: str | None
+    free_again: datetime  # when the set can leave the destination
 
     @property
     def train(self) -> TrainId:
         return TrainId(self.departure, self.route.name)
-
-    @property
-    def free_again(self) -> datetime:
-        """When the set can leave the destination."""
-        return self.arrival + self.route.turn_minutes * MINUTE
 
 
 def room_of(service: Service, stated: Room, train_set: TrainSet | None) -> Room:
@@ -65,12 +66,14 @@ def slots_of(
 ) -> Iterator[Slot]:
     """In order of time."""
     paths = _departures(service, route, start)
-    times = tuple(paths)
-    extras = extra_costs(tuple(rule for rule in service.slot_costs if rule.applies_to(route.name)), times)
-    closures = closure_names(tuple(rule for rule in service.closures if rule.applies_to(route.name)), times)
+    periods = dict(_under_periods(service, route, tuple(paths)))
+    for (time, name), own in overrides.items():
+        if own.is_ad_hoc and name == route.name and time not in paths:
+            periods.update(_under_periods(service, route, (time,)))  # alone, as it does not repeat weekly
     train, route_room, longest = service.train, route.room, _longest_sets(service)
     fixed_cost = cents(_first_given(route.cost, train.cost))
-    for (departure, path), extra, closure in zip(paths.items(), extras, closures, strict=True):
+    for departure, (extra, closure) in sorted(periods.items()):
+        path = paths.get(departure)
         own = overrides.get(TrainId(departure, route.name)) or overrides.get(TrainId(departure), NO_OVERRIDE)
         stated = {**route_room, **(path.room if path else {})}
         if own.capacity is not None:
@@ -81,6 +84,7 @@ def slots_of(
         min_load = _first_given(own.min_load, path.min_load if path else None, route.min_load, train.min_load)
         usual = longest[own.set] if service.sets else train.capacity
         capacity = stated.get(TEU, usual)
+        arrival = departure + _first_given(path.run_minutes if path else None, route.run_minutes) * MINUTE
         yield Slot(
             departure,
             cost=fixed_cost + extra + own.cost + (cents(path.extra_cost) if path else 0),
@@ -88,12 +92,22 @@ def slots_of(
             capacity=min(capacity, usual) if service.sets else capacity,
             closure=closure,
             committed=committed,
-            route=route,
+            route=route.model_copy(update={"destination": own.handover[0]}) if own.handover else route,
             path=(path and path.name) or "",
-            arrival=departure + _first_given(path.run_minutes if path else None, route.run_minutes) * MINUTE,
+            arrival=arrival,
             stated=stated,
             set=own.set,
+            free_again=own.handover[1] if own.handover else arrival + route.turn_minutes * MINUTE,
         )
+
+
+def _under_periods(
+    service: Service, route: Route, times: tuple[datetime, ...]
+) -> Iterator[tuple[datetime, tuple[Cents, str]]]:
+    """Each time's slot costs, and the name of any closure."""
+    extras = extra_costs(tuple(rule for rule in service.slot_costs if rule.applies_to(route.name)), times)
+    closures = closure_names(tuple(rule for rule in service.closures if rule.applies_to(route.name)), times)
+    return zip(times, zip(extras, closures, strict=True), strict=True)
 
 
 def _departures(service: Service, route: Route, start: datetime) -> dict[datetime, Path | None]:

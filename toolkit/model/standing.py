@@ -48,6 +48,13 @@ class Standing(Stored):
         """Why this fault was accepted, if it was."""
         return next((breach.reason for breach in self.accepted if breach.sentence == sentence), None)
 
+    def told(self, fault: str) -> str:
+        reason = self.reason_for(fault)
+        return fault if reason is None else f"{fault} Accepted: {reason}"
+
+    def accepted_on(self, kind: str) -> set[TrainId]:
+        return {breach.train for breach in self.accepted if breach.kind == kind and breach.train}
+
     def pinning(self, bookings: Iterable[str]) -> Self:
         return self.but(pinned=tuple(sorted({*self.pinned, *bookings})))
 

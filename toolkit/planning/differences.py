@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from toolkit.model.booking import Lot
-from toolkit.model.plan import PlanRow
+from toolkit.model.plan import PlanRow, TrainId
 from toolkit.model.week import Week
 from toolkit.planning.matching import Match, matched
 from toolkit.planning.pieces import Piece, pieces_of
@@ -47,7 +47,21 @@ def changes(before: Result | Iterable[PlanRow], after: Result) -> pd.DataFrame:
             split.add(whole)
         rows += own
     rows += [_gone(row, "cancelled") for row in gone if row.booking not in split]
+    shipped = {row[:3] for row in after.standing.dropped}  # an export may well forget what has left
+    rows = [row for row in rows if (row["booking"], row["was"], row["container"]) not in shipped]
     return typed_table(rows, change_columns([week], any(row["container"] for row in rows)))
+
+
+def train_changes(before: Mapping[TrainId, str], after: Mapping[TrainId, str]) -> Iterator[str]:
+    """Each train is given with any set."""
+    for train in sorted({*before, *after}):
+        was, now = before.get(train), after.get(train)
+        if now is None:
+            yield f"The train of {train} is withdrawn."
+        elif was is None:
+            yield f"The train of {train} is new{f', and is worked by {now}' if now else ''}."
+        elif was != now:
+            yield f"The train of {train} is now worked by {now}, in place of {was}."
 
 
 def change_columns(weeks: Iterable[Week], has_containers: bool = False) -> dict[str, str]:

@@ -70,7 +70,7 @@ class Piece:
 
     @property
     def has_left(self) -> bool:
-        return self.departure is not None and self.departure < self.week.now
+        return self.departure in self.booking.departed
 
     @cached_property
     def road_price(self) -> Cents | None:

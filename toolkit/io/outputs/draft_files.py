@@ -1,6 +1,7 @@
 """A draft's file: a plan's rows and its record, as JSON. It is quick enough to write after every edit."""
 
 import json
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -46,3 +47,8 @@ def read_draft(path: Path) -> tuple[tuple[PlanRow, ...], PlanRecord]:
         place = ".".join(map(str, error.errors()[0]["loc"]))
         raise refusal(path, f"This draft is damaged, at {place}.", START_AGAIN) from None
     return draft.rows, PlanRecord.parse(draft.record, path)
+
+
+def require_room_for_a_draft(path: Path) -> None:
+    if path.is_file() and not re.match(rb'\s*\{\s*"railweek_draft"', read_bytes(path)):
+        raise refusal(path, "It already exists, and is not a draft.", "Choose another name.")

@@ -1,77 +1,108 @@
 """The published plan, read against the new export."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
-from pathlib import Path
-from typing import Any, Self
+from functools import cached_property
+from typing import Self
 
-from toolkit.io.outputs.fingerprints import fingerprint
-from toolkit.io.outputs.plans import PlanSource, read_plan, read_rows
-from toolkit.io.outputs.summaries import summary_beside
-from toolkit.io.outputs.trains import read_sets, trains_beside
+from toolkit.checker import FaultKind, check
+from toolkit.model.delays import exempting
 from toolkit.model.findings import refusal
-from toolkit.model.plan import PlanRow, TrainId
-from toolkit.model.units import HOUR, long_date, when
+from toolkit.model.plan import Plan, PlanRow, TrainId
+from toolkit.model.standing import Standing
+from toolkit.model.units import long_date, when
 from toolkit.model.week import Week
+from toolkit.planning.handover import Handover
 from toolkit.planning.matching import Match, matched
-from toolkit.solving.result import Result
+from toolkit.planning.past import Trains, did_not_run, wholly_left, with_ad_hoc_slots
 
 SAME_WEEK = "Check that the plan and the export are for the same week."
-Trains = Mapping[TrainId, str]  # each with its set, where there are sets
 
 
 @dataclass(frozen=True)
 class Published:
+    given: Handover
+    now: datetime
     rows: Sequence[PlanRow]
     matches: Sequence[Match]  # one for each booking of the export
     gone: Sequence[PlanRow]  # of bookings that it no longer has
     trains: Trains  # the announced ones, empty or not
-    is_for_this_export: bool
+    not_run: Mapping[TrainId, str]  # those of them that should have left and have not, with the cause
 
     @classmethod
-    def read(cls, source: Result | PlanSource, week: Week, now: datetime) -> Self:
-        name = source if isinstance(source, str | Path) else "published plan"
-        rows = source.rows if isinstance(source, Result) else read_rows(source, week)
+    def read(cls, given: Handover, now: datetime) -> Self:
+        name, week = given.name, given.export
+        rows = [*given.rows, *_booked_again(given)]
         _require_each_box_once(name, rows, week)
-        loaded = set(_loaded_trains(name, rows, week))
-        if isinstance(source, Result):
-            running = source.verdict.running if source.verdict else {}
-            is_same = week in (source.week, source.week.export)
-            listed: Trains = {train: working.set for train, working in running.items()}
-        else:
-            summary = summary_beside(Path(source)) if isinstance(source, str | Path) else {}
-            is_same = fingerprint(week) in (summary.get("week_fingerprint"), summary.get("export_fingerprint"))
-            listed = _listed_trains(source, week, summary, loaded)
-        listed = _on_known_routes(listed, week)
-        trains = dict.fromkeys(sorted(loaded), "") | listed
-        _require_trains_of_the_week(name, trains, week, now)
-        _require_a_set_for_each(name, trains, listed, week)
-        published = cls(rows, *matched(week, rows), trains, is_same)
-        published._require_matching_bookings(week, now)
-        return published
+        trains = dict.fromkeys(sorted(_loaded_trains(given)), "") | dict(given.trains)
+        _require_trains_of_the_week(given, trains, now)
+        _require_a_set_for_each(name, trains, given.sets, week)
+        not_run = did_not_run(week, trains, now, given.standing)
+        published = cls(given, now, rows, *matched(week, rows), trains, not_run)
+        published._require_matching_bookings(week)
+        published._require_workable_past(week)
+        return published._sparing_those_left()
+
+    def _sparing_those_left(self) -> Self:
+        """A delay that is new to this plan comes too late for cargo that has gone."""
+        week, known = self.given.export, {(each.key, each.hours) for each in self.given.delays}
+        for delay in (each for each in week.delays if (each.key, each.hours) not in known):
+            week = exempting(week, delay, wholly_left(week, self.standing))
+        if week is self.given.export:
+            return self
+        return replace(self, given=replace(self.given, export=week), matches=matched(week, self.rows)[0])
+
+    @cached_property
+    def standing(self) -> Standing:
+        """The plan's own, brought up to `now`."""
+        week, before = self.given.export, self.given.standing
+        left = {
+            match.booking.id: {
+                place: sum(teu for _, teu in shares)
+                for place, shares in match.kept.items()
+                if place and self._has_run(place, week.route(match.booking.route).name)
+            }
+            for match in self.matches
+        }
+        forgotten = (row for row in (*before.dropped, *self._unbooked) if self.has_left(row))
+        return before.but(
+            now=self.now,
+            announced=tuple(sorted(train for train in self.trains if train not in self.not_run)),
+            left={name: own for name, own in left.items() if own},
+            dropped=tuple(row for row in forgotten if row not in self.rows or row in self._unbooked),
+            sets_end_away=False,
+            pinned=tuple(name for name in before.pinned if name in left),
+        )
+
+    def has_left(self, row: PlanRow) -> bool:
+        return row.departure is not None and self._has_run(row.departure, row.route)
 
     @property
     def lists_the_same_boxes(self) -> bool:
-        return not (self.gone or any(match.added or match.cancelled for match in self.matches))
+        """Of those that are still here."""
+        return all(map(self.has_left, self._unbooked)) and not any(match.added for match in self.matches)
 
-    def loaded_trains(self, week: Week) -> set[TrainId]:
-        """Those with cargo that is still booked."""
-        places = ((place, match.booking.route) for match in self.matches for place in match.kept)
-        return {TrainId(place, week.route(route).name) for place, route in places if place}
+    @cached_property
+    def _unbooked(self) -> dict[PlanRow, None]:
+        return dict.fromkeys([*self.gone, *(row for match in self.matches for row in match.cancelled)])
 
-    def _require_matching_bookings(self, week: Week, now: datetime) -> None:
+    def _has_run(self, departure: datetime, route: str) -> bool:
+        failed = (train for train in self.not_run if train.departure == departure)
+        return departure < self.now and not any(route in ("", train.route) for train in failed)
+
+    def _require_matching_bookings(self, week: Week) -> None:
         """Refuses an export in which published cargo would wrongly look cancelled, or be shipped again."""
         booked, skipped = {booking.id for booking in week.booked}, week.reading.skipped_bookings
         planned = {booking.id for booking in week.bookings}
-        for row in (*self.gone, *(row for match in self.matches for row in match.cancelled)):
+        for row in self._unbooked:
             name, is_split = row.booking, week.service.bookings.split_oversize and row.booking not in planned
             family = {name, name.rpartition("/")[0]} if is_split else {name}
             if family & skipped:
                 message = f"The row of {name} cannot be read, so it would lose its published place."
                 raise refusal("bookings", message, "Correct that row.")
-            if not (row.departure and row.departure < now and family & booked):
+            if not (row.departure and self.has_left(row) and family & booked):
                 continue
             left = f"{name} left on {when(row.departure)}"
             if name not in planned:
@@ -84,6 +115,25 @@ class Published:
                 fix = "Restore its rows, or give each box its container number."
                 raise refusal("bookings", f"{left}, and now has fewer rows. Which have left is unknown.", fix)
 
+    def _require_workable_past(self, week: Week) -> None:
+        """The service must fit the trains that have left, unless the planner herself broke its rules."""
+        if not week.service.sets or self.given.is_for_this_export:
+            return
+        past = {train: name for train, name in self.trains.items() if train.departure < self.now}
+        ran, standing = {t: name for t, name in past.items() if t not in self.not_run}, self.given.standing
+        own_doing = {past.get(train) for train in (*standing.added, *standing.accepted_on(FaultKind.SET))}
+        for fault in check(with_ad_hoc_slots(replace(week, booked=()), ran), Plan(sets=ran)).breaches:
+            if fault.kind == FaultKind.SET and fault.train in ran and ran[fault.train] not in own_doing:
+                fix = "A set that has worked must keep the `at` and `free_from` that were published."
+                raise refusal("service", f"It does not fit the trains that have left. {fault.sentence}", fix)
+
+
+def _booked_again(given: Handover) -> Iterable[PlanRow]:
+    """Cargo that has left, that one export dropped, and that this one lists again. It must not go twice."""
+    booked = {(booking.id, lot.container) for booking in given.export.bookings for lot in booking.lots}
+    unplanned = booked.difference((row.booking, row.container) for row in given.rows)
+    return (row for row in given.standing.dropped if (row.booking, row.container) in unplanned)
+
 
 def _require_each_box_once(name: object, rows: Sequence[PlanRow], week: Week) -> None:
     def place(row: PlanRow) -> object:
@@ -95,13 +145,14 @@ def _require_each_box_once(name: object, rows: Sequence[PlanRow], week: Week) ->
             raise refusal(name, f"{what} is listed {times} times.", "Keep one row.")
 
 
-def _loaded_trains(name: object, rows: Sequence[PlanRow], week: Week) -> Iterator[TrainId]:
+def _loaded_trains(given: Handover) -> Iterator[TrainId]:
+    name, week = given.name, given.export
     routes = [route.name for route in week.service.all_routes]
     booked = {booking.id: week.route(booking.route).name for booking in week.bookings}
-    for row in rows:
+    for row in given.rows:
         if row.departure is None:
             continue
-        if not _is_in(week, row.departure):
+        if not _is_in(given, row.departure):
             leaves = f"{row.booking} leaves on {when(row.departure)}"
             raise refusal(name, f"{leaves}, no slot of the week of {long_date(week.start)}.", SAME_WEEK)
         stated = row.route if week.service.routes and row.route else booked.get(row.booking)
@@ -117,34 +168,14 @@ def _loaded_trains(name: object, rows: Sequence[PlanRow], week: Week) -> Iterato
             raise refusal(name, message, "Give the published plan.csv, which has a route column.")
 
 
-def _on_known_routes(trains: Trains, week: Week) -> dict[TrainId, str]:
-    """The only route needs no name."""
-    (only, *others), sets = week.service.all_routes, week.service.sets
-    return {
-        train if others else train._replace(route=only.name): name if sets else ""
-        for train, name in trains.items()
-    }
-
-
-def _listed_trains(source: PlanSource, week: Week, summary: Mapping[str, Any], loaded: set[TrainId]) -> Trains:
-    """Without sets, a train runs empty only because an earlier plan announced it, which its summary records."""
-    if week.service.sets:
-        return read_plan(source, week).sets
-    empty = [
-        time for text in summary.get("empty_trains", ()) if _is_in(week, time := datetime.fromisoformat(text))
-    ]
-    if empty and week.service.routes[1:] and (sheets := trains_beside(Path(str(source)), [], week)):
-        return read_sets(sheets, week, loaded)
-    return {} if week.service.routes[1:] else dict.fromkeys(map(TrainId, empty), "")
-
-
-def _require_trains_of_the_week(name: object, trains: Trains, week: Week, now: datetime) -> None:
+def _require_trains_of_the_week(given: Handover, trains: Trains, now: datetime) -> None:
     """A path still to come may have been given up, and a set withdrawn. The past must fit the service."""
+    name, week = given.name, given.export
     routes, sets = week.route_slots, {each.name for each in week.service.sets}
     for train, worked_by in trains.items():
-        if train.route not in routes or not _is_in(week, train.departure):
+        if train.route not in routes or not _is_in(given, train.departure):
             raise refusal(name, f"Its train of {train} is on no route and slot of this week.", SAME_WEEK)
-        if train.departure < now and week.slot_at(*train) is None:
+        if train.departure < now and week.slot_at(*train) is None and train not in _own_trains(given):
             raise refusal(name, f"The train of {train} has left, but has no path.", "Restore that path.")
         if train.departure < now and worked_by and worked_by not in sets:
             message = f"The train of {train} left with {worked_by!r}, which is no set of the service."
@@ -167,8 +198,12 @@ def _require_a_set_for_each(name: object, trains: Trains, listed: Trains, week: 
         raise refusal(name, message, fix)
 
 
-def _is_in(week: Week, time: datetime) -> bool:
-    is_on_the_hour = not (time - week.start) % HOUR
-    return week.start <= time < week.start + week.service.hours * HOUR and (
-        is_on_the_hour or week.service.has_paths
-    )
+def _own_trains(given: Handover) -> set[TrainId]:
+    """Those that the planner has put where they are, perhaps with no path."""
+    return {*given.standing.added, *given.standing.accepted_on(FaultKind.NO_DEPARTURE)}
+
+
+def _is_in(given: Handover, time: datetime) -> bool:
+    week, is_her_own = given.export, any(train.departure == time for train in _own_trains(given))
+    is_a_departure = not time.second and (week.service.has_paths or is_her_own or not time.minute)
+    return week.start <= time < week.end and is_a_departure

@@ -19,7 +19,7 @@ def repaired(week: Week, plan: Plan) -> Plan:
         for piece in cargo:
             if trains.is_short(slot):
                 trains.board(piece, slot)
-    for piece in cargo:
+    for piece in sorted(cargo, key=lambda piece: not piece.booking.pinned):
         trains.board(piece, piece.slot)
     departures = {name: week.slots[slot].departure for name, slot in trains.boarded.items()}
     return Plan(tuple(Placement(name, departures.get(name)) for name in places), plan.sets)

@@ -1,35 +1,29 @@
 """`replan`: freezes the past, keeps what was announced, and searches with a price on every move."""
 
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from decimal import Decimal
 from html import escape
 from typing import Any
 
 import pandas as pd
 
-from toolkit.checker import check
+from toolkit.checker import Checker
 from toolkit.engines.settings import Settings
 from toolkit.io.arguments import time_argument
-from toolkit.io.outputs.plans import PlanSource
-from toolkit.model.curves import Rate
-from toolkit.model.findings import expect, refusal
-from toolkit.model.plan import Plan
-from toolkit.model.units import LARGEST_PRICE, Cents, cents, money
+from toolkit.io.outputs.plan_records import PlanRecord
+from toolkit.model.findings import expect
+from toolkit.model.plan import Plan, PlanRow
+from toolkit.model.units import money
 from toolkit.model.week import Week
 from toolkit.planning.differences import MOVES, changes
-from toolkit.planning.replanning.freezing import frozen
-from toolkit.planning.replanning.giving_way import timetables
+from toolkit.planning.handover import AnyPlan, handed_over
+from toolkit.planning.past import as_it_stands, judged
+from toolkit.planning.replanning.pins import outdated_pins, seemingly_taken_off
 from toolkit.planning.replanning.published import Published
-from toolkit.planning.replanning.repair import repaired
-from toolkit.planning.replanning.stand_ins import StandIns
+from toolkit.planning.replanning.searching import Search, move_price
 from toolkit.planning.replanning.warnings import warnings
-from toolkit.solving.frames import none_for_missing
 from toolkit.solving.result import Result
-from toolkit.solving.solve import solve
-
-MOVE_COST_SHARE = Decimal("0.1")  # of a train's cost
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,6 +35,18 @@ class Replan:
     moved: int
     move_cost: float
     warnings: tuple[str, ...]
+
+    @property
+    def full_plan(self) -> Plan:
+        return self.result.full_plan
+
+    @property
+    def rows(self) -> Sequence[PlanRow]:
+        return self.result.rows
+
+    @property
+    def record(self) -> PlanRecord:
+        return self.result.record
 
     def __repr__(self) -> str:
         return "\n".join([self._headline(), *self.warnings])
@@ -66,7 +72,7 @@ class Replan:
 
 def replan(
     week: Week,
-    published: Result | PlanSource,
+    published: AnyPlan,
     now: date | str,
     *,
     move_cost: float | None = None,
@@ -75,83 +81,59 @@ def replan(
     """Plan `week` again. Departures before `now` are frozen, and every announced train still runs.
 
     Moving a booking, or a piece of a split one, is priced at `move_cost`, by default a tenth of a train.
-    Announced trains keep their sets. Where that has become impossible, the warnings say what gave way.
+    The planner's overrules stand, and announced trains keep their sets. Where that has become impossible,
+    the warnings say what gave way.
     """
     expect(week, Week, "replan takes the new Week, and then the published plan")
-    if move_cost is not None and not 0 <= move_cost <= LARGEST_PRICE:
-        raise refusal("move cost", f"{move_cost!r} is not a price.")
-    if settings.get("engine") == "cls":
-        raise refusal("engine", "cls starts at random, so it would move everything.", "Re-plan with hybrid.")
-    price = cents(week.service.train.cost * MOVE_COST_SHARE if move_cost is None else Decimal(str(move_cost)))
-    now = time_argument(now, "now")
-    before = Published.read(published, week, now)
-    real = frozen(week, before, now)
-    result = _as_published(real, before, settings)
-    if not (result and _needs_no_search(result, before)):
-        found = _searched(week, real, before, price, settings)
-        if result and not (found.verdict and _rank(found, before, price) < _rank(result, before, price)):
+    price = move_price(week, move_cost, settings)
+    before = Published.read(handed_over(published, week), time_argument(now, "now"))
+    as_published = _as_published(before, settings)
+    search = _search_from(as_published, before, price)
+    is_sound = not any(match.added for match in before.matches) and not as_published.unaccepted
+    result = replace(as_published, standing=search.standing)
+    if not (is_sound and _needs_no_search(result, before)):
+        found = search.run(settings)
+        if is_sound and not (found.verdict and _rank(search, before, found) < _rank(search, before, result)):
             found = replace(result, seconds=found.seconds, stopped=found.stopped)
         result = found
     table = changes(before.rows if result.verdict else (), result)
-    moves = _moves(table, before, price)
-    return Replan(result, table, len(moves), sum(moves) / 100, tuple(warnings(week, before, result)))
+    moves = search.moves(table)
+    result = replace(result, standing=result.standing.unpinning(table.loc[_is_a_move(table), "booking"]))
+    return Replan(result, table, len(moves), sum(moves) / 100, tuple(warnings(before, result)))
 
 
-def _as_published(real: Week, published: Published, settings: dict[str, Any]) -> Result | None:
-    """If the published plan still places every box, and breaks no rule."""
-    if any(match.added for match in published.matches):
-        return None
+def _as_published(published: Published, settings: dict[str, Any]) -> Result:
+    """The boxes that are still booked, where they were. It may well break rules by now."""
+    trains = {train: name for train, name in published.trains.items() if train not in published.not_run}
+    week = as_it_stands(published.given.export, trains, published.standing)
     placements = tuple(placement for match in published.matches for placement in match.placements())
-    plan = Plan(placements, published.trains if real.service.sets else {})
-    if (verdict := check(real, plan)).faults:
-        return None
+    plan = Plan(placements, trains if week.service.sets else {})
+    verdict = judged(Checker(week), week, plan, published.standing)
     search_settings = {key: value for key, value in settings.items() if key not in ("progress", "stop")}
-    return Result(real, plan, verdict, None, Settings.parse(search_settings, "settings"), 0.0)
+    chosen = Settings.parse(search_settings, "settings")
+    return Result(week, plan, verdict, None, chosen, 0.0, standing=published.standing)
+
+
+def _search_from(as_published: Result, published: Published, price: int) -> Search:
+    assert as_published.verdict
+    week, standing, faults = as_published.week, as_published.standing, as_published.verdict.breaches
+    accepted = [fault for fault in faults if standing.reason_for(fault.sentence) is not None]
+    outdated = outdated_pins(week, published, [fault for fault in faults if fault not in accepted])
+    standing = standing.unpinning(outdated).pinning(seemingly_taken_off(week, published))
+    trains = {train: name for train, name in published.trains.items() if train not in published.not_run}
+    return Search(week, published.matches, trains, standing, accepted, price)
 
 
 def _needs_no_search(kept: Result, published: Published) -> bool:
     """A changed export may have made room, for cargo that is off rail or where boxes were cancelled."""
     assert kept.verdict
     is_all_aboard = not (kept.verdict.stranded_teu or kept.verdict.road_teu)
-    return published.lists_the_same_boxes and (published.is_for_this_export or is_all_aboard)
+    return published.lists_the_same_boxes and (is_all_aboard or published.given.is_for_this_export)
 
 
-def _searched(export: Week, real: Week, published: Published, price: Cents, settings: dict[str, Any]) -> Result:
-    real, stand_ins, start = _starting_point(export, real, published, price)
-    found = solve(stand_ins.week, start=start, **settings)
-    if found.verdict is None:
-        return replace(found, week=real, history=())
-    plan = stand_ins.mapped_back(found.full_plan)
-    verdict = check(real, plan)
-    assert not verdict.faults, f"pricing moves changes no rule: {verdict.faults[0]}"
-    return replace(
-        found, week=real, full_plan=plan, verdict=verdict, lower_bound=None, stranded_bound=0, history=()
-    )
+def _rank(search: Search, published: Published, result: Result) -> tuple[int, ...]:
+    return search.rank(result, changes(published.rows, result))
 
 
-def _starting_point(
-    export: Week, real: Week, published: Published, price: Cents
-) -> tuple[Week, StandIns, Plan]:
-    """The week that gives way least and has a legal plan. If none has, the search is left to try."""
-    for week, sets in timetables(export, real, published) if real.is_railway else ():
-        stand_ins = StandIns(week, published.matches, price)
-        if not check(stand_ins.week, start := repaired(stand_ins.week, stand_ins.as_published(sets))).faults:
-            return week, stand_ins, start
-    stand_ins = StandIns(real, published.matches, price)
-    return real, stand_ins, stand_ins.as_published(published.trains if real.service.sets else {})
-
-
-def _rank(result: Result, published: Published, price: Cents) -> tuple[int, Cents, int]:
-    """The search's prices for joining and parting pieces are estimates, so its plan is judged again."""
-    assert result.verdict
-    stranded, cost, by_road = result.verdict.rank
-    return stranded, cost + sum(_moves(changes(published.rows, result), published, price)), by_road
-
-
-def _moves(table: pd.DataFrame, published: Published, price: Cents) -> list[Cents]:
-    """The price of each published piece that has moved. If only some boxes have, it is their share by TEU."""
-    moved = Counter[tuple[str, Any]]()
-    for row in none_for_missing(table[table["change"].isin(MOVES.values())]).to_dict("records"):
-        moved[row["booking"], row["was"]] += row["teu"]
-    kept = {match.booking.id: match.kept for match in published.matches}
-    return [Rate(price, sum(n for _, n in kept[name][was])).price(teu) for (name, was), teu in moved.items()]
+def _is_a_move(table: pd.DataFrame) -> pd.Series:
+    return table["change"].isin(MOVES.values())

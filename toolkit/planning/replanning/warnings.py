@@ -1,7 +1,7 @@
 """What a planner must know about a re-plan, besides who moved."""
 
 from collections.abc import Container, Iterator
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from toolkit.checker import Working
 from toolkit.model.loads import exceeded, in_words
@@ -9,6 +9,7 @@ from toolkit.model.plan import TrainId
 from toolkit.model.slots import NOT_HELD, Slot
 from toolkit.model.units import count, long_date, some
 from toolkit.model.week import Week
+from toolkit.planning.past import with_ad_hoc_slots
 from toolkit.planning.pieces import pieces_of
 from toolkit.planning.reasons.explaining import Explainer
 from toolkit.planning.remedies.legal import Remedies
@@ -20,12 +21,18 @@ from toolkit.solving.result import Result
 LONG_BEFORE = timedelta(days=60)
 
 
-def warnings(week: Week, published: Published, result: Result) -> Iterator[str]:
-    """`week` is the new export as it was read. Withdrawn trains come first."""
+def warnings(published: Published, result: Result) -> Iterator[str]:
+    """Trains that did not run or are withdrawn come first."""
+    week = with_ad_hoc_slots(published.given.export, published.trains)
+    for train, cause in published.not_run.items():
+        still_here = "Its boxes and its set are" if week.service.sets else "Its boxes are"
+        yield f"The train of {train} did not run, because {cause}. {still_here} taken not to have left."
     withdrawn = dict(_withdrawals(week, published, result))
     for train, cause in withdrawn.items():
         yield f"The train of {train} is withdrawn, because {cause}."
-    yield from _perhaps_booked_twice(published, result.week.now)
+    yield from _perhaps_booked_twice(published)
+    yield from published.given.notes
+    yield from _about_overrules(published, result)
     now = result.week.now
     if now > week.last_departure:
         yield f"Now ({long_date(now)}) is after the last slot, so everything is frozen."
@@ -45,17 +52,36 @@ def _withdrawals(week: Week, published: Published, result: Result) -> Iterator[t
     proviso = " within the limits" if week.service.limits else ""
     for train in sorted(published.trains):
         slot = slots.get(train)
+        if train in published.not_run or (result.verdict and train in result.verdict.running):
+            continue
         if slot is None or (train.departure >= result.week.now and slot.closure):
             cause = f"its slot is now closed ({slot.closure})" if slot and slot.closure != NOT_HELD else NO_PATH
             yield train, cause
-        elif result.verdict and train not in result.verdict.running:
+        elif result.verdict:
             yield train, f"the sets can no longer work it{proviso}"
 
 
-def _perhaps_booked_twice(published: Published, now: datetime) -> Iterator[str]:
+def _about_overrules(published: Published, result: Result) -> Iterator[str]:
+    before, after = set(published.standing.pinned), set(result.standing.pinned)
+    if kept := sorted(name for name in before & after if name not in result.standing.left):
+        yield f"These stay where you put them: {some(kept, 20)}."
+    if released := sorted(before - after):
+        yield f"These can no longer stay where you put them, and are unpinned: {some(released, 20)}."
+    if presumed := sorted(after - before):
+        yield (
+            f"These stay off rail, since you seem to have taken them off: {some(presumed, 20)}. "
+            "If you did not, give the plan with the summary.json that was written beside it."
+        )
+    if overrun := [str(t) for t, own in sorted(result.week.overrides.items()) if own.is_excused]:
+        yield f"A limit was broken before now, which can no longer be mended: {some(overrun, 8)}."
+    for fault in result.verdict.faults if result.verdict else ():
+        yield f"A rule is broken. {result.standing.told(fault)}"
+
+
+def _perhaps_booked_twice(published: Published) -> Iterator[str]:
     """A corrected container number looks like one box cancelled and another booked."""
     for match in published.matches:
-        left = [row for row in match.cancelled if row.departure and row.departure < now]
+        left = [row for row in match.cancelled if published.has_left(row)]
         for teu in sorted({share.lot.teu for share in match.added}):
             if gone := list(dict.fromkeys(row.container for row in left if row.teu in (None, teu))):
                 new = [share.lot.container for share in match.added if share.lot.teu == teu]
@@ -81,7 +107,7 @@ def _about_trains(
                 yield f"{name} is now worked by {working.set}, in place of {announced}."
             if is_to_come and working.teu < slot.min_load:
                 yield f"{name} still runs, with {working.teu} TEU, under its minimum of {slot.min_load}."
-            elif excess := _excess(week, slot, working):
+            elif not is_to_come and (excess := _excess(week, slot, working)):
                 yield f"{name} has left, but the new export puts {excess}."
 
 
@@ -92,12 +118,12 @@ def _excess(week: Week, slot: Slot, working: Working) -> str:
 
 
 def _about_the_past(week: Week, published: Published, result: Result) -> Iterator[str]:
-    now, matches = result.week.now, published.matches
-    left = [row for row in published.gone if row.departure and row.departure < now]
+    matches = published.matches
+    left = [row for row in published.gone if published.has_left(row)]
     if gone := list(dict.fromkeys(row.booking for row in left)):
-        yield f"{count(len(gone), 'booking')} left before being dropped from the export: {', '.join(gone)}."
+        yield f"{count(len(gone), 'booking')} left before being dropped from the export: {some(gone, 20)}."
     lost = (row for match in matches for row in (*match.cancelled, *match.resized))
-    if amended := list(dict.fromkeys(row.booking for row in lost if row.departure and row.departure < now)):
+    if amended := list(dict.fromkeys(row.booking for row in lost if published.has_left(row))):
         yield f"Boxes that have left were dropped or resized in the export, in: {some(amended, 20)}."
     rebooked, grown = [], []
     for match, booking in zip(matches, result.week.bookings, strict=True):
@@ -132,7 +158,7 @@ def _about_those_left_off(published: Published, result: Result) -> Iterator[str]
     explainer = Explainer(Remedies.of(result))
     matches = {match.booking.id: match for match in published.matches}
     for piece in explainer.pieces:
-        if piece.departure:
+        if piece.departure or piece.booking.id in result.standing.pinned:
             continue
         name = piece.name if piece.is_whole else f"Part of {piece.booking.id} ({piece.teu} TEU)"
         match = matches[piece.booking.id]
