@@ -12,7 +12,7 @@ from tests.support import AWKWARD, SERVICE_TOML, at, read_csv, write_week
 from toolkit.io.drafts import draft_in
 from toolkit.reporting import report
 from toolkit.reporting.notebooks import NotebookError
-from toolkit.reporting.records import publish
+from toolkit.reporting.records import claim, next_revision
 from toolkit.solving.request import Tuning
 from toolkit.solving.result import Progress
 
@@ -126,5 +126,5 @@ def test_an_earlier_report_is_never_overwritten(tmp_path):
     for text in ("first", "second"):
         with draft_in(tmp_path) as draft:
             (draft / "report.html").write_text(text)
-            publish(draft, at(0))
+            claim(draft, at(0), next_revision(tmp_path, at(0)))
     assert [path.read_text() for path in sorted(tmp_path.glob("*/report.html"))] == ["first", "second"]

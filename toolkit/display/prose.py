@@ -107,6 +107,10 @@ def whole_table(frame: pd.DataFrame, most: int) -> Html:
     return Html(WRAPPER.format(_table_html(columns, range(most)) + rest))
 
 
+def filled_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.loc[:, (frame.notna() & (frame.astype("str") != "")).any()]
+
+
 def _columns(frame: pd.DataFrame) -> list[_Column]:
     columns = []
     for name, values in frame.items():

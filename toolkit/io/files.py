@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -11,6 +12,8 @@ from toolkit.io.drafts import DRAFT_NAME, draft_in
 from toolkit.model.findings import refusal
 
 MOST_FILE_BYTES = 100 * 2**20
+REPORT_PAGE = "report.html"
+REPORT_NAME = re.compile(r"week-(\d{4}-\d\d-\d\d)-r(\d+)")
 IN_USE = "It may be open in Excel or another program, or be read-only. Close it, and try again."
 WRITE_ADVICE = {
     errno.ENOSPC: "The disk is full. Free some space, and try again.",
@@ -48,17 +51,43 @@ def printable(text: str) -> str:
 
 def require_writable(folder: Path) -> None:
     """Refuses a hopeless output folder before long work starts, and creates nothing."""
-    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+    require_no_report(folder)
+    existing = _nearest_existing(folder)
     if not existing.is_dir():
         raise refusal(existing, "It is a file, and results need a folder.", "Choose another place.")
     if not os.access(existing, os.W_OK | os.X_OK):
         raise refusal(existing, "This folder cannot be written to.", "Choose another place.")
 
 
+def require_no_report(folder: Path) -> None:
+    """A published revision never changes, so nothing is written in one, at any depth or through a link."""
+    for place in (folder, _nearest_existing(folder)):  # making report/new/../.. would make report/new
+        real = Path(os.path.realpath(place))
+        if report := next(filter(_is_report, (real, *real.parents)), None):
+            message = "It holds a report, which is never changed once it is published."
+            raise refusal(report, message, "Choose another folder.")
+
+
+def _is_report(folder: Path) -> bool:
+    """Under its own name it stays one when a file is lost. A plan that lies beside some page is none."""
+    has_page, has_summary, has_inputs = (
+        os.path.lexists(folder / name) for name in (REPORT_PAGE, "summary.json", "inputs")
+    )
+    if REPORT_NAME.fullmatch(folder.name):
+        return has_page + has_summary + has_inputs >= 2
+    return has_page and has_summary and has_inputs
+
+
+def _nearest_existing(folder: Path) -> Path:
+    return next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+
+
 def write_files(folder: Path, files: Mapping[str, bytes], replace: bool = True) -> None:
     """Writes all of the files or none. If one fails, the folder keeps every file that it had."""
     require_writable(folder)
     contents = {folder / name: data for name, data in files.items()}
+    for parent in {target.parent for target in contents} - {folder}:
+        require_no_report(parent)
     for target in contents:
         if target.is_dir() or (target.exists() and not replace):
             raise refusal(target, "It already exists.", "Choose another folder, or move it away.")

@@ -9,6 +9,7 @@ from toolkit.model.plan import TrainId
 from toolkit.model.units import count, some
 from toolkit.planning.problems import contradictions
 from toolkit.reporting.breakdowns import pieces
+from toolkit.reporting.past import has_left
 from toolkit.solving.result import Result
 
 MOST_OF_A_KIND, MOST_TRAINS_NAMED = 3, 30
@@ -18,6 +19,8 @@ def attention(result: Result) -> Iterator[str]:
     cargo = pieces(result)
     if result.verdict is None:
         yield "No booking is planned. The hybrid engine finds a plan unless committed trains break a limit."
+    elif result.verdict.breaches:
+        yield "The plan breaks the rules named at the top. Tell those who must work with that."
     if len(stranded := cargo[cargo["mode"] == "stranded"]):
         yield f"Stranded, with no train and no way by road: {_named(stranded)}. The costs leave them out."
     yield from _few(contradictions(result.week))
@@ -42,6 +45,7 @@ def _named(cargo: pd.DataFrame) -> str:
 def _light_trains(result: Result) -> list[TrainId]:
     week, running = result.week, result.verdict.running if result.verdict else {}
     committed = {slot.train for slot in week.slots if slot.committed and slot.train in running}
+    committed = {train for train in committed if not has_left(result, train.departure)}
     usual = replace(week, booked=(), overrides={}).slots if committed else ()
     return sorted(s.train for s in usual if s.train in committed and running[s.train].teu < s.min_load)
 

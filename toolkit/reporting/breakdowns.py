@@ -8,6 +8,7 @@ from toolkit.model.itineraries import EMPTY, STANDING, itineraries
 from toolkit.model.labels import limit_columns
 from toolkit.model.loads import KILOGRAMS
 from toolkit.model.units import HOUR, when
+from toolkit.reporting.past import trains_as_run
 from toolkit.solving.result import Result
 
 NEARLY_FULL = 0.95
@@ -16,7 +17,7 @@ MODES = ("rail", "road", "stranded")
 
 def by_route(result: Result) -> pd.DataFrame:
     """Several routes end with their total."""
-    trains, bookings = result.trains, result.bookings
+    trains, bookings = result.trains.assign(is_empty=trains_as_run(result)["teu"] == 0), result.bookings
     rows = [
         {"route": route.name}
         | _figures(result, trains[trains["route"] == route.name], bookings[bookings["route"] == route.name])
@@ -28,7 +29,7 @@ def by_route(result: Result) -> pd.DataFrame:
 
 
 def _figures(result: Result, trains: pd.DataFrame, bookings: pd.DataFrame) -> dict[str, Any]:
-    figures: dict[str, Any] = {"trains": len(trains), "empty_trains": int((trains["teu"] == 0).sum())}
+    figures: dict[str, Any] = {"trains": len(trains), "empty_trains": int(trains["is_empty"].sum())}
     figures |= {f"{mode}_teu": int(bookings.loc[bookings["mode"] == mode, "teu"].sum()) for mode in MODES}
     figures["load_factor"] = share_used(trains, "teu", "capacity")
     if KILOGRAMS in result.week.resources:
@@ -46,7 +47,7 @@ def share_used(trains: pd.DataFrame, load: str, most: str) -> float:
 
 def by_set(result: Result) -> pd.DataFrame:
     rows = []
-    for name, legs, _ in itineraries(result.week, result.trains.to_dict("records")):
+    for name, legs, _ in itineraries(result.week, trains_as_run(result).to_dict("records")):
         runs = [leg for leg in legs if leg.kind != STANDING]
         rows.append(
             {
@@ -75,7 +76,9 @@ def limit_shares(result: Result) -> pd.DataFrame:
 
 
 def range_of_loads(result: Result) -> str:
-    teu, room = result.trains["teu"], (result.trains["capacity"] - result.trains["teu"]).sum()
+    trains = trains_as_run(result)
+    to_come = trains[trains["departure"] >= result.week.now]
+    teu, room = trains["teu"], (to_come["capacity"] - to_come["teu"]).clip(lower=0).sum()
     return f"Loads run from {teu.min()} to {teu.max()} TEU, and {room:,} TEU of room is left in all."
 
 

@@ -9,13 +9,16 @@ from typing import Any, Self
 
 import pandas as pd
 
+from toolkit.io.outputs.plan_records import PlanRecord
 from toolkit.io.outputs.plans import PLAN_FILE
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
+from toolkit.model.standing import Standing
 from toolkit.planning.reasons import explain
 from toolkit.reporting.attention import attention
 from toolkit.reporting.breakdowns import pieces
 from toolkit.reporting.headline import Caveats, status_words
 from toolkit.reporting.records import TIMETABLE_PLAN, saved_result, saved_week
+from toolkit.reporting.revisions import Revision
 from toolkit.solving.frames import TIME
 from toolkit.solving.result import Result
 from toolkit.studies.comparison import Comparison, against_timetable
@@ -50,16 +53,40 @@ class Briefing:
         """A report folder, read back. Its plans pass the checker again."""
         folder = Path(folder)
         record = read_summary(folder / SUMMARY_FILE)
-        week = saved_week(folder, record)
-        result = saved_result(week, folder / PLAN_FILE, record)
+        week, standing = saved_week(folder, record), Standing()
+        if "record" in record:
+            kept = PlanRecord.parse(record["record"], folder / SUMMARY_FILE)
+            week, standing = kept.amend(week), kept.standing
+        result = saved_result(week, folder / PLAN_FILE, record, standing)
         if not record.get("timetable"):
             return cls(result, None, record, folder)
-        fixed = saved_result(on_fixed_timetable(week), folder / TIMETABLE_PLAN, record | record["timetable"])
+        fixed = saved_result(
+            on_fixed_timetable(week), folder / TIMETABLE_PLAN, record | record["timetable"], Standing()
+        )
         return cls(result, Comparison({BASELINE: result, TIMETABLE: fixed}, {}), record, folder)
 
     @cached_property
     def caveats(self) -> Caveats:
         return Caveats.of(self.result.week.reading, self.record.get("alarms", ()))
+
+    @cached_property
+    def revision(self) -> Revision | None:
+        return Revision.model_validate(self.record["revision"]) if "revision" in self.record else None
+
+    @property
+    def is_given(self) -> bool:
+        """Whether it was published as it was, with no search."""
+        return bool(self.record.get("given"))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of a re-plan."""
+        return list(self.record.get("warnings", ()))
+
+    @property
+    def notes(self) -> list[str]:
+        """From opening a given plan, such as of edits that did not count."""
+        return list(self.record.get("notes", ()))
 
     @property
     def alarms(self) -> list[str]:

@@ -43,16 +43,21 @@ class Caveats(NamedTuple):
 def status_words(result: Result, caveats: Caveats) -> tuple[str, str]:
     """The status, and what has been proved. Neither reassures while the input is in doubt."""
     if not caveats.alarms or result.verdict is None:
-        has_nothing_to_prove = not result.week.bookings and result.total_cost == 0
+        is_void = not result.week.bookings and result.total_cost == 0
+        has_nothing_to_prove = is_void or result.status == "breaks_rules"
         return _status(result), "" if has_nothing_to_prove else result.guarantee
-    status = _status(result) if result.stranded_teu else IN_DOUBT
+    status = _status(result) if result.stranded_teu or result.verdict.breaches else IN_DOUBT
     return status, "Its figures cover only the bookings as they were read."
 
 
 def _status(result: Result) -> str:
     """A plan that carries nothing by rail may be optimal, but that is not the news."""
     verdict = result.verdict
-    if verdict is None or result.summary["rail_teu"]:
+    if verdict and verdict.breaches:
+        whose = "" if result.unaccepted else ", which the planner has accepted"
+        stranded = " Some bookings are stranded." if verdict.stranded_teu else ""
+        return f"Breaks the rules: {count(len(verdict.breaches), 'breach', 'breaches')}{whose}.{stranded}"
+    if verdict is None or result.summary["rail_teu"] or result.standing.dropped:
         return STATUS_WORDS[result.status]
     if not result.week.bookings:
         return "Nothing to plan: the week has no bookings."

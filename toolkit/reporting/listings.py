@@ -7,6 +7,8 @@ from typing import NamedTuple
 from toolkit.model.booking import Booking
 from toolkit.model.plan import TrainId
 from toolkit.model.units import count, when
+from toolkit.reporting.decisions import pins
+from toolkit.reporting.past import dropped_teu, has_left, load_in_words
 from toolkit.reporting.timetables import anchor
 from toolkit.solving.result import Result
 
@@ -30,22 +32,27 @@ class Group(NamedTuple):
 def booking_groups(result: Result) -> list[Group]:
     """Every train, even an empty one, and then the bookings that are on none."""
     entries: dict[datetime | str, list[Entry]] = defaultdict(list)
-    table = result.bookings
+    table, pinned, dropped = result.bookings, pins(result), dropped_teu(result)
     for booking, mode, window in zip(result.week.bookings, table["mode"], table["window"], strict=True):
-        entries[result.plan.get(booking.id) or mode].append(_entry(booking, window))
+        entries[result.plan.get(booking.id) or mode].append(_entry(booking, window, pinned.get(booking.id)))
 
     def group(key: datetime | str, anchor: str, title: str, out_of: str = "") -> Group:
         teu = sum(entry.booking.teu for entry in entries[key])
         return Group(anchor, title, f"{teu:,}{out_of} TEU, {count(len(entries[key]), 'booking')}", entries[key])
 
-    trains = [
-        group(departure, anchor(result.week, TrainId(departure)), when(departure), f" of {capacity:,}")
-        for departure, capacity in zip(result.trains["departure"], result.trains["capacity"], strict=True)
-    ]
+    capacities = dict(zip(result.trains["departure"], result.trains["capacity"], strict=True))
+    trains = []
+    for departure in sorted({*capacities, *(key for key in entries if isinstance(key, datetime))}):
+        train, out_of = TrainId(departure), f" of {capacities[departure]:,}" if departure in capacities else ""
+        listed = group(departure, anchor(result.week, train), when(departure), out_of)
+        if has_left(result, departure):
+            load = load_in_words(result, train, listed.load if listed.entries else "", dropped[train])
+            listed = listed._replace(load=load)
+        trains.append(listed)
     return trains + [group(mode, mode, title) for mode, title in OFF_RAIL.items() if mode in entries]
 
 
-def _entry(booking: Booking, window: str) -> Entry:
-    remarks = [WINDOW_REMARKS.get(window), "pinned" if booking.pinned else None]
+def _entry(booking: Booking, window: str, pin: str | None) -> Entry:
+    remarks = [WINDOW_REMARKS.get(window), pin]
     details = [("Cargo", booking.cargo), *booking.extra.items()]
     return Entry(booking, list(filter(None, remarks)), [(name, text) for name, text in details if text])

@@ -6,14 +6,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from toolkit.io.files import printable, write_files
+from toolkit.io.files import printable, require_no_report, write_files
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.io.outputs.plans import PLAN_FILE, plan_csvs
 from toolkit.io.outputs.summaries import SUMMARY_FILE, summary_beside, summary_bytes
 from toolkit.io.outputs.tables import table_csv
 from toolkit.io.outputs.trains import TRAINS_FILE
-from toolkit.model.findings import Finding, expect, refusal
+from toolkit.model.findings import Finding, expect
 from toolkit.planning.replanning import Replan
+from toolkit.reporting.decisions import accepted
+from toolkit.reporting.past import trains_as_run
 from toolkit.solving.result import Result
 
 CHANGES_FILE = "changes.csv"
@@ -39,11 +41,6 @@ def save_plan(result: Result | Replan, folder: str | Path) -> None:
             (folder / name).unlink(missing_ok=True)
 
 
-def require_no_report(folder: Path) -> None:
-    if (folder / "report.html").exists() and (folder / SUMMARY_FILE).exists():
-        raise refusal(folder, "It holds a report, whose plan must not be replaced.", "Choose another folder.")
-
-
 def plan_files(
     result: Result, extras: Mapping[str, Any] | None = None, others: Mapping[str, bytes] | None = None
 ) -> dict[str, bytes]:
@@ -54,8 +51,10 @@ def plan_files(
 def _record(result: Result, extras: Mapping[str, Any]) -> dict[str, Any]:
     week, bookings = result.week, result.bookings
     moved = bookings[bookings["window"].isin(["alternative", "not agreed"]) & (bookings["customer"] != "")]
+    empty, stranded = trains_as_run(result).query("teu == 0"), bookings[bookings["mode"] == "stranded"]
     return {
         **result.summary,
+        "accepted": [{"sentence": each.sentence, "reason": each.reason} for each in accepted(result)],
         "name": week.service.name,
         "currency": week.service.currency,
         "start": f"{week.start:%Y-%m-%d}",
@@ -65,7 +64,8 @@ def _record(result: Result, extras: Mapping[str, Any]) -> dict[str, Any]:
         "reading_warnings": _sentences(week.reading.warnings),
         "stopped_early": result.stopped,
         "skipped_rows": week.reading.rows.get("skipped", 0),
-        "empty_trains": [f"{time:%Y-%m-%d %H:%M}" for time in result.trains.query("teu == 0")["departure"]],
+        "empty_trains": [f"{time:%Y-%m-%d %H:%M}" for time in empty["departure"]],
+        "stranded_bookings": stranded["booking"].unique().tolist(),
         "moved_customers": moved.groupby("customer")["teu"].sum().to_dict(),
         "version": version("railweek"),
         "written": datetime.now().isoformat(timespec="seconds"),

@@ -1,6 +1,5 @@
 """Report folders: how they are named, published whole, and read back."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -10,20 +9,21 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field
 
 from toolkit.engines.settings import Settings
-from toolkit.io.files import printable
+from toolkit.io.files import REPORT_NAME, REPORT_PAGE, printable
 from toolkit.io.outputs.plans import PLAN_FILE
 from toolkit.io.outputs.summaries import read_summary
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.plan import Plan
 from toolkit.model.reading import Reading
 from toolkit.model.schema import Schema
+from toolkit.model.standing import Standing
 from toolkit.model.units import count
 from toolkit.model.week import Week
 from toolkit.solving.request import Request, Tuning
-from toolkit.solving.result import TROUBLED, Progress, Result, Status, about_stranding
+from toolkit.solving.result import Progress, Result, Status, about_stranding
 from toolkit.solving.solve import check_plan, plan_from
 
-FOLDER_NAME = re.compile(r"week-(\d{4}-\d\d-\d\d)-r(\d+)")
+WORKBOOK_FILE = "plan.xlsx"
 TIMETABLE_PREFIX = "timetable-"
 TIMETABLE_PLAN = TIMETABLE_PREFIX + PLAN_FILE
 Count = Annotated[int, Field(ge=0, lt=2**53)]
@@ -71,7 +71,7 @@ class Summary(Figures):
     def concerns(self) -> list[str]:
         """Why the report needs a person, if it does."""
         concerns = [*self.reading_alarms, *self.alarms]
-        if self.status in TROUBLED:
+        if self.status == "no_plan" or self.stranded_teu:
             trouble = f"{self.stranded_teu:,} TEU are stranded" if self.stranded_teu else "no plan was found"
             proof = (
                 f" {about_stranding(self.stranded_teu, self.stranded_bound or 0)}" if self.stranded_teu else ""
@@ -97,9 +97,16 @@ class PastRun:
     @classmethod
     def read(cls, folder: Path) -> Self:
         summary = Summary.parse(read_summary(folder / "summary.json"), str(folder / "summary.json"))
-        if not (folder / "report.html").is_file():
-            raise refusal(folder / "report.html", "It is missing.")
+        if not (folder / REPORT_PAGE).is_file():
+            raise refusal(folder / REPORT_PAGE, "It is missing.")
         return cls(folder, int(folder.name.rpartition("-r")[2]), summary)
+
+    @classmethod
+    def is_readable(cls, folder: Path) -> bool:
+        try:
+            return bool(cls.read(folder))
+        except InputError:
+            return False
 
     @property
     def stamp(self) -> str:
@@ -109,7 +116,7 @@ class PastRun:
     @property
     def is_whole(self) -> bool:
         """Whether its search ran to the end, and its plan is still there."""
-        files = {"plan.csv", "plan.xlsx"} | ({"trains.csv"} & self.figures.outputs.keys())
+        files = {PLAN_FILE, WORKBOOK_FILE} | ({"trains.csv"} & self.figures.outputs.keys())
         has_plan = all((self.folder / name).is_file() for name in files)
         return has_plan and not self.figures.stopped_early
 
@@ -118,7 +125,7 @@ def past_runs(out: Path) -> tuple[list[PastRun], list[str]]:
     """The readable reports by week and revision, and a sentence on each that is not."""
     runs, damaged = [], []
     for folder in sorted(out.iterdir()) if out.is_dir() else ():
-        if not FOLDER_NAME.fullmatch(folder.name):
+        if not REPORT_NAME.fullmatch(folder.name):
             continue
         try:
             runs.append(PastRun.read(folder))
@@ -140,18 +147,25 @@ def week_before(out: Path, week: Week) -> dict[str, Any] | None:
     return earlier[-1].figures.model_dump(mode="json", include=set(Figures.model_fields)) if earlier else None
 
 
-def publish(draft: Path, start: datetime) -> Path:
-    """One rename makes the report appear whole. It cannot replace a folder that holds anything."""
-    day = f"{start:%Y-%m-%d}"
-    while True:
-        names = filter(None, (FOLDER_NAME.fullmatch(path.name) for path in draft.parent.iterdir()))
-        revision = 1 + max((int(name[2]) for name in names if name[1] == day), default=0)
-        target = draft.with_name(f"week-{day}-r{revision}")
-        try:
-            return draft.rename(target)
-        except OSError:
-            if not target.exists():  # otherwise another run took the name first
-                raise
+def revision_folders(out: Path, start: datetime) -> dict[int, Path]:
+    """Of every service with a week that begins then."""
+    names = filter(None, (REPORT_NAME.fullmatch(path.name) for path in out.glob(f"week-{start:%Y-%m-%d}-r*")))
+    return {int(name[2]): out / name[0] for name in names}
+
+
+def next_revision(out: Path, start: datetime) -> int:
+    return 1 + max(revision_folders(out, start), default=0)
+
+
+def claim(draft: Path, start: datetime, revision: int) -> Path | None:
+    """One rename makes the report appear whole. None if another run has taken the name."""
+    target = draft.with_name(f"week-{start:%Y-%m-%d}-r{revision}")
+    try:
+        return draft.rename(target)  # which cannot replace a folder that holds anything
+    except OSError:
+        if not target.exists():
+            raise
+        return None
 
 
 def saved_week(folder: Path, record: Mapping[str, Any]) -> Week:
@@ -187,16 +201,17 @@ def _naming_export(reading: Reading, export: str) -> Reading:
     )
 
 
-def saved_result(week: Week, plan_file: Path, record: Mapping[str, Any]) -> Result:
+def saved_result(week: Week, plan_file: Path, record: Mapping[str, Any], standing: Standing) -> Result:
+    """`week` has any delays and carry-over."""
     history = tuple(Progress(*point) for point in record["history"])
     run = Settings.parse(record["settings"]), record["seconds"], history, record["stopped_early"]
     if record["status"] == "no_plan":
-        return Result(week, Plan(), None, None, *run)
+        return Result(week, Plan(), None, None, *run, standing=standing)
     plan = plan_from(plan_file, week)
     verdict = check_plan(week, plan)
-    if verdict.faults or verdict.total_cost != record["total_cost"]:
+    bounds = {"stranded_bound": record.get("stranded_bound", 0), "standing": standing}
+    result = Result(week, plan, verdict, record["lower_bound"], *run, **bounds)
+    if result.unaccepted or verdict.total_cost != record["total_cost"]:
         message = "It no longer matches the inputs beside it: one has changed, or was misread when it was made."
         raise refusal(plan_file, message, "Check it with railweek check.")
-    return Result(
-        week, plan, verdict, record["lower_bound"], *run, stranded_bound=record.get("stranded_bound", 0)
-    )
+    return result

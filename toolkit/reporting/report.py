@@ -10,15 +10,19 @@ from typing import Any
 import nbformat
 
 from toolkit.io.drafts import draft_in
-from toolkit.io.files import require_writable, write_files, writing_to
+from toolkit.io.files import REPORT_PAGE, require_writable, write_files, writing_to
 from toolkit.io.outputs.plans import plan_csvs
+from toolkit.io.outputs.tables import table_csv
 from toolkit.model.findings import expect
 from toolkit.model.week import Week
 from toolkit.reporting.briefing import REASONS_FILE, Briefing
+from toolkit.reporting.hand_outs.notices import notice_name, notices
+from toolkit.reporting.hand_outs.terminal import manifest_files
 from toolkit.reporting.notebooks import execute
 from toolkit.reporting.pages import notebook_page
-from toolkit.reporting.plan_files import plan_files
-from toolkit.reporting.records import TIMETABLE_PREFIX, publish, week_before
+from toolkit.reporting.plan_files import CHANGES_FILE, plan_files
+from toolkit.reporting.records import TIMETABLE_PREFIX, WORKBOOK_FILE, claim, next_revision, week_before
+from toolkit.reporting.revisions import revision_of
 from toolkit.reporting.workbook import workbook_bytes
 from toolkit.samples.bundled import bundled
 from toolkit.solving.request import Request, Tuning
@@ -64,12 +68,7 @@ def make_report(
     """`week` comes from files, with `tuning` already applied."""
     require_writable(out)
     result = solve(week, progress=progress, **tuning.search.model_dump())
-    record = {
-        "train_changes": tuning.train.model_dump(exclude_none=True),
-        "previous": week_before(out, week),
-        **(extras or {}),
-    }
-    others = {}
+    record, others = dict(extras or {}), {}
     if week.service.timetable and result.verdict and not result.stopped:
         log.info("Placing the same bookings on the fixed timetable.")
         tell = progress and (lambda point: progress(_TimetableProgress(*point)))
@@ -77,19 +76,55 @@ def make_report(
         if not fixed.stopped:  # half an effort would make the timetable look worse than it is
             record["timetable"] = fixed.summary
             others = plan_csvs(fixed.week, fixed.bookings, fixed.trains, TIMETABLE_PREFIX)
-    briefing = Briefing(result, record=record)
-    others["plan.xlsx"] = workbook_bytes(briefing)
+    return write_folder(result, tuning, out, record, others), result
 
+
+def write_folder(
+    result: Result, tuning: Tuning, out: Path, extras: Mapping[str, Any], others: Mapping[str, bytes]
+) -> Path:
+    """`extras` go into summary.json, and `others` beside it."""
     log.info("Writing the report.")
-    with ExitStack() as stack:
-        with writing_to(out):
-            draft = stack.enter_context(draft_in(out))
-        inputs = {f"inputs/{name}": data for name, data in week.reading.files.items()}
-        settings = {"settings.toml": tuning.as_toml().encode()}
-        write_files(draft, plan_files(result, record, others) | inputs | settings | briefing.reasons_file())
-        notebook = execute(bundled("notebooks") / "report.ipynb", {"report_folder": "."}, draft)
-        page = notebook_page(notebook, week.title, show_code=False)
-        write_files(draft, {"report.ipynb": nbformat.writes(notebook).encode(), "report.html": page})
-        with writing_to(out):
-            (draft / REASONS_FILE).unlink()
-            return publish(draft, week.start), result
+    week = result.week
+    record = {
+        "train_changes": tuning.train.model_dump(exclude_none=True),
+        "previous": week_before(out, week),
+        **extras,
+    }
+    inputs = {f"inputs/{name}": data for name, data in week.reading.files.items()}
+    inputs["settings.toml"] = tuning.as_toml().encode()
+    while True:  # again if another run takes the number first, since the pages name it and what came before
+        number = next_revision(out, week.start)
+        files = _revision_files(result, out, number, record, others) | inputs
+        with ExitStack() as stack:
+            with writing_to(out):
+                draft = stack.enter_context(draft_in(out))
+            write_files(draft, files)
+            _draw(draft, week.title)
+            with writing_to(out):
+                (draft / REASONS_FILE).unlink()
+                if folder := claim(draft, week.start, number):
+                    return folder
+
+
+def _revision_files(
+    result: Result, out: Path, number: int, record: Mapping[str, Any], others: Mapping[str, bytes]
+) -> dict[str, bytes]:
+    revision = revision_of(result, out, number)
+    by_customer = notices(result, revision) if result.verdict else {}
+    names = {customer: notice_name(customer) for customer in by_customer}
+    record = {**record, "revision": revision.values(), "notices": names}
+    briefing = Briefing(result, record=record)
+    files = {**others, WORKBOOK_FILE: workbook_bytes(briefing)}
+    if result.verdict:
+        files |= manifest_files(briefing, revision)
+    if revision.since:
+        files[CHANGES_FILE] = table_csv(revision.table)
+    files |= {names[customer]: notice for customer, notice in by_customer.items()}
+    return plan_files(result, record, files) | briefing.reasons_file()
+
+
+def _draw(draft: Path, title: str) -> None:
+    """The page comes last, since with it the folder is a report, and takes no more files."""
+    notebook = execute(bundled("notebooks") / "report.ipynb", {"report_folder": "."}, draft)
+    page = notebook_page(notebook, title, show_code=False)
+    write_files(draft, {"report.ipynb": nbformat.writes(notebook).encode(), REPORT_PAGE: page})

@@ -6,16 +6,18 @@ import pandas as pd
 from IPython.display import display
 
 from toolkit import charts
-from toolkit.display.prose import Html, say, table, whole_table
+from toolkit.display.prose import Html, filled_columns, say, table, whole_table
 from toolkit.model.labels import label
-from toolkit.model.units import count, money
+from toolkit.model.units import count, money, some
 from toolkit.planning.problems import data_problems
+from toolkit.reporting import decisions, past
 from toolkit.reporting.breakdowns import by_route, by_set, loads_in_words, range_of_loads, split_bookings
 from toolkit.reporting.briefing import Briefing
 from toolkit.reporting.headline import beyond_cash
 from toolkit.reporting.listings import booking_groups
 from toolkit.reporting.manifests import cell_text, manifests
 from toolkit.reporting.pages import block, heading
+from toolkit.reporting.revisions import changes_in_words
 from toolkit.reporting.tiles import tiles
 from toolkit.reporting.timetable_comparison import timetable_finding, timetable_table
 from toolkit.reporting.timetables import timetables
@@ -46,21 +48,76 @@ class Report(Briefing):
     """Each `show_` method displays one section in a notebook."""
 
     def show_headline(self) -> None:
-        result = self.result
+        result, breaches = self.result, decisions.breaches_by_reason(self.result)
+        carries_cargo = result.summary["rail_teu"] or result.standing.dropped
         headline = block(
             "headline.html",
             title=result.week.title,
             caveats=self.caveats,
-            is_alarming=result.needs_a_person or bool(self.alarms) or not result.summary["rail_teu"],
+            is_alarming=result.needs_a_person or bool(self.alarms or breaches) or not carries_cargo,
+            breaches=breaches,
+            as_of=past.as_of(result),
+            dropped=past.about_dropped(result),
+            warnings=self.warnings,
+            notes=self.notes,
+            revision=self.revision,
+            has_hand_outs=self._has_hand_outs,
             has_bookings=bool(result.week.bookings),
             status=self.status,
             tiles=tiles(result, self.record.get("previous")),
             attention=self.attention,
             is_railway=result.week.is_railway,
-            # A link is relative to the page, which is written in the folder where its notebook runs.
-            is_beside_workbook=self.folder and self.folder.samefile("."),
+            is_beside_workbook=self._is_in_its_folder,
         )
         display(headline)
+
+    @property
+    def _is_in_its_folder(self) -> bool:
+        """A link is relative to the page, which is written in the folder where its notebook runs."""
+        return bool(self.folder and self.folder.samefile("."))
+
+    @property
+    def _has_hand_outs(self) -> bool:
+        return "notices" in self.record and self.result.verdict is not None
+
+    def show_changes(self) -> None:
+        revision = self.revision
+        if not (revision and (revision.bookings or revision.trains)):
+            return
+        trains = pd.DataFrame([{"train": str(each.train), "change": each.sentence} for each in revision.trains])
+        cargo = filled_columns(changes_in_words(revision.bookings))
+        tables = (whole_table(each, MOST_UNFOLDED) for each in (trains, cargo) if len(each))
+        _section(f"What has changed since revision {revision.since}", *tables)
+
+    def show_decisions(self) -> None:
+        """And all else that the export does not say: the trains that have left, and any carry-over."""
+        for title, listed in (
+            ("The planner's overrules", decisions.overrules(self.result)),
+            ("Delays", decisions.delays(self.result)),
+            ("Trains that have left", past.trains_left(self.result)),
+        ):
+            if len(listed):
+                _section(title, whole_table(filled_columns(listed), MOST_UNFOLDED))
+        if sentences := decisions.about_carry_over(self.result):
+            rolled = whole_table(filled_columns(decisions.rolled(self.result)), MOST_STRANDED_UNFOLDED)
+            _section("Carried over", *map(say, sentences), rolled or say("No booking was rolled."))
+
+    def show_hand_outs(self) -> None:
+        if not self._has_hand_outs:
+            return
+        nameless = [booking.id for booking in self.result.week.bookings if not booking.customer]
+        about_nameless = (
+            f"No notice covers {count(len(nameless), 'booking')} with no customer: {some(nameless)}."
+        )
+        hand_outs = block(
+            "hand_outs.html",
+            notices=self.record["notices"],
+            tally=count(len(self.record["notices"]), "notice"),
+            changed={each.customer for each in self.revision.bookings} if self.revision else (),
+            nameless=about_nameless if nameless else "",
+            is_linked=self._is_in_its_folder,
+        )
+        display(hand_outs)
 
     def show_trains(self) -> None:
         """On a railway, with its figures by route and its sets."""
@@ -73,14 +130,18 @@ class Report(Briefing):
             _section("The week", block("routes.html", timetables=timetables(result)))
         else:
             _section("The week", block("timetable.html", days=timetables(result)[0][1]))
+        if len(past.trains_left(result)):
+            display(say("The trains in black have left."))
         if not result.week.is_railway:
-            return display(charts.train_loads(trains, result.week), say(range_of_loads(result)))
+            return display(
+                charts.train_loads(past.trains_as_run(result), result.week), say(range_of_loads(result))
+            )
         self._show_sets()
         loads = charts.train_loads(trains, result.week, "Each train against its limits")
         return _section("Loads", loads, say(loads_in_words(result)))
 
     def _show_sets(self) -> None:
-        trains, week = self.result.trains, self.result.week
+        trains, week = past.trains_as_run(self.result), self.result.week
         if names := [each.name for each in week.service.sets]:
             batches = (
                 names[first : first + SETS_IN_A_CHART] for first in range(0, len(names), SETS_IN_A_CHART)
@@ -99,7 +160,7 @@ class Report(Briefing):
             if off.empty:
                 continue
             _section(
-                title, whole_table(_filled_columns(off.drop(columns=["mode", "boxes"], errors="ignore")), most)
+                title, whole_table(filled_columns(off.drop(columns=["mode", "boxes"], errors="ignore")), most)
             )
             if off["remedy_cost"].count():
                 display(say(ABOUT_REMEDIES))
@@ -107,7 +168,7 @@ class Report(Briefing):
     def show_customers_moved(self) -> None:
         """And those whose bookings are split."""
         if len(split := split_bookings(self.result)):
-            _section("Split bookings", say(ABOUT_SPLITS), whole_table(_filled_columns(split), MOST_UNFOLDED))
+            _section("Split bookings", say(ABOUT_SPLITS), whole_table(filled_columns(split), MOST_UNFOLDED))
         moved = self.explained.query("mode == 'rail' and window != 'preferred'")
         if moved.empty:
             return _section("Customers moved", say("No train takes a booking outside its preferred window."))
@@ -122,7 +183,7 @@ class Report(Briefing):
         intro = f"Outside the preferred window: {bookings}, {moved['teu'].sum():,} TEU. {first}"
         if (moved["window"] == "later").any():
             intro += f" {ABOUT_WAITING}"
-        listed = whole_table(_filled_columns(worst[columns]), MOST_UNFOLDED)
+        listed = whole_table(filled_columns(worst[columns]), MOST_UNFOLDED)
         return _section("Customers moved", charts.hours_moved(self.result.bookings), say(intro), listed)
 
     def show_timetable(self) -> None:
@@ -141,10 +202,17 @@ class Report(Briefing):
     def show_search(self) -> None:
         result, currency = self.result, self.result.week.service.currency
         account = f"{ENGINE_WORDS[result.settings.engine]} ran for {result.seconds:.1f} seconds."
+        if self.is_given:
+            account = "This plan was published as it was given, with no search."
         if result.verdict is None:
             return _section("The search", say(f"{account} {result.guarantee}"))
-        account += f" Its plan costs {money(result.verdict.total_cost, currency)},"
-        account += f" counting {beyond_cash(result.week.service)}, and passed the independent checker."
+        account += (
+            f" {'It' if self.is_given else 'Its plan'} costs {money(result.verdict.total_cost, currency)},"
+        )
+        account += f" counting {beyond_cash(result.week.service)}"
+        if result.verdict.breaches:
+            return _section("The search", say(f"{account}. The checker found the breaches named at the top."))
+        account += ", and passed the independent checker."
         if (bound := proved_bound(result)) is None:
             account += f" {result.guarantee}"
         else:
@@ -152,7 +220,7 @@ class Report(Briefing):
             if stranded := result.stranded_teu:
                 account += " It holds for plans that strand no more than this one."
                 account += f" {about_stranding(stranded, result.stranded_bound)}"
-        if len(result.history) <= 3:
+        if len(result.history) <= 3 or self.is_given:
             return _section("The search", say(account))
         points = progress_table({result.settings.engine: result})
         return _section("The search", say(account), charts.progress(points, currency))
@@ -160,7 +228,7 @@ class Report(Briefing):
     def show_record(self) -> None:
         reading, problems = self.result.week.reading, data_problems(self.result.week)
         if len(problems):
-            _section("Data problems", whole_table(_filled_columns(problems), MOST_UNFOLDED))
+            _section("Data problems", whole_table(filled_columns(problems), MOST_UNFOLDED))
         settings = self.result.settings.model_dump(
             exclude_none=True, exclude_defaults=True, exclude={"engine", "seed"}
         )
@@ -175,14 +243,12 @@ class Report(Briefing):
             "Read from": self.record.get("export"),
             **{f"inputs/{name}": f"SHA-256 {digest}" for name, digest in self.record.get("inputs", {}).items()},
         }
+        if self.is_given:
+            facts |= {"Search": "none: the plan was given", "Other settings": ""}
         _section(
             "Record",
             table(pd.DataFrame([fact for fact in facts.items() if fact[1]], columns=["item", "value"])),
         )
-
-
-def _filled_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.loc[:, (frame.notna() & (frame != "")).any()]
 
 
 def _section(title: str, *parts: Any) -> None:

@@ -10,6 +10,7 @@ from toolkit.model.labels import SHARES
 from toolkit.model.loads import KILOGRAMS
 from toolkit.model.units import count, money
 from toolkit.reporting.breakdowns import share_used
+from toolkit.reporting.past import trains_as_run
 from toolkit.solving.doubts import doubts
 from toolkit.solving.result import Result
 
@@ -30,7 +31,8 @@ def tiles(result: Result, previous: Mapping[str, Any] | None) -> list[Tile]:
         return []
     week, currency = result.week, result.week.service.currency
     now, previous = _with_off_rail(result.summary), previous and _with_off_rail(previous)
-    is_partial = bool(result.stranded_teu or doubts(week.reading))  # so a fall in cost is no saving
+    # If it is, a fall in cost is no saving.
+    is_partial = bool(result.stranded_teu or doubts(week.reading) or result.standing.dropped)
 
     def tile(label: str, key: str, unit: str, note: str) -> Tile:
         value = now[key]
@@ -100,7 +102,7 @@ def _of_a_railway(result: Result) -> Iterator[Tile]:
         note = "" if pd.isna(used) else f"{used:.1%} of the weight limits"
         yield Tile("Weight by rail", f"{trains['tonnes'].sum():,.0f}", "t", note)
     if service.sets:
-        empty = trains[trains["teu"] == 0]
+        empty = trains[trains_as_run(result)["teu"] == 0]
         yield Tile(
             "Empty runs", f"{len(empty):,}", "", f"{money(empty['cost'].sum(), service.currency)} of the cash"
         )

@@ -9,6 +9,7 @@ from toolkit.model.railway import Route
 from toolkit.model.slots import Slot
 from toolkit.model.units import short_date
 from toolkit.model.week import Week
+from toolkit.reporting.past import dropped_teu, has_left
 from toolkit.solving.result import Result
 
 MOST_DAYS_IN_FULL = 14  # a longer timetable leaves out the days without a train
@@ -19,6 +20,7 @@ class Departure(NamedTuple):
     teu: int | None  # None if no train leaves
     set: str
     anchor: str
+    has_left: bool = False
 
 
 class Day(NamedTuple):
@@ -58,8 +60,10 @@ def anchor(week: Week, train: TrainId) -> str:
 
 def _departures(result: Result, slots: Iterable[Slot]) -> Iterable[Departure]:
     running = result.verdict.running if result.verdict else {}
+    dropped = dropped_teu(result)
     for slot in slots:
         if working := running.get(slot.train):
-            yield Departure(slot, working.teu, working.set, anchor(result.week, slot.train))
+            teu, link = working.teu + dropped[slot.train], anchor(result.week, slot.train)
+            yield Departure(slot, teu, working.set, link, has_left(result, slot.departure))
         elif slot.closure:
             yield Departure(slot, None, "", "")

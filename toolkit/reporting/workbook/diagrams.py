@@ -15,6 +15,7 @@ from toolkit.model.labels import label
 from toolkit.model.units import HOUR, when
 from toolkit.model.week import Week
 from toolkit.reporting.breakdowns import by_set, limit_shares
+from toolkit.reporting.past import trains_as_run
 from toolkit.reporting.workbook.writer import Writer
 from toolkit.solving.result import Result
 
@@ -51,7 +52,7 @@ def write_diagrams(writer: Writer, result: Result) -> None:
         "Sets" if result.week.service.sets else "Diagram", sets, list(map(label, sets.columns))
     )
     tops = [len(sets) + 2]
-    for itinerary in itineraries(result.week, result.trains.to_dict("records")):
+    for itinerary in itineraries(result.week, trains_as_run(result).to_dict("records")):
         rows = 9 + 2 * len(itinerary.places)
         chart = _diagram(writer, result.week, itinerary, points)
         chart.set_size({"width": WIDTH, "height": rows * ROW_HEIGHT})

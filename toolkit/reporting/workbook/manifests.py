@@ -31,7 +31,7 @@ def write_manifests(writer: Writer, manifests: list[Manifest]) -> None:
 def _write_one(writer: Writer, sheet: Any, row: int, manifest: Manifest, columns: list[str]) -> int:
     """Returns the first row after it."""
     writer.text(sheet, row, 0, manifest.title, "title")
-    for heading in filter(None, (manifest.journey, manifest.load if manifest.lines else "Runs empty.")):
+    for heading in filter(None, (manifest.journey, manifest.load, *manifest.notes)):
         writer.text(sheet, row := row + 1, 0, heading, "line")
     if not manifest.lines:
         return row + 1

@@ -1,0 +1,1 @@
+"""What leaves the planner's office: the terminal's manifest, and a notice for each customer."""

@@ -1,0 +1,99 @@
+"""A notice for each customer. Its template is given that customer's own rows, and nothing else of the plan."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from toolkit.display.prose import filled_columns, table
+from toolkit.io.outputs.fingerprints import sha256
+from toolkit.model.plan import PlanRow
+from toolkit.reporting.pages import block, page
+from toolkit.reporting.past import has_left
+from toolkit.reporting.revisions import BookingChange, Revision, changes_in_words
+from toolkit.solving.columns import booking_columns
+from toolkit.solving.frames import TIME, none_for_missing, typed_table
+from toolkit.solving.result import Result
+
+FOLDER = "notices"
+LONGEST_STEM, CHECKSUM_DIGITS = 40, 10
+COLUMNS = {
+    "booking": "str",
+    "container": "str",
+    "route": "str",
+    "boxes": "Int64",
+    "teu": "Int64",
+    "mode": "str",
+    "train": "str",
+    "departure": TIME,
+    "arrival": TIME,
+    "remark": "str",
+}
+GOES_BY = {"stranded": "no place yet"}
+WINDOW_WORDS = {"alternative": "In your alternative window.", "not agreed": "Outside the times you named."}
+LEFT = "Has left."
+Row = Mapping[Any, Any]
+
+
+def notice_name(customer: str) -> str:
+    """It rests on this name alone, so it is the same in every revision.
+
+    The checksum tells apart names that differ in case or punctuation, and avoids Windows' CON and NUL.
+    """
+    plain = unicodedata.normalize("NFKC", customer).lower()
+    letters = "".join(each if unicodedata.category(each)[0] in "LMN" else "-" for each in plain)
+    stem = re.sub("-+", "-", letters).strip("-")[:LONGEST_STEM].strip("-") or "customer"
+    return f"{FOLDER}/{stem}-{sha256(customer.encode(errors='replace'))[:CHECKSUM_DIGITS]}.html"
+
+
+def notices(result: Result, revision: Revision) -> dict[str, bytes]:
+    """By customer, including one whose last booking has just been cancelled."""
+    cargo, news = defaultdict[str, list[Row]](list), defaultdict[str, list[BookingChange]](list)
+    for customer, row in _cargo(result):
+        cargo[customer].append(row)
+    for change in revision.bookings:
+        news[change.customer].append(change)
+    bare = Revision(number=revision.number, since=revision.since)
+    return {
+        customer: _notice(result.week.title, customer, cargo[customer], bare, news[customer])
+        for customer in sorted({*cargo, *news} - {""})
+    }
+
+
+def _cargo(result: Result) -> Iterator[tuple[str, Row]]:
+    for each in result.standing.dropped:
+        yield each.customer, _dropped(each)
+    # Only Railweek's own columns, since one of the user's may be called "train" or "route".
+    own = [name for name in booking_columns(result.week) if name in (*COLUMNS, "customer", "window")]
+    for row in none_for_missing(result.bookings[own]).to_dict("records"):
+        remark = LEFT if has_left(result, row["departure"]) else WINDOW_WORDS.get(row["window"], "")
+        yield row["customer"], row | {"mode": GOES_BY.get(row["mode"], row["mode"]), "remark": remark}
+
+
+def _dropped(row: PlanRow) -> Row:
+    return row._asdict() | {"mode": "rail", "remark": LEFT}
+
+
+def _notice(
+    title: str, customer: str, cargo: list[Row], revision: Revision, news: list[BookingChange]
+) -> bytes:
+    listed = typed_table(cargo, COLUMNS).sort_values(["departure", "booking"], kind="stable")
+    changed = changes_in_words(news).drop(columns="customer")
+    notice = block(
+        "notice.html",
+        title=title,
+        customer=customer,
+        revision=revision,
+        cargo=_shown(listed),
+        changes=_shown(changed),
+        has_stranded=any(row["mode"] == GOES_BY["stranded"] for row in cargo),
+    )
+    return page(f"{customer}: {title}", notice)
+
+
+def _shown(rows: pd.DataFrame) -> str:
+    rows = rows.assign(container=rows["container"].mask(rows["container"].str.startswith("#", na=False)))
+    return table(filled_columns(rows), len(rows))

@@ -1,0 +1,94 @@
+"""An earlier revision's plan as it was published, whatever has been done to its files since."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from toolkit.io.files import read_bytes
+from toolkit.io.outputs.fingerprints import sha256
+from toolkit.io.outputs.plan_records import PlanRecord
+from toolkit.io.outputs.plans import PLAN_FILE, read_plan, read_rows
+from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
+from toolkit.io.outputs.trains import TRAINS_FILE
+from toolkit.model.findings import InputError
+from toolkit.model.plan import PlanRow, TrainId
+from toolkit.model.week import Week
+from toolkit.reporting.records import WORKBOOK_FILE, saved_week
+
+
+class EarlierPlan(NamedTuple):
+    rows: list[PlanRow]
+    trains: Mapping[TrainId, str]
+    dropped: tuple[PlanRow, ...]
+    stranded: frozenset[str] | None  # bookings, where that is known
+
+
+def earlier_plan(folder: Path, this_week: Week) -> EarlierPlan | None:
+    """From a plan file that still matches its checksum, or else from its record. None if neither is left."""
+    summary, record = read_summary(folder / SUMMARY_FILE), None
+    with suppress(InputError):
+        record = PlanRecord.parse(summary.get("record"), folder)
+    week = _own_week(folder, summary, record)
+    for name in (PLAN_FILE, WORKBOOK_FILE):
+        with suppress(InputError):
+            if _is_untouched(folder / name, summary, with_trains=record is None):
+                rows = _described(read_rows(folder / name, week or this_week), week)
+                if record:
+                    return EarlierPlan(rows, dict(record.trains), record.standing.dropped, _stranded(summary))
+                trains = _trains_in(folder / name, rows, summary, week or this_week)
+                return EarlierPlan(rows, trains, (), _stranded(summary))
+    if record is None:
+        return None
+    rows = [
+        PlanRow(booking, datetime.fromisoformat(place) if place else None, teu=teu)
+        for booking, own in record.pieces.items()
+        for place, teu in own.items()
+    ]
+    return EarlierPlan(_described(rows, week), dict(record.trains), record.standing.dropped, _stranded(summary))
+
+
+def _own_week(folder: Path, summary: Mapping[str, Any], record: PlanRecord | None) -> Week | None:
+    try:
+        week = saved_week(folder, summary)
+        return record.amend(week) if record else week
+    except (InputError, KeyError):
+        return None
+
+
+def _is_untouched(plan: Path, summary: Mapping[str, Any], with_trains: bool) -> bool:
+    checksums = summary.get("outputs", {})
+    needs_list = with_trains and plan.name == PLAN_FILE and TRAINS_FILE in checksums
+    files = (plan, plan.with_name(TRAINS_FILE)) if needs_list else (plan,)
+    return all(sha256(read_bytes(file)) == checksums.get(file.name) for file in files)
+
+
+def _described(rows: list[PlanRow], week: Week | None) -> list[PlanRow]:
+    """With what its own export said of each booking, which this week's cannot say of a cancelled one."""
+    if week is None:
+        return rows
+    booked = {booking.id: booking for booking in week.bookings}
+
+    def described(row: PlanRow) -> PlanRow:
+        if not (booking := booked.get(row.booking)):
+            return row
+        route = week.route(booking.route).name
+        return row._replace(teu=row.teu or booking.teu, route=route, customer=booking.customer)
+
+    return list(map(described, rows))
+
+
+def _trains_in(plan: Path, rows: list[PlanRow], summary: Mapping[str, Any], week: Week) -> dict[TrainId, str]:
+    """Of a revision from before plans had a record."""
+    if week.service.sets:
+        return dict(read_plan(plan, week).sets)
+    trains = {TrainId(row.departure, row.route): "" for row in rows if row.departure}
+    empty = {datetime.fromisoformat(time) for time in summary.get("empty_trains", ())}
+    return trains | {slot.train: "" for slot in week.slots if slot.committed and slot.departure in empty}
+
+
+def _stranded(summary: Mapping[str, Any]) -> frozenset[str] | None:
+    if "stranded_bookings" in summary or not summary["stranded_teu"]:
+        return frozenset(summary.get("stranded_bookings", ()))
+    return None

@@ -1,0 +1,152 @@
+"""A revision and its changes, as summary.json keeps them, and as they are told."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+from toolkit.model.plan import TrainId
+from toolkit.model.standing import Stored
+from toolkit.model.units import count, money, when
+from toolkit.solving.frames import TIME, typed_table
+
+COLUMNS = {
+    "booking": "str",
+    "container": "str",
+    "route": "str",
+    "customer": "str",
+    "teu": "Int64",
+    "change": "str",
+    "was": TIME,
+    "now": TIME,
+    "mode": "str",
+    "detail": "str",
+}
+ADDED, WITHDRAWN, OTHER_SET = "train added", "train withdrawn", "other set"
+SKIPPED, OTHER_CUSTOMER = "skipped", "other customer"
+OFF_RAIL_WORDS = {"road": "goes by road", "stranded": "has no place yet"}
+GONE_WORDS = {
+    "cancelled": "Cancelled.",
+    SKIPPED: "Left out of this plan, as its booking could not be read.",
+    OTHER_CUSTOMER: "No longer booked under this name.",
+}
+
+
+class BookingChange(Stored):
+    """A row of `planning.differences.changes`."""
+
+    booking: str
+    container: str = ""
+    route: str = ""
+    customer: str = ""
+    teu: int | None = None
+    change: str
+    was: datetime | None = None
+    now: datetime | None = None
+    mode: str = ""
+
+    @property
+    def box_number(self) -> str:
+        return "" if self.container.startswith("#") else self.container
+
+    @property
+    def sentence(self) -> str:
+        """It names nothing but this booking's own times, so its customer may read it."""
+        before = f" It was on the train of {when(self.was)}." if self.was and self.was != self.now else ""
+        if self.change in GONE_WORDS:
+            return GONE_WORDS[self.change] + before
+        place = f"leaves {when(self.now)}" if self.now else OFF_RAIL_WORDS.get(self.mode, "is off rail")
+        if self.change == "resized":
+            return f"{'Smaller' if (self.teu or 0) < 0 else 'Larger'} than before. It {place}.{before}"
+        return f"New. It {place}." if self.change == "new" else f"It now {place}.{before}"
+
+
+class TrainChange(Stored):
+    train: TrainId
+    change: str
+    set_before: str = ""
+    set: str = ""
+
+    @property
+    def sentence(self) -> str:
+        if self.change == OTHER_SET:
+            return f"Now worked by {self.set or 'no set'}, in place of {self.set_before or 'none'}."
+        return "Added." if self.change == ADDED else "Withdrawn."
+
+
+class Cost(Stored):
+    total: float
+    stranded_teu: int
+    currency: str
+
+    def __str__(self) -> str:
+        return money(self.total, self.currency)
+
+
+class Revision(Stored):
+    number: int
+    since: int | None = None  # the revision with which it was compared
+    doubts: tuple[str, ...] = ()  # why it could not be compared with the last
+    bookings: tuple[BookingChange, ...] = ()
+    trains: tuple[TrainChange, ...] = ()
+    costs: tuple[Cost, Cost] | None = None  # before and after
+
+    def values(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+    @property
+    def headline(self) -> str:
+        """Without prices. Empty for a week's first revision."""
+        if self.since is None:
+            return "What has changed since the last revision is not known." if self.doubts else ""
+        changed = {"booking": len({each.booking for each in self.bookings}), "train": len(self.trains)}
+        tally = " and ".join(count(number, noun) for noun, number in changed.items() if number)
+        return f"Since revision {self.since}, {tally or 'no booking or train'} changed."
+
+    @property
+    def about_cost(self) -> str:
+        if not self.costs:
+            return ""
+        before, after = self.costs
+        if before == after:
+            return f"The total cost is still {after}."
+        said = f"The total cost was {before}, and is now {after}"
+        if before.stranded_teu != after.stranded_teu:
+            stranded = f"{before.stranded_teu:,} TEU were stranded, and now {after.stranded_teu:,}"
+            return f"{said}. They cannot be compared, as {stranded}."
+        if before.currency != after.currency:
+            return f"{said}."
+        rise = round(after.total - before.total, 2)
+        return f"{said}: {money(abs(rise), after.currency)} {'more' if rise > 0 else 'less'}."
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each booking or box and for each train that has changed, and one if the cost has."""
+        rows = [each.model_dump() | {"detail": each.sentence} for each in self.bookings]
+        rows += map(_train_row, self.trains)
+        if self.costs and self.costs[0] != self.costs[1]:
+            rows.append({"change": "cost", "detail": self.about_cost})
+        blank = {name: "" for name, kind in COLUMNS.items() if kind == "str"}
+        return typed_table([blank | row for row in rows], COLUMNS)
+
+    def sentences(self) -> Iterable[str]:
+        return filter(None, (self.headline, self.about_cost, *self.doubts))
+
+
+def changes_in_words(changes: Iterable[BookingChange]) -> pd.DataFrame:
+    rows = [each.model_dump() | {"container": each.box_number, "change": each.sentence} for each in changes]
+    return typed_table(
+        rows, {name: COLUMNS[name] for name in ("booking", "container", "customer", "teu", "change")}
+    )
+
+
+def _train_row(each: TrainChange) -> dict[str, Any]:
+    departure, route = each.train
+    return {
+        "route": route,
+        "change": each.change,
+        "was": None if each.change == ADDED else departure,
+        "now": None if each.change == WITHDRAWN else departure,
+        "detail": each.sentence,
+    }
