@@ -1,7 +1,8 @@
+import nbformat
 import pytest
 from markupsafe import Markup
 
-from toolkit.reporting import sections
+from toolkit.reporting import report, sections
 
 
 @pytest.fixture
@@ -15,3 +16,9 @@ def shown(monkeypatch):
         return Markup("").join(part for part in parts if isinstance(part, str)).striptags()
 
     return text_of
+
+
+@pytest.fixture
+def blank_pages(monkeypatch):
+    """Saves the seconds that a kernel takes, for tests that never open report.html."""
+    monkeypatch.setattr(report, "execute", lambda *_: nbformat.v4.new_notebook())

@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import pandas as pd
 
-from toolkit.io.outputs.plan_records import PlanRecord
 from toolkit.io.outputs.plans import PLAN_FILE
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
 from toolkit.model.standing import Standing
@@ -17,7 +16,7 @@ from toolkit.planning.reasons import explain
 from toolkit.reporting.attention import attention
 from toolkit.reporting.breakdowns import pieces
 from toolkit.reporting.headline import Caveats, status_words
-from toolkit.reporting.records import TIMETABLE_PLAN, saved_result, saved_week
+from toolkit.reporting.records import TIMETABLE_PLAN, plan_record, saved_result, saved_week
 from toolkit.reporting.revisions import Revision
 from toolkit.solving.frames import TIME
 from toolkit.solving.result import Result
@@ -53,11 +52,8 @@ class Briefing:
         """A report folder, read back. Its plans pass the checker again."""
         folder = Path(folder)
         record = read_summary(folder / SUMMARY_FILE)
-        week, standing = saved_week(folder, record), Standing()
-        if "record" in record:
-            kept = PlanRecord.parse(record["record"], folder / SUMMARY_FILE)
-            week, standing = kept.amend(week), kept.standing
-        result = saved_result(week, folder / PLAN_FILE, record, standing)
+        week, kept = saved_week(folder, record), plan_record(folder, record)
+        result = saved_result(week, folder / PLAN_FILE, record, kept.standing if kept else Standing())
         if not record.get("timetable"):
             return cls(result, None, record, folder)
         fixed = saved_result(

@@ -26,7 +26,7 @@ def breaches_by_reason(result: Result) -> dict[str | None, list[str]]:
 def pins(result: Result) -> dict[str, str]:
     """How each pinned booking is marked. A re-plan also pins what has left, which is nobody's decision."""
     export = result.week.export or result.week
-    in_export = {booking.id: "pinned" for booking in export.bookings if booking.pinned}
+    in_export = {booking.id: "pinned" for booking in export.bookings if booking.pinned or booking.by_road}
     return in_export | dict.fromkeys(result.standing.pinned, "pinned by the planner")
 
 

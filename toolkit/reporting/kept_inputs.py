@@ -4,7 +4,7 @@ import io
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import xlsxwriter
@@ -86,6 +86,6 @@ def _workbook(sheet: Sheet) -> bytes:
         worksheet, day = book.add_worksheet(sheet.file), book.add_format({"num_format": "yyyy-mm-dd"})
         for number, row in enumerate(sheet.rows):
             for position, cell in enumerate(row):
-                plain = cell.isoformat() if getattr(cell, "tzinfo", None) else cell
+                plain = cell.isoformat() if isinstance(cell, datetime) and cell.tzinfo else cell
                 worksheet.write(number, position, plain, day if type(cell) is date else None)
     return file.getvalue()

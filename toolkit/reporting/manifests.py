@@ -65,8 +65,8 @@ def manifests(result: Result, for_the_planner: bool = True) -> list[Manifest]:
             headings = _title(row), _journey(row), load_in_words(result, train, load, dropped[train])
         else:
             row, headings = {}, (str(train), "", NO_SUCH_TRAIN)
-        working = row.get("set") or "", train, row.get("train") or "", has_left(result, train.departure)
-        listed.append(Manifest(anchor(week, train), *headings, aboard, lines[train], *working))
+        sheet = Manifest(anchor(week, train), *headings, aboard, lines[train], row.get("set") or "", train)
+        listed.append(sheet._replace(number=row.get("train") or "", has_left=has_left(result, train.departure)))
     for mode, title in OFF_RAIL.items():
         if own := lines[mode]:
             bookings = count(len({line.cells["booking"] for line in own}), "booking")

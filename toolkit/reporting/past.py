@@ -18,7 +18,8 @@ def has_left(result: Result, departure: datetime | None) -> bool:
 def train_of(result: Result, row: PlanRow) -> TrainId | None:
     """A row need not name its route where the service has only one."""
     routes = result.week.service.routes
-    return row.departure and TrainId(row.departure, (row.route or routes[0].name) if routes else "")
+    route = (row.route or routes[0].name) if routes else ""
+    return TrainId(row.departure, route) if row.departure else None
 
 
 def dropped_teu(result: Result) -> Counter[TrainId]:

@@ -10,8 +10,9 @@ from pydantic import BeforeValidator, Field
 
 from toolkit.engines.settings import Settings
 from toolkit.io.files import REPORT_NAME, REPORT_PAGE, printable
+from toolkit.io.outputs.plan_records import PlanRecord
 from toolkit.io.outputs.plans import PLAN_FILE
-from toolkit.io.outputs.summaries import read_summary
+from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.plan import Plan
 from toolkit.model.reading import Reading
@@ -168,9 +169,17 @@ def claim(draft: Path, start: datetime, revision: int) -> Path | None:
         return None
 
 
+def plan_record(folder: Path, record: Mapping[str, Any]) -> PlanRecord | None:
+    """Release 1 kept none."""
+    return PlanRecord.parse(record["record"], folder / SUMMARY_FILE) if "record" in record else None
+
+
 def saved_week(folder: Path, record: Mapping[str, Any]) -> Week:
+    """With any delays and carry-over."""
     tuning = Tuning.parse({"train": record["train_changes"]})
     week = Request(folder / "inputs", None, record["start"], bool(record["skipped_rows"]), tuning).load()
+    if kept := plan_record(folder, record):
+        week = kept.amend(week)
     # The copies cannot give a warning of how the files were found, such as of a newer one beside them.
     found_again = [warning.message for warning in week.reading.warnings]
     lost = [
@@ -202,7 +211,6 @@ def _naming_export(reading: Reading, export: str) -> Reading:
 
 
 def saved_result(week: Week, plan_file: Path, record: Mapping[str, Any], standing: Standing) -> Result:
-    """`week` has any delays and carry-over."""
     history = tuple(Progress(*point) for point in record["history"])
     run = Settings.parse(record["settings"]), record["seconds"], history, record["stopped_early"]
     if record["status"] == "no_plan":

@@ -43,7 +43,7 @@ def notice_name(customer: str) -> str:
 
     The checksum tells apart names that differ in case or punctuation, and avoids Windows' CON and NUL.
     """
-    plain = unicodedata.normalize("NFKC", customer).lower()
+    plain = unicodedata.normalize("NFC", customer).lower()
     letters = "".join(each if unicodedata.category(each)[0] in "LMN" else "-" for each in plain)
     stem = re.sub("-+", "-", letters).strip("-")[:LONGEST_STEM].strip("-") or "customer"
     return f"{FOLDER}/{stem}-{sha256(customer.encode(errors='replace'))[:CHECKSUM_DIGITS]}.html"

@@ -8,14 +8,13 @@ from typing import Any, NamedTuple
 
 from toolkit.io.files import read_bytes
 from toolkit.io.outputs.fingerprints import sha256
-from toolkit.io.outputs.plan_records import PlanRecord
 from toolkit.io.outputs.plans import PLAN_FILE, read_plan, read_rows
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
 from toolkit.io.outputs.trains import TRAINS_FILE
 from toolkit.model.findings import InputError
 from toolkit.model.plan import PlanRow, TrainId
 from toolkit.model.week import Week
-from toolkit.reporting.records import WORKBOOK_FILE, saved_week
+from toolkit.reporting.records import WORKBOOK_FILE, plan_record, saved_week
 
 
 class EarlierPlan(NamedTuple):
@@ -27,10 +26,11 @@ class EarlierPlan(NamedTuple):
 
 def earlier_plan(folder: Path, this_week: Week) -> EarlierPlan | None:
     """From a plan file that still matches its checksum, or else from its record. None if neither is left."""
-    summary, record = read_summary(folder / SUMMARY_FILE), None
+    summary, record, week = read_summary(folder / SUMMARY_FILE), None, None
     with suppress(InputError):
-        record = PlanRecord.parse(summary.get("record"), folder)
-    week = _own_week(folder, summary, record)
+        record = plan_record(folder, summary)
+    with suppress(InputError, KeyError):
+        week = saved_week(folder, summary)
     for name in (PLAN_FILE, WORKBOOK_FILE):
         with suppress(InputError):
             if _is_untouched(folder / name, summary, with_trains=record is None):
@@ -47,14 +47,6 @@ def earlier_plan(folder: Path, this_week: Week) -> EarlierPlan | None:
         for place, teu in own.items()
     ]
     return EarlierPlan(_described(rows, week), dict(record.trains), record.standing.dropped, _stranded(summary))
-
-
-def _own_week(folder: Path, summary: Mapping[str, Any], record: PlanRecord | None) -> Week | None:
-    try:
-        week = saved_week(folder, summary)
-        return record.amend(week) if record else week
-    except (InputError, KeyError):
-        return None
 
 
 def _is_untouched(plan: Path, summary: Mapping[str, Any], with_trains: bool) -> bool:
