@@ -23,10 +23,10 @@ RAILWAY = Path(__file__).parents[1] / "formats/2/railway"
 
 def corridor(folder, service=f"{SERVICE_TOML}[road]\ncost_per_teu = 777\n", **changes):
     """A change of None cancels the booking."""
+    booked = {name: own for name, own in (CORRIDOR | changes).items() if own}
     rows = [
-        f"{name},{own[0]},{own[1]},{at(own[2])},{at(own[2])},{at(80)},{at(80)},{9000 + own[1]},SYNU00000{own[1]}"
-        for name, own in (CORRIDOR | changes).items()
-        if own
+        f"{name},{customer},{teu},{at(hour)},{at(hour)},{at(80)},{at(80)},{9000 + teu},SYNU00000{teu}"
+        for name, (customer, teu, hour) in booked.items()
     ]
     header = "booking,customer,teu,preferred_from,preferred_to,alt1_from,alt1_to,Agreed rate,Box"
     return write_week(folder / "week", "\n".join([header, *rows]), service)

@@ -139,7 +139,7 @@ def test_nothing_is_ever_written_inside_a_revision(first, tmp_path, railweek):
         for command in (
             ["solve", week],
             ["report", week],
-            ["replan", week, first / "plan.csv", "--now", "2027-01-05"],
+            ["replan", week, "--published", first / "plan.csv", "--now", "2027-01-05"],
         ):
             code, text = railweek(*command, "--out", place)
             assert code == 2 and "never changed" in text

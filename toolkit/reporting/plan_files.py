@@ -13,6 +13,7 @@ from toolkit.io.outputs.summaries import SUMMARY_FILE, summary_beside, summary_b
 from toolkit.io.outputs.tables import table_csv
 from toolkit.io.outputs.trains import TRAINS_FILE
 from toolkit.model.findings import Finding, expect
+from toolkit.planning.drafts import Draft
 from toolkit.planning.replanning import Replan
 from toolkit.reporting.decisions import accepted
 from toolkit.reporting.past import trains_as_run
@@ -22,9 +23,9 @@ CHANGES_FILE = "changes.csv"
 MOST_HISTORY = 200
 
 
-def save_plan(result: Result | Replan, folder: str | Path) -> None:
+def save_plan(result: Result | Replan | Draft, folder: str | Path) -> None:
     """Write plan.csv and summary.json into the folder, and any trains.csv and changes.csv."""
-    expect(result, Result | Replan, "save_plan takes what solve or replan returns")
+    expect(result, Result | Replan | Draft, "save_plan takes what solve or replan returns, or a Draft")
     folder = Path(folder)
     require_no_report(folder)
     earlier = summary_beside(folder / PLAN_FILE).get("outputs", ())
@@ -33,6 +34,8 @@ def save_plan(result: Result | Replan, folder: str | Path) -> None:
         if (export := result.result.week.export) and export.is_railway:
             extras["export_fingerprint"] = fingerprint(export)
         files = plan_files(result.result, extras, {CHANGES_FILE: table_csv(result.changes)})
+    elif isinstance(result, Draft):
+        files = plan_files(result.result, {"given": True})
     else:
         files = plan_files(result)
     write_files(folder, files)

@@ -20,6 +20,7 @@ from toolkit.model.schema import Schema
 from toolkit.model.standing import Standing
 from toolkit.model.units import count
 from toolkit.model.week import Week
+from toolkit.planning.drafts import Draft
 from toolkit.solving.request import Request, Tuning
 from toolkit.solving.result import Progress, Result, Status, about_stranding
 from toolkit.solving.solve import check_plan, plan_from
@@ -215,8 +216,12 @@ def saved_result(week: Week, plan_file: Path, record: Mapping[str, Any], standin
     run = Settings.parse(record["settings"]), record["seconds"], history, record["stopped_early"]
     if record["status"] == "no_plan":
         return Result(week, Plan(), None, None, *run, standing=standing)
-    plan = plan_from(plan_file, week)
-    verdict = check_plan(week, plan)
+    if standing == Standing():
+        plan = plan_from(plan_file, week)
+        verdict = check_plan(week, plan)
+    else:
+        draft = Draft.open(week, plan_file)
+        week, plan, verdict = draft.week, draft.plan, draft.verdict
     bounds = {"stranded_bound": record.get("stranded_bound", 0), "standing": standing}
     result = Result(week, plan, verdict, record["lower_bound"], *run, **bounds)
     if result.unaccepted or verdict.total_cost != record["total_cost"]:

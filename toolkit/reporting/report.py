@@ -13,8 +13,9 @@ from toolkit.io.drafts import draft_in
 from toolkit.io.files import REPORT_PAGE, require_writable, write_files, writing_to
 from toolkit.io.outputs.plans import plan_csvs
 from toolkit.io.outputs.tables import table_csv
-from toolkit.model.findings import expect
+from toolkit.model.findings import expect, refusal
 from toolkit.model.week import Week
+from toolkit.planning.handover import AnyPlan
 from toolkit.reporting.briefing import REASONS_FILE, Briefing
 from toolkit.reporting.hand_outs.notices import notice_name, notices
 from toolkit.reporting.hand_outs.terminal import manifest_files
@@ -49,13 +50,25 @@ def write_report(
     start: str | None = None,
     skip_bad_rows: bool = False,
     settings_file: str | Path | None = None,
+    plan: AnyPlan | None = None,
+    accept: str | None = None,
     **settings: Any,
 ) -> Path:
-    """Plan the week in these files, write a new report folder under `out`, and return that folder."""
+    """Plan the week in these files, write a new report folder under `out`, and return that folder.
+
+    With a `plan`, that is published in place of a search. `accept` is the reason for any rules that it breaks.
+    """
     expect(path, str | PathLike, "A report keeps a copy of its inputs, so write_report takes their path")
     tuning = Tuning.read(settings_file, settings)
     request = Request(Path(path), Path(service) if service else None, start, skip_bad_rows, tuning)
-    return make_report(request.load(), tuning, Path(out), extras={"export": request.path.resolve().name})[0]
+    extras = {"export": request.path.resolve().name}
+    if plan is not None:
+        from toolkit.reporting.publishing import publish_given  # which builds on this module
+
+        return publish_given(request.load(), plan, out, extras, accept=accept)
+    if accept is not None:
+        raise refusal("accept", "It concerns a plan that is published as it is.", "Name one with plan.")
+    return make_report(request.load(), tuning, Path(out), extras=extras)[0]
 
 
 def make_report(

@@ -68,7 +68,6 @@ def _booking_changes(before: EarlierPlan, result: Result) -> Iterator[BookingCha
         else:
             rows.append(row)
     told = set[str]()
-    # Cargo that has left is already out of `rows`.
     for cells in none_for_missing(changes(rows, result)).to_dict("records"):
         change = BookingChange.model_validate({key: cell for key, cell in cells.items() if cell is not None})
         is_skipped = change.change == "cancelled" and change.booking in result.week.reading.skipped_bookings
