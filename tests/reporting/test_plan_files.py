@@ -9,7 +9,7 @@ import pytest
 import toolkit
 from tests.reporting.railway import AFTERNOON, BOOKINGS, OUT, SERVICE, planned, railway
 from tests.support import at, booking, read_csv, week_of
-from toolkit.io.outputs import plans
+from toolkit.io.outputs import given, plans
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.io.outputs.summaries import read_summary
 
@@ -107,7 +107,7 @@ def test_a_corridors_plan_has_format_1_and_takes_away_an_earlier_railways_trains
 def test_a_dictionary_of_datetimes_is_taken_as_it_is(monkeypatch):
     week = week_of(booking("A", 50, 1))
     assert plans.read_plan({"A": "2027-01-04 01:00"}, week).departures() == {"A": at(1)}
-    monkeypatch.delattr(plans, "find_table")
+    monkeypatch.delattr(given, "CargoTable")
     assert plans.read_plan({"A": pd.Timestamp(at(1)), "B": None}, week).departures() == {"A": at(1), "B": None}
 
 

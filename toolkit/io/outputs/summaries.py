@@ -1,12 +1,18 @@
 """summary.json: a plan's figures, and checksums that tie it to its inputs and to the files beside it."""
 
+import csv
+import io
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from toolkit.io.files import read_bytes
+from toolkit.io.outputs.digests import digests
 from toolkit.io.outputs.fingerprints import fingerprint, sha256
+from toolkit.io.outputs.imprints import Imprint, imprint_values
+from toolkit.io.outputs.tables import PLAN_FILE, TRAINS_FILE
 from toolkit.model.findings import InputError, refusal
 from toolkit.model.week import Week
 
@@ -21,8 +27,18 @@ def summary_bytes(week: Week, figures: Mapping[str, Any], beside: Mapping[str, b
         "inputs": {name: sha256(data) for name, data in week.reading.files.items()},
         "outputs": {name: sha256(data) for name, data in beside.items()},
         "week_fingerprint": fingerprint(week),
+        "imprint": imprint_values(_imprint(beside)),
     }
     return json.dumps(summary, indent=1).encode()
+
+
+def _imprint(files: Mapping[str, bytes]) -> Imprint:
+    imprint = {}
+    for name in (name for name in (PLAN_FILE, TRAINS_FILE) if name in files):
+        with suppress(csv.Error):  # a cell too long to be read back
+            rows = csv.reader(io.StringIO(files[name].decode("utf-8-sig"), newline=""))
+            imprint[name] = digests(rows, is_csv=True)
+    return imprint
 
 
 def read_summary(path: Path) -> dict[str, Any]:

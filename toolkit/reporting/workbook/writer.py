@@ -7,7 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from toolkit.io.outputs.digests import EMPTY, Digests, digest
+from toolkit.io.outputs.imprints import HIDDEN_SHEET, hidden_cells
 from toolkit.io.outputs.plan_records import PlanRecord
+from toolkit.io.tabular.cells import Cell
 from toolkit.model.labels import SHARES, label
 
 WIDEST = 60
@@ -35,6 +38,7 @@ class Writer:
         self.book = book
         self._formats = {name: book.add_format({"valign": "top", **style}) for name, style in STYLES.items()}
         self._too_long: dict[str, int] = {}  # each text that no cell can hold, and its number
+        self._written: dict[str, Digests] = {}
 
     def summary(self, title: str, rows: list[tuple[str, Any]]) -> None:
         sheet = self.book.add_worksheet("Summary")
@@ -78,13 +82,18 @@ class Writer:
             self.table(LONG_TEXTS, pd.DataFrame(pieces), ["Number", "Text, in order"])
 
     def imprint(self, record: PlanRecord) -> None:
-        """Comes last."""
+        """Comes last. With it, a copy of the workbook shows its own edits wherever it is sent."""
+        sheet = self.book.add_worksheet(HIDDEN_SHEET)
+        for row, text in enumerate(hidden_cells(record, self._written)):
+            sheet.write_string(row, 0, text)
+        sheet.very_hidden()
 
     def cell(self, sheet: Any, row: int, position: int, name: str, value: Any) -> None:
         if pd.isna(value) or value == "":
             return
         if isinstance(value, datetime):
             sheet.write_datetime(row, position, value, self._formats["time"])
+            self._remember(sheet, row, position, value)
         elif isinstance(value, bool):
             self.text(sheet, row, position, "yes" if value else "no")
         elif isinstance(value, str):
@@ -94,6 +103,7 @@ class Writer:
 
     def number(self, sheet: Any, row: int, position: int, value: float, style: str) -> None:
         sheet.write_number(row, position, value, self._formats[style])
+        self._remember(sheet, row, position, float(value))
 
     def text(self, sheet: Any, row: int, position: int, text: str, style: str = "text") -> None:
         """Written as a string whatever it looks like, so it never becomes a formula or a link."""
@@ -101,6 +111,13 @@ class Writer:
             number = self._too_long.setdefault(text, len(self._too_long) + 1)
             text = f"{text[:SAFE_LENGTH]}… (whole on the sheet {LONG_TEXTS}, number {number})"
         sheet.write_string(row, position, text, self._formats[style])
+        self._remember(sheet, row, position, text)
+
+    def _remember(self, sheet: Any, row: int, position: int, value: Cell) -> None:
+        rows = self._written.setdefault(sheet.name, [])
+        rows.extend([] for _ in range(len(rows), row + 1))
+        rows[row].extend([EMPTY] * (position + 1 - len(rows[row])))
+        rows[row][position] = digest(value)
 
 
 def _number_style(column: str, value: float) -> str:
