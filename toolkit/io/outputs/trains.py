@@ -1,6 +1,6 @@
 """The list of trains. It alone says which set works each, and which run empty."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -82,12 +82,6 @@ def read_trains(sheets: list[Sheet], week: Week) -> tuple[Table, Listed]:
             if (first := firsts.setdefault(listed[row], row)) is not row and week.service.sets:
                 row.reject("departure", f"Row {first.number} lists this train too.", "Keep one row.")
     return table, listed
-
-
-def read_sets(sheets: list[Sheet], week: Week, loaded: Collection[TrainId]) -> dict[TrainId, str]:
-    table, listed = read_trains(sheets, week)
-    table.raise_errors()
-    return sets_of(table, listed, week)
 
 
 def sets_of(table: Table, listed: Listed, week: Week) -> dict[TrainId, str]:
