@@ -6,10 +6,10 @@ import pandas as pd
 
 from toolkit.io.outputs.given import PlanSource, read_given
 from toolkit.io.outputs.tables import PLAN_FILE, PLAN_SHEET, TRAINS_FILE, table_csv
-from toolkit.model.plan import Plan
+from toolkit.model.plan import Plan, PlanRow
 from toolkit.model.week import Week
 
-__all__ = ["PLAN_FILE", "PLAN_SHEET", "PlanSource", "plan_csvs", "read_plan"]
+__all__ = ["PLAN_FILE", "PLAN_SHEET", "PlanSource", "plan_csvs", "read_plan", "read_rows"]
 log = logging.getLogger("railweek")
 
 
@@ -24,3 +24,7 @@ def read_plan(source: PlanSource, week: Week, may_be_partial: bool = False) -> P
     for warning in given.warnings:
         log.warning(f"Warning: {warning}")
     return given.plan
+
+
+def read_rows(source: PlanSource, week: Week) -> list[PlanRow]:
+    return list(read_given(source, week).rows)
