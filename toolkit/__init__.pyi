@@ -9,6 +9,8 @@ from .planning.reasons import explain as explain
 from .planning.replanning import replan as replan
 from .planning.room import where_fits as where_fits
 from .reporting.plan_files import save_plan as save_plan
+from .reporting.publishing import BreachError as BreachError
+from .reporting.publishing import publish as publish
 from .reporting.report import write_report as write_report
 from .samples.bundled import sample as sample
 from .samples.generator import generate_week as generate_week

@@ -67,7 +67,7 @@ def test_some_boxes_move_by_number_or_by_container(railway):
     assert where(railway.move("A", "road", boxes=2), "A") == {at(6): 4, None: 2}
     split = railway.move("A", "road", boxes=["A1"])
     assert [row.container for row in split.rows if not row.departure] == ["A1"]
-    assert split.total_cost == railway.total_cost + 100 + 5
+    assert split.total_cost == railway.total_cost + 100 + 5 - 6 * 2  # the road and a split, less the wait
     assert where(split.move("A", at(6), source="road"), "A") == {at(6): 6}
 
 
@@ -84,7 +84,10 @@ def test_a_train_off_its_path_is_shown_with_its_fault_and_can_be_accepted(railwa
     moved = railway.retime_train(at(6), "2027-01-04 06:25")
     assert {fault.kind for fault in moved.unaccepted} == {FaultKind.NO_DEPARTURE}
     result = moved.accept("a path for the day").result
-    assert (result.trains["teu"].tolist(), result.total_cost) == ([9, 4], pytest.approx(railway.total_cost, abs=9))
+    assert (result.trains["teu"].tolist(), result.total_cost) == (
+        [9, 4],
+        pytest.approx(railway.total_cost, abs=9),
+    )
     assert not result.needs_a_person
     for hour in (3, 9):
         assert toolkit.replan(railway.export, result, at(hour), **EXACT).changes.empty
@@ -93,7 +96,7 @@ def test_a_train_off_its_path_is_shown_with_its_fault_and_can_be_accepted(railwa
 def test_reoptimising_mends_a_fault_around_the_pins(corridor):
     proposal = corridor.move("B", at(12)).reoptimise(**EXACT)
     assert not proposal.draft.faults and where(proposal.draft, "B") == {at(12): 15}
-    assert proposal.changes["booking"].nunique() == 2 and "It would move 2 bookings" in repr(proposal)
+    assert proposal.changes["booking"].nunique() == 3 and "It would move 3 bookings" in repr(proposal)
 
 
 def test_reoptimising_a_good_plan_moves_nothing(corridor, railway):

@@ -25,7 +25,9 @@ def edited(draft, rng):
             case 1:
                 return draft.cancel_train(*train)
             case 2:
-                return draft.retime_train(train.departure, slot.departure + rng.choice([0, 20]) * MINUTE, train.route)
+                return draft.retime_train(
+                    train.departure, slot.departure + rng.choice([0, 20]) * MINUTE, train.route
+                )
             case 3:
                 return draft.pin(name)
             case _ if places := draft.places(name, boxes=boxes):
@@ -55,7 +57,9 @@ def one_week(seed, folder):
         assert Draft.open(week, folder / "draft.json").verdict == draft.verdict
 
         better, pinned = draft.reoptimise(**EXACT).draft, draft.standing.pinned
-        assert rows_of(better, lambda row: row.booking in pinned) == rows_of(draft, lambda row: row.booking in pinned)
+        assert rows_of(better, lambda row: row.booking in pinned) == rows_of(
+            draft, lambda row: row.booking in pinned
+        )
         assert not better.trains.keys() & draft.standing.cancelled
 
         published = draft.accept("a trial").result

@@ -44,7 +44,9 @@ def test_nor_did_the_later_trains_of_its_set_until_it_is_where_it_stood():
 def test_check_finds_cargo_on_a_train_that_was_closed_after_the_re_plan(tmp_path):
     plan = saved(replan(WEEK, PLAN, 20), tmp_path)
     faults = toolkit.check_plan(WEEK.with_service({"closures": [closure(8)]}), plan).faults
-    assert [fault.split(":")[0] for fault in faults] == [f"{name} cannot leave on Mon 4 Jan 08" for name in "AB"]
+    assert [fault.split(":")[0] for fault in faults] == [
+        f"{name} cannot leave on Mon 4 Jan 08" for name in "AB"
+    ]
 
 
 @pytest.mark.parametrize("kept", ["in its folder", "alone", "with two columns"])
@@ -95,7 +97,9 @@ def test_a_set_that_she_turned_too_fast_does_not_stop_the_next_re_plan():
 def test_dropped_bookings_that_have_left_are_not_cancelled_and_never_go_twice(tmp_path):
     plan = saved(Draft.open(WEEK, PLAN).result, tmp_path / "friday")
     update = replan(replace(WEEK, booked=BOOKINGS[2:3]), plan, 20)
-    assert update.changes[["booking", "customer", "teu", "change"]].values.tolist() == [["D", "Isan", 15, "cancelled"]]
+    assert update.changes[["booking", "customer", "teu", "change"]].values.tolist() == [
+        ["D", "Isan", 15, "cancelled"]
+    ]
     again = replan(replace(WEEK, booked=BOOKINGS[:3]), saved(update, tmp_path / "tuesday"), 30)
     assert again.changes.empty and again.result.plan["A"] == at(8)
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from toolkit.cli.console import DONE, FAILED, NEEDS_A_PERSON, Console
 from toolkit.cli.reading import MOST_REMARKS, begin, load, remarks
 from toolkit.cli.wording import changes_in_words, draft_in_words, railway_figures, week_in_words
+from toolkit.io.outputs.summaries import summary_beside
 from toolkit.model.findings import refusal
 from toolkit.model.week import Week
 from toolkit.samples import bundled
@@ -43,7 +44,33 @@ def report(arguments: Namespace, console: Console) -> int:
 
 
 def _publish(arguments: Namespace, console: Console) -> int:
-    raise NotImplementedError
+    from toolkit.planning.drafts import Draft
+    from toolkit.reporting.publishing import BreachError, publish_result
+
+    if not arguments.path:
+        raise refusal("--plan", "A plan is published with its week.", "Name the week too.")
+    request, week = begin(arguments, console)
+    draft = Draft.open(week, arguments.plan, now=arguments.now, published=arguments.published)
+    for note in draft.notes:
+        console.fail(f"Warning: {note}")
+    extras = {
+        "export": request.path.resolve().name,
+        "warnings": summary_beside(arguments.plan).get("warnings", []),
+    }
+    try:
+        folder = publish_result(draft, arguments.out, extras, accept=arguments.accept)
+    except BreachError as error:
+        advice = (
+            "Correct it, or re-plan from it." if draft.unacceptable else 'Correct it, or add --accept "REASON".'
+        )
+        console.fail(f"{error}\nThe plan breaks these rules, so nothing was written. {advice}")
+        return NEEDS_A_PERSON
+    published = draft.accept(arguments.accept) if arguments.accept else draft
+    (console.fail if published.result.needs_a_person else console.say)(draft_in_words(published))
+    console.say(
+        f"Report: {folder / 'report.html'}\nManifest: {folder / 'manifest.html'}\nNotices: {folder / 'notices'}"
+    )
+    return NEEDS_A_PERSON if published.result.needs_a_person else DONE
 
 
 def check(arguments: Namespace, console: Console) -> int:

@@ -8,6 +8,7 @@ from datetime import datetime
 from toolkit.checker import Checker, Fault, FaultKind, Verdict
 from toolkit.model.booking import Booking
 from toolkit.model.plan import Plan, TrainId
+from toolkit.model.service import Service
 from toolkit.model.slots import NOT_HELD, SlotOverride
 from toolkit.model.standing import Standing
 from toolkit.model.units import MINUTE, when
@@ -25,8 +26,7 @@ def as_it_stands(export: Week, trains: Trains, standing: Standing) -> Week:
     announced = {train: trains.get(train, "") for train in standing.announced}
     not_run = did_not_run(week, announced, now, standing)
     left = {booking.id: _left(week, booking, standing, not_run) for booking in week.bookings}
-    rules = week.service.bookings.model_copy(update={"split_oversize": False})  # its bookings are split already
-    service = week.service.model_copy(update={"bookings": rules})
+    service = without_split_oversize(week.service)
     running = {train: name for train, name in announced.items() if train not in not_run}
     return replace(
         week,
@@ -35,6 +35,13 @@ def as_it_stands(export: Week, trains: Trains, standing: Standing) -> Week:
         overrides={**week.overrides, **_announcements(week, running, left, now)},
         now=now,
         export=export,
+    )
+
+
+def without_split_oversize(service: Service) -> Service:
+    """For a week whose bookings are the parts already."""
+    return service.model_copy(
+        update={"bookings": service.bookings.model_copy(update={"split_oversize": False})}
     )
 
 

@@ -42,8 +42,14 @@ def chosen(draft: DraftState, booking: Booking, source: Where, boxes: Boxes) -> 
             raise refusal("source", f"{booking.id} has nothing {f'on {when(place)}' if place else 'off rail'}.")
     if not (here := Counter({key: teu for key, teu in cargo.items() if key[0] not in booking.departed})):
         raise refusal("booking", f"{booking.id} has left, on {when(min(booking.departed))}.")
-    if boxes is None:
-        return here
+    some = here if boxes is None else _some_of(booking, here, boxes)
+    if some != here and not draft.week.is_railway:
+        fix = "To let it be divided, give the service a split_cost."
+        raise refusal("boxes", f"{booking.id} travels whole, as every booking of a corridor does.", fix)
+    return some
+
+
+def _some_of(booking: Booking, here: Cargo, boxes: int | str | Iterable[str]) -> Cargo:
     if isinstance(boxes, Integral):
         return _so_many(booking, here, int(boxes), "")
     assert not isinstance(boxes, int)

@@ -27,6 +27,7 @@ from toolkit.planning.drafts.state import DraftState
 from toolkit.planning.handover import AnyPlan, Handover
 from toolkit.planning.matching import matched
 from toolkit.planning.past import did_not_run, wholly_left
+from toolkit.planning.replanning.overrules import faults_to_keep
 from toolkit.planning.replanning.searching import Search, move_price
 from toolkit.solving.result import Result
 
@@ -96,7 +97,16 @@ class Draft(DraftState):
         placed = self._riders_moved(lost, None)
         plan = _with_placements(self.plan, placed)
         sets = {each: name for each, name in plan.sets.items() if each not in lost}
-        return self._but(plan=replace(plan, sets=sets), standing=standing.cancelling(*lost).unpinning(placed))
+        left = {
+            name: {
+                time: teu
+                for time, teu in own.items()
+                if name not in placed or (time, self.route_of(name)) not in lost
+            }
+            for name, own in standing.left.items()
+        }
+        standing = standing.cancelling(*lost).unpinning(placed).but(left=left)
+        return self._but(plan=replace(plan, sets=sets), standing=standing)
 
     def retime_train(self, departure: date | str, to: date | str, route: str = "") -> Self:
         """Its cargo and its set go with it."""
@@ -132,7 +142,7 @@ class Draft(DraftState):
     def reoptimise(self, *, move_cost: float | None = None, **settings: Any) -> "Proposal":
         """Mends what it can, keeps the pins, and moves other cargo only where that saves over `move_cost`."""
         price, result = move_price(self.export, move_cost, settings), self.result
-        accepted = [fault for fault in self.verdict.breaches if fault not in self.unaccepted]
+        accepted = faults_to_keep(self.verdict.breaches, self.standing, are_her_own=True)
         search = Search(
             self.week, matched(self.week, self.rows)[0], self.trains, self.standing, accepted, price
         )

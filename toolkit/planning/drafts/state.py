@@ -66,8 +66,8 @@ class DraftState:
         week, sets = self.week, {each.name for each in self.week.service.sets}
 
         def is_unacceptable(kind: FaultKind, train: TrainId | None) -> bool:
-            if kind == FaultKind.LISTING or train is None:
-                return kind == FaultKind.LISTING
+            if train is None:  # a corridor's files have one row for each booking
+                return kind == FaultKind.LISTING or (kind == FaultKind.SPLIT and not week.is_railway)
             if train.route not in week.route_slots or week.slot_at(*train) is None:
                 return True
             return kind == FaultKind.SET and self.trains.get(train) not in sets

@@ -12,7 +12,7 @@ from toolkit.model.slots import Slot, SlotOverride
 from toolkit.model.standing import Standing
 from toolkit.model.units import Cents
 from toolkit.model.week import Week
-from toolkit.planning.past import Trains, overrun_by
+from toolkit.planning.past import Trains, overrun_by, without_split_oversize
 from toolkit.planning.pieces import Piece
 from toolkit.planning.wording import override_of
 
@@ -49,6 +49,16 @@ class Holds:
                     kept.append(piece.booking.id)
             sealed[train] = kept
         return replace(self, sealed=sealed)
+
+
+def faults_to_keep(faults: Iterable[Fault], standing: Standing, are_her_own: bool) -> list[Fault]:
+    """Those that she has accepted. If they `are_her_own` doing, also a departure on which she insists."""
+
+    def is_insisted_on(fault: Fault) -> bool:
+        is_hers = fault.train in standing.added or fault.booking in standing.pinned
+        return are_her_own and is_hers and fault.kind == FaultKind.NO_DEPARTURE
+
+    return [each for each in faults if standing.reason_for(each.sentence) is not None or is_insisted_on(each)]
 
 
 def holds_of(standing: Standing, accepted: Iterable[Fault], pieces: Sequence[Piece]) -> Holds:
@@ -93,7 +103,8 @@ def for_the_search(
         if own != before:
             overrides[train] = own
     ends = {"sets_end_as_begun": False} if None in tight else {}
-    return replace(week, service=week.service.model_copy(update={"sets": sets, **ends}), overrides=overrides)
+    service = without_split_oversize(week.service).model_copy(update={"sets": sets, **ends})
+    return replace(week, service=service, booked=week.bookings, overrides=overrides)
 
 
 def _while_unannounced(

@@ -35,7 +35,7 @@ class Published:
     def read(cls, given: Handover, now: datetime) -> Self:
         name, week = given.name, given.export
         rows = [*given.rows, *_booked_again(given)]
-        _require_each_box_once(name, rows, week)
+        _require_each_box_once(name, rows, week, given.standing)
         trains = dict.fromkeys(sorted(_loaded_trains(given)), "") | dict(given.trains)
         _require_trains_of_the_week(given, trains, now)
         _require_a_set_for_each(name, trains, given.sets, week)
@@ -135,9 +135,13 @@ def _booked_again(given: Handover) -> Iterable[PlanRow]:
     return (row for row in given.standing.dropped if (row.booking, row.container) in unplanned)
 
 
-def _require_each_box_once(name: object, rows: Sequence[PlanRow], week: Week) -> None:
+def _require_each_box_once(name: object, rows: Sequence[PlanRow], week: Week, standing: Standing) -> None:
+    by_hand = (
+        {*standing.pinned, *(breach.booking for breach in standing.accepted)} if week.is_railway else set()
+    )
+
     def place(row: PlanRow) -> object:
-        return (row.departure,) if row.teu and week.service.may_split else None
+        return (row.departure,) if row.teu and (week.service.may_split or row.booking in by_hand) else None
 
     for (booking, box, _), times in Counter((row.booking, row.container, place(row)) for row in rows).items():
         if times > 1:

@@ -19,6 +19,7 @@ from toolkit.model.week import Week
 from toolkit.planning.differences import MOVES, changes
 from toolkit.planning.handover import AnyPlan, handed_over
 from toolkit.planning.past import as_it_stands, judged
+from toolkit.planning.replanning.overrules import faults_to_keep
 from toolkit.planning.replanning.pins import outdated_pins, seemingly_taken_off
 from toolkit.planning.replanning.published import Published
 from toolkit.planning.replanning.searching import Search, move_price
@@ -117,7 +118,7 @@ def _as_published(published: Published, settings: dict[str, Any]) -> Result:
 def _search_from(as_published: Result, published: Published, price: int) -> Search:
     assert as_published.verdict
     week, standing, faults = as_published.week, as_published.standing, as_published.verdict.breaches
-    accepted = [fault for fault in faults if standing.reason_for(fault.sentence) is not None]
+    accepted = faults_to_keep(faults, standing, published.given.is_for_this_export)
     outdated = outdated_pins(week, published, [fault for fault in faults if fault not in accepted])
     standing = standing.unpinning(outdated).pinning(seemingly_taken_off(week, published))
     trains = {train: name for train, name in published.trains.items() if train not in published.not_run}
