@@ -1,3 +1,5 @@
+import re
+
 import nbformat
 import pytest
 from markupsafe import Markup
@@ -13,7 +15,8 @@ def shown(monkeypatch):
         parts = []
         monkeypatch.setattr(sections, "display", lambda *more: parts.extend(more))
         show()
-        return Markup("").join(part for part in parts if isinstance(part, str)).striptags()
+        html = "".join(part for part in parts if isinstance(part, str))
+        return Markup(re.sub(r"(?s)<(style|script)>.*?</\1>", "", html)).striptags()
 
     return text_of
 

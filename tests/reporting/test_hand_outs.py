@@ -47,6 +47,7 @@ def test_a_railways_hand_outs_have_every_box_and_every_train(tmp_path):
     same = ["booking", "departure", "mode", "set", "boxes", "teu"]
     assert sorted(table.query("booking != ''")[same].values.tolist()) == sorted(plan[same].values.tolist())
     assert set(table["departure"]) - {""} == set(read_csv(folder / "trains.csv")["departure"])
+    assert "Depot Port" in notice(folder, "Orchard")
     assert "SYNU0000010" in notice(folder, "Orchard") and "SYNU" not in notice(folder, "Mill")
 
 

@@ -110,6 +110,17 @@ def test_a_railways_replan_is_published_from_its_file(tmp_path, page_of):
     assert set(read_csv(folder / "manifest.csv").query("status == 'left'")["train"]) == {"801"}
 
 
+def test_a_train_that_is_not_on_offer_is_in_every_hand_out(draft, tmp_path, page_of):
+    shuttle = toolkit.load_week(railway(tmp_path / "railway"))
+    solved = Draft.open(shuttle, toolkit.solve(shuttle))
+    for edited in (draft.retime_train(at(1), at(1.5)), solved.retime_train(at(5.7), at(6.5), "export")):
+        folder = publish(edited, tmp_path, accept=REASON)
+        added = edited.standing.added[0].departure
+        assert Report.saved_in(folder).result.verdict == edited.verdict and "train added" in page_of(folder)
+        assert f"{added:%Y-%m-%d %H:%M}" in set(read_csv(folder / "manifest.csv")["departure"])
+        assert f"{added:%H:%M}" in notice(folder, "Orchard")
+
+
 def test_a_railway_changed_in_python_keeps_its_paths(tmp_path, page_of):
     week = toolkit.load_week(railway(tmp_path)).with_service({"train.cost": 123.45})
     result = toolkit.solve(week)

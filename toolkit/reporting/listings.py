@@ -40,11 +40,10 @@ def booking_groups(result: Result) -> list[Group]:
         teu = sum(entry.booking.teu for entry in entries[key])
         return Group(anchor, title, f"{teu:,}{out_of} TEU, {count(len(entries[key]), 'booking')}", entries[key])
 
-    capacities = dict(zip(result.trains["departure"], result.trains["capacity"], strict=True))
     trains = []
-    for departure in sorted({*capacities, *(key for key in entries if isinstance(key, datetime))}):
-        train, out_of = TrainId(departure), f" of {capacities[departure]:,}" if departure in capacities else ""
-        listed = group(departure, anchor(result.week, train), when(departure), out_of)
+    for departure, capacity in zip(result.trains["departure"], result.trains["capacity"], strict=True):
+        train = TrainId(departure)
+        listed = group(departure, anchor(result.week, train), when(departure), f" of {capacity:,}")
         if has_left(result, departure):
             load = load_in_words(result, train, listed.load if listed.entries else "", dropped[train])
             listed = listed._replace(load=load)

@@ -20,7 +20,6 @@ from toolkit.solving.result import Result
 
 COLUMNS = ("container", "booking", "customer", "route", "size", "boxes", "teu", "tonnes", "marks", "arrive_by")
 CARGO = "Cargo"
-NO_SUCH_TRAIN = "The service has no such departure."
 SUMMED = ("boxes", "teu", "tonnes")
 Row = Mapping[Any, Any]
 
@@ -57,14 +56,10 @@ def manifests(result: Result, for_the_planner: bool = True) -> list[Manifest]:
     every = [line.cells for own in lines.values() for line in own]
     columns = [name for name in COLUMNS if any(cells.get(name) for cells in every)]
     aboard, listed = [name for name in columns if name != "route"], []
-    rows = none_for_missing(result.trains).to_dict("records")
-    trains = {TrainId(row["departure"], row.get("route", "")): row for row in rows}
-    for train in sorted({*trains, *(place for place in lines if isinstance(place, TrainId))}):
-        if row := trains.get(train):
-            load = " · ".join(_loads(week, row)) if lines[train] else ""
-            headings = _title(row), _journey(row), load_in_words(result, train, load, dropped[train])
-        else:
-            row, headings = {}, (str(train), "", NO_SUCH_TRAIN)
+    for row in none_for_missing(result.trains).to_dict("records"):
+        train = TrainId(row["departure"], row.get("route", ""))
+        load = " · ".join(_loads(week, row)) if lines[train] else ""
+        headings = _title(row), _journey(row), load_in_words(result, train, load, dropped[train])
         sheet = Manifest(anchor(week, train), *headings, aboard, lines[train], row.get("set") or "", train)
         listed.append(sheet._replace(number=row.get("train") or "", has_left=has_left(result, train.departure)))
     for mode, title in OFF_RAIL.items():

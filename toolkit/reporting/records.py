@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from toolkit.engines.settings import Settings
 from toolkit.io.files import REPORT_NAME, REPORT_PAGE, printable
+from toolkit.io.outputs.origins import WORKBOOK_FILE
 from toolkit.io.outputs.plan_records import PlanRecord
 from toolkit.io.outputs.plans import PLAN_FILE
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
@@ -25,7 +26,6 @@ from toolkit.solving.request import Request, Tuning
 from toolkit.solving.result import Progress, Result, Status, about_stranding
 from toolkit.solving.solve import check_plan, plan_from
 
-WORKBOOK_FILE = "plan.xlsx"
 TIMETABLE_PREFIX = "timetable-"
 TIMETABLE_PLAN = TIMETABLE_PREFIX + PLAN_FILE
 Count = Annotated[int, Field(ge=0, lt=2**53)]

@@ -11,6 +11,7 @@ import nbformat
 
 from toolkit.io.drafts import draft_in
 from toolkit.io.files import REPORT_PAGE, require_writable, write_files, writing_to
+from toolkit.io.outputs.origins import WORKBOOK_FILE
 from toolkit.io.outputs.plans import plan_csvs
 from toolkit.io.outputs.tables import table_csv
 from toolkit.model.findings import expect, refusal
@@ -22,7 +23,7 @@ from toolkit.reporting.hand_outs.terminal import manifest_files
 from toolkit.reporting.notebooks import execute
 from toolkit.reporting.pages import notebook_page
 from toolkit.reporting.plan_files import CHANGES_FILE, plan_files
-from toolkit.reporting.records import TIMETABLE_PREFIX, WORKBOOK_FILE, claim, next_revision, week_before
+from toolkit.reporting.records import TIMETABLE_PREFIX, claim, next_revision, week_before
 from toolkit.reporting.revisions import revision_of
 from toolkit.reporting.workbook import workbook_bytes
 from toolkit.samples.bundled import bundled

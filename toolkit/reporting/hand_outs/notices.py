@@ -10,7 +10,6 @@ import pandas as pd
 
 from toolkit.display.prose import filled_columns, table
 from toolkit.io.outputs.fingerprints import sha256
-from toolkit.model.plan import PlanRow
 from toolkit.reporting.pages import block, page
 from toolkit.reporting.past import has_left
 from toolkit.reporting.revisions import BookingChange, Revision, changes_in_words
@@ -23,7 +22,8 @@ LONGEST_STEM, CHECKSUM_DIGITS = 40, 10
 COLUMNS = {
     "booking": "str",
     "container": "str",
-    "route": "str",
+    "from": "str",
+    "to": "str",
     "boxes": "Int64",
     "teu": "Int64",
     "mode": "str",
@@ -33,7 +33,7 @@ COLUMNS = {
     "remark": "str",
 }
 GOES_BY = {"stranded": "no place yet"}
-WINDOW_WORDS = {"alternative": "In your alternative window.", "not agreed": "Outside the times you named."}
+WINDOW_WORDS = {"alternative": "Not at your preferred time.", "not agreed": "Outside the times you named."}
 LEFT = "Has left."
 Row = Mapping[Any, Any]
 
@@ -65,23 +65,25 @@ def notices(result: Result, revision: Revision) -> dict[str, bytes]:
 
 def _cargo(result: Result) -> Iterator[tuple[str, Row]]:
     for each in result.standing.dropped:
-        yield each.customer, _dropped(each)
+        yield each.customer, each._asdict() | _ends(result, each.route) | {"mode": "rail", "remark": LEFT}
     # Only Railweek's own columns, since one of the user's may be called "train" or "route".
-    own = [name for name in booking_columns(result.week) if name in (*COLUMNS, "customer", "window")]
+    own = [name for name in booking_columns(result.week) if name in (*COLUMNS, "customer", "route", "window")]
     for row in none_for_missing(result.bookings[own]).to_dict("records"):
         remark = LEFT if has_left(result, row["departure"]) else WINDOW_WORDS.get(row["window"], "")
-        yield row["customer"], row | {"mode": GOES_BY.get(row["mode"], row["mode"]), "remark": remark}
+        words = {"mode": GOES_BY.get(row["mode"], row["mode"]), "remark": remark}
+        yield row["customer"], row | _ends(result, row.get("route", "")) | words
 
 
-def _dropped(row: PlanRow) -> Row:
-    return row._asdict() | {"mode": "rail", "remark": LEFT}
+def _ends(result: Result, route: str) -> dict[str, str]:
+    known = next((each for each in result.week.service.routes if each.name == route), None)
+    return {"from": known.origin, "to": known.destination} if known else {}
 
 
 def _notice(
     title: str, customer: str, cargo: list[Row], revision: Revision, news: list[BookingChange]
 ) -> bytes:
     listed = typed_table(cargo, COLUMNS).sort_values(["departure", "booking"], kind="stable")
-    changed = changes_in_words(news).drop(columns="customer")
+    changed = changes_in_words(news).drop(columns=["customer", "route"])
     notice = block(
         "notice.html",
         title=title,

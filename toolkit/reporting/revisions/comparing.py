@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from toolkit.model.plan import PlanRow, TrainId
 from toolkit.planning.differences import changes
@@ -22,6 +23,8 @@ from toolkit.reporting.revisions.revision import (
 from toolkit.solving.frames import none_for_missing
 from toolkit.solving.result import Result
 
+ALL_OF_IT = 10**9  # the TEU of a row that does not say
+
 
 def revision_of(result: Result, out: Path, number: int) -> Revision:
     """The last revision is the latest in `out` with the same service and first day, and with a plan."""
@@ -38,17 +41,23 @@ def revision_of(result: Result, out: Path, number: int) -> Revision:
             f"The plan files of {last.folder.name} have been edited or removed, so nothing could be compared."
         )
         return Revision(number=number, doubts=(*doubts, lost))
-    figures, verdict = last.figures, result.verdict
+    figures = result.summary | {"currency": week.service.currency}
     return Revision(
         number=number,
         since=last.revision,
         doubts=doubts,
         bookings=tuple(_booking_changes(before, result)),
         trains=tuple(_train_changes(before.trains, dict(result.record.trains))),
-        costs=(
-            Cost(total=figures.total_cost, stranded_teu=figures.stranded_teu, currency=figures.currency),
-            Cost(total=verdict.total_cost, stranded_teu=verdict.stranded_teu, currency=week.service.currency),
-        ),
+        costs=(_cost(last.figures.model_dump(), before.dropped), _cost(figures, result.standing.dropped)),
+    )
+
+
+def _cost(figures: Mapping[str, Any], dropped: Iterable[PlanRow]) -> Cost:
+    return Cost(
+        total=figures["total_cost"],
+        stranded_teu=figures["stranded_teu"] or 0,
+        currency=figures["currency"],
+        dropped_teu=sum(row.teu or 0 for row in dropped),
     )
 
 
@@ -85,7 +94,7 @@ def _still_listed(before: EarlierPlan, dropped: Iterable[PlanRow]) -> Iterator[P
     for rows, sign in ((dropped, 1), (before.dropped, -1)):
         for row in rows:
             for key in {(row.booking, row.departure, row.container), (row.booking, row.departure, "")}:
-                gone[key] += sign * (row.teu or 10**9)
+                gone[key] += sign * (row.teu or ALL_OF_IT)
     for row in before.rows:
         teu = gone[row.booking, row.departure, row.container]
         if teu <= 0:

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 from toolkit.io.files import read_bytes
 from toolkit.io.outputs.fingerprints import sha256
+from toolkit.io.outputs.origins import WORKBOOK_FILE
 from toolkit.io.outputs.plans import PLAN_FILE, read_plan, read_rows
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
 from toolkit.io.outputs.trains import TRAINS_FILE
 from toolkit.model.findings import InputError
 from toolkit.model.plan import PlanRow, TrainId
 from toolkit.model.week import Week
-from toolkit.reporting.records import WORKBOOK_FILE, plan_record, saved_week
+from toolkit.reporting.records import plan_record, saved_week
 
 
 class EarlierPlan(NamedTuple):

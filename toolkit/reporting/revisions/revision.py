@@ -79,6 +79,7 @@ class Cost(Stored):
     total: float
     stranded_teu: int
     currency: str
+    dropped_teu: int = 0  # which had left, and which the export no longer listed
 
     def __str__(self) -> str:
         return money(self.total, self.currency)
@@ -105,11 +106,15 @@ class Revision(Stored):
         return f"Since revision {self.since}, {tally or 'no booking or train'} changed."
 
     @property
+    def _cost_has_changed(self) -> bool:
+        return len({cost.but(dropped_teu=0) for cost in self.costs or ()}) > 1
+
+    @property
     def about_cost(self) -> str:
         if not self.costs:
             return ""
         before, after = self.costs
-        if before == after:
+        if not self._cost_has_changed:
             return f"The total cost is still {after}."
         said = f"The total cost was {before}, and is now {after}"
         if before.stranded_teu != after.stranded_teu:
@@ -118,14 +123,17 @@ class Revision(Stored):
         if before.currency != after.currency:
             return f"{said}."
         rise = round(after.total - before.total, 2)
-        return f"{said}: {money(abs(rise), after.currency)} {'more' if rise > 0 else 'less'}."
+        said += f": {money(abs(rise), after.currency)} {'more' if rise > 0 else 'less'}."
+        if (dropped := after.dropped_teu - before.dropped_teu) > 0:
+            said += f" It no longer counts the dissatisfaction of {dropped:,} TEU that have left."
+        return said
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each booking or box and for each train that has changed, and one if the cost has."""
         rows = [each.model_dump() | {"detail": each.sentence} for each in self.bookings]
         rows += map(_train_row, self.trains)
-        if self.costs and self.costs[0] != self.costs[1]:
+        if self._cost_has_changed:
             rows.append({"change": "cost", "detail": self.about_cost})
         blank = {name: "" for name, kind in COLUMNS.items() if kind == "str"}
         return typed_table([blank | row for row in rows], COLUMNS)
@@ -135,9 +143,16 @@ class Revision(Stored):
 
 
 def changes_in_words(changes: Iterable[BookingChange]) -> pd.DataFrame:
-    rows = [each.model_dump() | {"container": each.box_number, "change": each.sentence} for each in changes]
+    """For people. A booking's boxes share a row where the same has happened to them."""
+    alike: dict[tuple[str, ...], list[BookingChange]] = {}
+    for each in changes:
+        alike.setdefault((each.booking, each.customer, each.route, each.sentence), []).append(each)
+    rows = []
+    for (booking, customer, route, sentence), own in alike.items():
+        numbers = ", ".join(filter(None, (each.box_number for each in own)))
+        rows.append((booking, customer, route, sum(each.teu or 0 for each in own) or None, sentence, numbers))
     return typed_table(
-        rows, {name: COLUMNS[name] for name in ("booking", "container", "customer", "teu", "change")}
+        rows, {name: COLUMNS[name] for name in ("booking", "customer", "route", "teu", "change", "container")}
     )
 
 
