@@ -40,8 +40,9 @@ def edited(draft, rng):
     return draft
 
 
-def rows_of(plan, wanted):
-    return sorted((row[:4] for row in plan.rows if wanted(row)), key=str)
+def rows_of(plan, bookings, before=None):
+    rows = (row for row in plan.rows if row.booking in bookings)
+    return sorted((row[:4] for row in rows if not before or (row.departure or before) < before), key=str)
 
 
 def one_week(seed, folder):
@@ -57,9 +58,7 @@ def one_week(seed, folder):
         assert Draft.open(week, folder / "draft.json").verdict == draft.verdict
 
         better, pinned = draft.reoptimise(**EXACT).draft, draft.standing.pinned
-        assert rows_of(better, lambda row: row.booking in pinned) == rows_of(
-            draft, lambda row: row.booking in pinned
-        )
+        assert rows_of(better, pinned) == rows_of(draft, pinned)
         assert not better.trains.keys() & draft.standing.cancelled
 
         published = draft.accept("a trial").result
@@ -73,8 +72,7 @@ def one_week(seed, folder):
 
         fewer = toolkit.replan(replace(week, booked=week.booked[1:]), published, now, **EXACT).result
         assert fewer.verdict
-        has_left = lambda row: row.departure and row.departure < now and row.booking in fewer.plan
-        assert rows_of(fewer, has_left) == rows_of(published, has_left)
+        assert rows_of(fewer, fewer.plan, now) == rows_of(published, fewer.plan, now)
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -50,6 +50,8 @@ class Offer:
         self._closures, self._costs = _Periods(week.service.closures), _Periods(week.service.slot_costs)
         self._extra_costs = [cents(rule.cost) for rule in week.service.slot_costs]
         self._known: dict[TrainId, Terms | None] = {}
+        self.earlier = week.carry_over.trains if week.carry_over else ()
+        self.excused = [train for train, own in week.overrides.items() if own.is_excused]
 
     def train(self, departure: datetime, route: str) -> TrainId:
         return TrainId(departure, route or self._only)
@@ -60,11 +62,6 @@ class Offer:
     def committed(self) -> list[TrainId]:
         trains = (self.train(*train) for train, own in self._week.overrides.items() if own.status)
         return [train for train in trains if (terms := self.terms(train)) and terms.committed]
-
-    def excused(self) -> set[TrainId]:
-        """The trains that count towards the limits but cannot break one, with those of the week before."""
-        earlier = self._week.carry_over.trains if self._week.carry_over else ()
-        return {*earlier, *(train for train, own in self._week.overrides.items() if own.is_excused)}
 
     def terms(self, train: TrainId) -> Terms | None:
         """None if no train can leave then on that route."""

@@ -116,7 +116,7 @@ class _Ledger:
                 self._faults.append(Fault(FaultKind.SPLIT, sentence, booking.id))
 
     def assign(self, sets: Mapping[TrainId, str | None]) -> None:
-        for listed, name in sets.items() if self._service.sets else ():
+        for listed, name in sorted(sets.items()) if self._service.sets else ():
             train = self._offer.train(*listed)
             if name is None and train not in self._opening.running:
                 continue
@@ -146,7 +146,7 @@ class _Ledger:
             train_cents += terms.cost * ((train in running) - (before is not None))
         has_new_trains = any(train not in self._opening.running for train in self._boarded)
         if self._service.limits and has_new_trains:
-            self._faults += limit_faults(self._service, running, self._offer.excused())
+            self._faults += limit_faults(self._service, running, self._offer.earlier, self._offer.excused)
         if self._service.sets and (is_whole_plan or has_new_trains or self._sets):
             self._faults += set_faults(self._service, self._offer, running)
         costs = train_cents, self._road, self._dissatisfaction, self._splitting
@@ -165,7 +165,7 @@ class _Ledger:
         kind, objection = FaultKind.NO_DEPARTURE, self._offer.objection(train)
         if terms and not objection:
             kind, objection = FaultKind.TIMING, customers.objection(service, booking, train.departure, terms)
-            if terms.has_left and train.departure not in booking.departed:
+            if objection and terms.has_left:
                 objection = "that train has left"
         if objection:
             sentence = f"{booking.id} cannot leave on {when(train.departure)}: {objection}."

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 from fractions import Fraction
 
@@ -43,29 +43,40 @@ def _kind(service: Service, train_set: TrainSet) -> dict[str, int]:
     return room_in(service.train) | room_in(train_set)
 
 
-def limit_faults(service: Service, trains: Iterable[TrainId], excused: Set[TrainId]) -> Iterator[Fault]:
-    in_order = sorted({*trains, *excused})
+def limit_faults(
+    service: Service, trains: Iterable[TrainId], earlier: Iterable[TrainId], excused: Iterable[TrainId]
+) -> Iterator[Fault]:
+    """`earlier` trains, of the week before, count too. A span may always have as many as are `excused` in it."""
     for limit in service.limits:
-        own = [train for train in in_order if limit.routes is None or train.route in limit.routes]
+        own = (
+            sorted(train for train in each if limit.routes is None or train.route in limit.routes)
+            for each in (trains, earlier, excused)
+        )
         name = f"The limit {limit.name!r}" if limit.name else "A limit"
-        for train, excess in _overruns(limit, own, excused):
+        for train, excess in _overruns(limit, *own):
             yield Fault(FaultKind.LIMIT, f"{name} allows {count(limit.trains, 'train')} {excess}.", train=train)
 
 
-def _overruns(limit: Limit, trains: list[TrainId], excused: Set[TrainId]) -> Iterator[tuple[TrainId, str]]:
-    """The last train without an excuse in each span that has too many, and the span in words."""
-    departures = [train.departure for train in trains]
+def _overruns(
+    limit: Limit, trains: list[TrainId], earlier: list[TrainId], excused: list[TrainId]
+) -> Iterator[tuple[TrainId, str]]:
+    """The last train of each span that has too many, and the span in words."""
+    departures = [train.departure for train in (*earlier, *trains)]
     span = timedelta(hours=min(limit.hours or 24, MOST_HOURS))
     for first in dict.fromkeys(departures if limit.hours else map(midnight, departures)):
-        inside = trains[bisect_left(departures, first) : bisect_left(departures, first + span)]
-        if len(inside) > limit.trains and (culprits := [train for train in inside if train not in excused]):
+        inside, before, forgiven = (_between(each, first, first + span) for each in (trains, earlier, excused))
+        if (number := len(inside) + len(before)) > limit.trains and len(inside) > len(forgiven):
             if limit.hours:
                 yield (
-                    culprits[-1],
-                    f"in {limit.hours} h, and the {limit.hours} h from {when(first)} have {len(inside)}",
+                    inside[-1],
+                    f"in {limit.hours} h, and the {limit.hours} h from {when(first)} have {number}",
                 )
             else:
-                yield culprits[-1], f"a day, and {short_date(first)} has {len(inside)}"
+                yield inside[-1], f"a day, and {short_date(first)} has {number}"
+
+
+def _between(in_order: list[TrainId], first: datetime, end: datetime) -> list[TrainId]:
+    return in_order[bisect_left(in_order, TrainId(first)) : bisect_left(in_order, TrainId(end))]
 
 
 def set_faults(service: Service, offer: Offer, running: Mapping[TrainId, Working]) -> Iterator[Fault]:

@@ -144,7 +144,7 @@ class Draft(DraftState):
         price, result = move_price(self.export, move_cost, settings), self.result
         accepted = faults_to_keep(self.verdict.breaches, self.standing, are_her_own=True)
         search = Search(
-            self.week, matched(self.week, self.rows)[0], self.trains, self.standing, accepted, price
+            self.week, matched(self.week, self.rows)[0], self.running, self.standing, accepted, price
         )
         found, unchanged = search.run(settings), changes(self.rows, result)
         if found.verdict is None:

@@ -77,9 +77,13 @@ class DraftState:
     @cached_property
     def trains(self) -> dict[TrainId, str]:
         """In order of time, each with any set. Without sets, an added train runs only once it has cargo."""
-        waiting = () if self.week.service.sets else self.standing.added
-        running = {train: working.set for train, working in self.verdict.running.items()}
-        return dict(sorted((dict.fromkeys(waiting, "") | running).items()))
+        added = () if self.week.service.sets else self.standing.added
+        waiting = (train for train in added if train.departure >= self.week.now)
+        return dict(sorted((dict.fromkeys(waiting, "") | self.running).items()))
+
+    @property
+    def running(self) -> dict[TrainId, str]:
+        return {train: working.set for train, working in self.verdict.running.items()}
 
     @cached_property
     def pieces(self) -> dict[str, list[Piece]]:
@@ -101,8 +105,7 @@ class DraftState:
 
     @cached_property
     def record(self) -> PlanRecord:
-        running = {train: working.set for train, working in self.verdict.running.items()}
-        return PlanRecord.of(self.export, self.rows, running, self.standing)
+        return PlanRecord.of(self.export, self.rows, self.running, self.standing)
 
     @cached_property
     def result(self) -> Result:

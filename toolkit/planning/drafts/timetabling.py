@@ -8,7 +8,6 @@ from toolkit.model.findings import refusal, suggest
 from toolkit.model.plan import TrainId
 from toolkit.model.units import long_date, some, when
 from toolkit.planning.drafts.state import DraftState
-from toolkit.planning.wording import override_of
 
 
 def existing_train(draft: DraftState, departure: date | str, route: str) -> TrainId:
@@ -43,10 +42,7 @@ def require_to_come(draft: DraftState, train: TrainId) -> None:
 
 
 def require_not_committed(draft: DraftState, train: TrainId) -> None:
-    export = draft.export
-    if (slot := export.slot_at(*train)) is not None and override_of(
-        export, export.slots[slot]
-    ).status == "committed":
+    if (slot := draft.export.slot_at(*train)) is not None and draft.export.slots[slot].committed:
         raise refusal("departure", f"The slots table commits the train of {train}.", "Change it there.")
 
 

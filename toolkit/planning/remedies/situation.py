@@ -33,10 +33,7 @@ class Situation:
         self.sets = {slot: sets.get(working.set) for slot, working in self.trains.items()}
         self._rooms: dict[tuple[int, str | None], Load] = {}
         self.headroom = Headroom(week, self.trains)
-        self.free = {
-            slot: room_left(self.room(slot, self.sets[slot]), working.load)
-            for slot, working in self.trains.items()
-        }
+        self.free = {slot: self._free(slot) for slot in self.trains}
         self.options, listed = cache(self._options), plan.by_booking()
         self.pieces = {each.id: pieces_of(week, each, listed.get(each.id, [])) for each in week.bookings}
         self.riders: dict[int, list[Piece]] = defaultdict(list)
@@ -49,6 +46,11 @@ class Situation:
                 else:
                     for slot in self._choices[name]:
                         self._waiting[slot].append(piece)
+
+    def _free(self, slot: int) -> Load:
+        """An overload that was accepted, or that has left, leaves no room and not less than none."""
+        left = room_left(self.room(slot, self.sets[slot]), self.trains[slot].load)
+        return {resource: max(0, amount) for resource, amount in left.items()}
 
     def runs(self, slot: int) -> bool:
         return slot in self.trains

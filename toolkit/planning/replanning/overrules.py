@@ -85,7 +85,10 @@ def for_the_search(
     week: Week, trains: Trains, standing: Standing, accepted: Sequence[Fault], holds: Holds, move_price: Cents
 ) -> Week:
     """The week in which what she has decided is legal, and what she has cancelled is closed."""
-    hers = {*standing.added, *(fault.train for fault in accepted if fault.kind == FaultKind.LIMIT)}
+    hers = {
+        *set(standing.added).intersection(standing.announced),
+        *(fault.train for fault in accepted if fault.kind == FaultKind.LIMIT),
+    }
     excused = {train for span in overrun_by(week, trains) if span & hers for train in span}
     tight = {fault.train for fault in accepted if fault.kind == FaultKind.SET}
     sets, handovers = _handovers(week, trains, tight)
