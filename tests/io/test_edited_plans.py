@@ -284,6 +284,21 @@ def test_a_row_can_be_divided_and_joined_again(desk, form):
     assert ([row.teu for row in given.rows if row.booking == "rice"], given.warnings) == ([9], ())
 
 
+@every_form
+def test_pieces_that_meet_are_one_piece_and_a_repeated_row_is_not(desk, form):
+    files, week = desk(with_sets, form), with_sets().week
+    files.type(BOOKINGS, "rice", mode="road")
+    given = files.read()
+    assert [(row.departure, row.teu) for row in given.rows if row.booking == "rice"] == [
+        (None, 3),
+        (AFTERNOON, 6),
+    ]
+    assert toolkit.Draft.open(week, files.path, now="2027-01-04 01:00").verdict.road_teu == 3
+    files.copy(BOOKINGS, files.cell(BOOKINGS, "rice", "teu").row)
+    files.save()
+    assert "add up to 11" in toolkit.check_plan(week, files.path).faults[0]
+
+
 @recorded
 def test_a_deleted_booking_is_named(desk, form):
     files = desk(corridor, form)

@@ -42,12 +42,7 @@ class CargoRow:
     said: PlanRow  # with the departure in its cell
     place: datetime | None  # once "Goes by" is heeded
     route: str | None  # of its train. Nothing says, if it is no longer booked and names none.
-    is_one_of_several: bool = False  # rows of its booking
     is_edited: bool = False
-
-    @property
-    def plan_row(self) -> PlanRow:
-        return self.said._replace(departure=self.place)
 
 
 def plan_headers(week: Week) -> Headers:
@@ -74,9 +69,28 @@ class CargoTable:
         self._read_amounts()
         table.raise_errors()
 
-    def placement(self, cargo: CargoRow) -> Placement:
-        """The only row of a booking holds all of it, whatever its `teu` says."""
-        return Placement(*cargo.plan_row[:3], cargo.said.teu if cargo.is_one_of_several else None)
+    def plan_rows(self) -> list[PlanRow]:
+        """Pieces that an edit has brought to one place are joined, unless that would hide a wrong total."""
+        rows, totals = [each.said._replace(departure=each.place) for each in self.rows], Counter[str]()
+        for row in rows:
+            totals[row.booking] += row.teu or 0
+        joined: dict[object, PlanRow] = {}
+        for number, row in enumerate(rows):
+            may_join = self._week.is_railway and row.teu and totals[row.booking] == self._whole(row.booking)
+            first = joined.get(key := row[:3] if may_join else number)
+            joined[key] = first._replace(teu=(first.teu or 0) + (row.teu or 0)) if first else row
+        return list(joined.values())
+
+    def placements(self, rows: list[PlanRow]) -> tuple[Placement, ...]:
+        """The only row of a booking holds all of it, whatever its `teu` says. So does any on a corridor."""
+        several = Counter(row.booking for row in rows if self._week.is_railway)
+        return tuple(Placement(*row[:3], row.teu if several[row.booking] > 1 else None) for row in rows)
+
+    def _whole(self, name: str) -> int:
+        """The booking's TEU, as written if that is known."""
+        return sum(self._pieces.get(name, {}).values()) or (
+            self._booked[name].teu if name in self._booked else 0
+        )
 
     def warnings(self) -> Iterator[Finding]:
         yield from (guessed := guesses(self.table))
@@ -151,13 +165,12 @@ class CargoTable:
         rows, divided = Counter(each.said.booking for each in self.rows), self._divided()
         for each in self.rows:
             name = each.said.booking
-            each.is_one_of_several = self._week.is_railway and rows[name] > 1
-            if each.is_one_of_several:
+            if self._week.is_railway and rows[name] > 1:
                 teu = each.row.read("teu", numbers.whole)
             else:
                 teu = read_leniently(each.row, "teu", numbers.whole)
             if each.row not in divided and self._is_changed(each.row, "teu"):
-                teu = (rows[name] == 1 and sum(self._pieces.get(name, {}).values())) or None
+                teu = self._whole(name) if rows[name] == 1 else None
             each.said = each.said._replace(teu=teu)
 
     def _divided(self) -> set[Row]:

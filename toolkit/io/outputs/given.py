@@ -145,11 +145,12 @@ def _assembled(name: str, week: Week, origin: Origin, cargo: CargoTable, listed:
             trains, of_trains = table.trains, table.warnings()
     except InputError as error:
         of_trains = _passed_over(error, week)
+    rows = cargo.plan_rows()
     return GivenPlan(
         name,
         week,
-        Plan(tuple(map(cargo.placement, cargo.rows)), trains if week.service.sets else {}),
-        [each.plan_row for each in cargo.rows],
+        Plan(cargo.placements(rows), trains if week.service.sets else {}),
+        rows,
         origin.record,
         frozenset(each.said.booking for each in cargo.rows if each.is_edited),
         gathered((*origin.warnings, *cargo.warnings(), *of_trains)),

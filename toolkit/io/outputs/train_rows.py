@@ -80,12 +80,12 @@ class TrainTable:
         }
         take_along(cargo.rows, self._retimed, self._listed)
         self._loaded = loaded_trains(cargo)
+        self._unrouted = {each.place for each in cargo.rows if each.route is None}  # so on any route
         self.trains = sets_of(self.table, self._listed, week) if week.service.sets else self._running()
 
     def warnings(self) -> Iterator[Finding]:
-        yield from (
-            replace(each, message=f"{each.message} The row plays no part.") for each in self.table.errors
-        )
+        for error in (each for each in self.table.errors if not self._is_untouched(each.row or 0)):
+            yield replace(error, message=f"{error.message} The row plays no part.")
         yield from (guessed := guesses(self.table))
         if edits := self._edits:
             read = {*(row.number for row in self.table.rows), *(each.row or 0 for each in guessed)}
@@ -135,6 +135,9 @@ class TrainTable:
         kept = {*self._listed.values(), *unreadable}
         return dict.fromkeys(sorted(self._loaded | (empty & kept)), "")
 
+    def _is_untouched(self, number: int) -> bool:
+        return self._edits is not None and number in self._edits.origins and not self._edits.changed(number)
+
     def _counted(self) -> Iterator[tuple[int, int]]:
         columns = ("departure", "set") if self._week.service.sets else ("departure",)
         return ((row.number, self.table.positions[name]) for row in self.table.rows for name in columns)
@@ -176,27 +179,27 @@ class TrainTable:
             )
             yield self.table.finding(message, fix)
 
+    def _may_be_loaded(self, train: TrainId) -> bool:
+        return train in self._loaded or train.departure in self._unrouted
+
     def _mismatches(self) -> Iterator[Finding]:
-        """Cargo that is no longer booked may be on any route."""
-        strangers = {each.place for each in self._cargo.rows if each.route is None}
         emptied = {
             row: train
             for row, train in self._listed.items()
-            if row.text("teu").strip("0.") and train not in self._loaded and train.departure not in strangers
+            if row.text("teu").strip("0.") and not self._may_be_loaded(train)
         }
         for row in emptied:
             trains = f"{count(len(emptied), 'train')} that the plan would run empty, at full cost"
             yield self._finding(row, f"It has cargo on {trains}: {_named(emptied.values())}.", IF_FOREIGN)
 
     def _idle_rows(self) -> Iterator[Finding]:
-        strangers = {each.place for each in self._cargo.rows if each.route is None}
         known = (
             set() if self._edits else {*recorded_trains(self._origin, self._week), *aboard(self._cargo.rows)}
         )
         for row, train in self._listed.items():
             is_as_written = self._was.get(row) == train or train in known
             if not (
-                train in self.trains or is_as_written or train.departure in strangers or row in self._doubted
+                train in self.trains or is_as_written or self._may_be_loaded(train) or row in self._doubted
             ):
                 message = "No booking has this departure, so no train runs then."
                 yield self._finding(row, message, "Give its time to the bookings that it should carry.")
