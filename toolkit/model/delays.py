@@ -4,7 +4,6 @@ Hours count from the export. So each change takes all of a week's delays off its
 """
 
 import hashlib
-import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -16,6 +15,7 @@ from pydantic import Field
 
 from toolkit.model.booking import Booking, Window
 from toolkit.model.findings import Finding, refusal, suggest
+from toolkit.model.spelling import loosely
 from toolkit.model.standing import Stored
 from toolkit.model.units import count, some, when
 
@@ -38,7 +38,7 @@ class Delay(Stored):
 
     @property
     def key(self) -> tuple[str, str]:
-        return _loosely(self.column), _loosely(self.value)
+        return loosely(self.column), loosely(self.value)
 
     @property
     def shift(self) -> timedelta:
@@ -67,7 +67,7 @@ def delayed(week: "Week", column: str, value: object, hours: float, but: Collect
     warnings = tuple(
         each
         for each in export.reading.warnings
-        if (each.file, _loosely(each.column), _loosely(each.value)) != (EARLIER_DELAY, *delay.key)
+        if (each.file, loosely(each.column), loosely(each.value)) != (EARLIER_DELAY, *delay.key)
     )
     export = export.with_reading(replace(export.reading, warnings=warnings))
     if not delay.hours:
@@ -231,16 +231,16 @@ def _finding(delay: Delay, message: str, fix: str = "", source: str = DELAY) -> 
 
 
 def _meant_by(week: "Week", delay: Delay) -> list[Booking]:
-    value = _loosely(delay.value)
-    return [each for each in week.booked if value in map(_loosely, _values(week, each, delay.column))]
+    value = loosely(delay.value)
+    return [each for each in week.booked if value in map(loosely, _values(week, each, delay.column))]
 
 
 def _values(week: "Week", booking: Booking, column: str) -> Iterator[str]:
     """What its rows have in the column."""
     own = booking.id, booking.customer, booking.cargo, week.route(booking.route).name
     rows = (dict(zip(OWN_COLUMNS, own, strict=True)), booking.extra, *(lot.extra for lot in booking.itemised))
-    column = _loosely(column)
-    return (text for row in rows for label, text in row.items() if text and _loosely(label) == column)
+    column = loosely(column)
+    return (text for row in rows for label, text in row.items() if text and loosely(label) == column)
 
 
 def _known_column(week: "Week", column: str) -> str:
@@ -248,7 +248,7 @@ def _known_column(week: "Week", column: str) -> str:
     columns = {name: name for name in (*carried, *OWN_COLUMNS)}
     columns |= {header: name for name, header in week.service.columns.items() if name in OWN_COLUMNS}
     for header, name in columns.items():
-        if _loosely(header) == _loosely(column):
+        if loosely(header) == loosely(column):
             return name
     raise refusal(DELAY, f"The bookings have no column {column!r} to go by.", suggest(column, columns))
 
@@ -256,7 +256,7 @@ def _known_column(week: "Week", column: str) -> str:
 def _known_value(week: "Week", column: str, value: str) -> str:
     values = list(dict.fromkeys(text for booking in week.booked for text in _values(week, booking, column)))
     for text in values:
-        if _loosely(text) == _loosely(value):
+        if loosely(text) == loosely(value):
             return text
     fix = suggest(value, values)
     if fix.startswith("Choose"):
@@ -269,7 +269,3 @@ def _wholly_among(week: "Week", names: Collection[str]) -> set[str]:
     if named and week.service.bookings.split_oversize:
         named |= {each.id for each in week.booked if all(part.id in named for part in week.parts(each))}
     return named
-
-
-def _loosely(text: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", text).casefold().split())

@@ -7,7 +7,7 @@ from datetime import datetime, time
 from itertools import pairwise
 
 from toolkit.io.inputs.amounts import FEWEST_TO_SHOW_A_PATTERN, Amounts
-from toolkit.io.inputs.box_numbers import ISO_NUMBER, question_container_column
+from toolkit.io.inputs.box_numbers import question_container_column
 from toolkit.io.inputs.cancellations import leave_out_rows, question_cancellations
 from toolkit.io.inputs.columns import needs_format_2
 from toolkit.io.inputs.lots import LotReader, numbered, require_distinct
@@ -25,6 +25,7 @@ from toolkit.model.fields import MOST_TEU
 from toolkit.model.findings import Finding, refusal
 from toolkit.model.service import Service
 from toolkit.model.sizes import MOST_BOOKINGS
+from toolkit.model.spelling import ISO_NUMBER
 from toolkit.model.units import count
 
 LONGEST_NAME = 32_000  # about what a cell of plan.xlsx holds

@@ -10,11 +10,10 @@ from toolkit.io.inputs.sizes import is_size
 from toolkit.io.tabular.cells import is_placeholder, text_of
 from toolkit.io.tabular.table import Row, Table
 from toolkit.model.booking import Booking, Window
+from toolkit.model.spelling import ISO_NUMBER, PLACE_IN_A_BOOKING, plainly
 from toolkit.model.week import Week
 
-ISO_NUMBER = re.compile(r"[A-Z]{3}[UJZ][ -]?\d{6}[ /-]?\d?", re.IGNORECASE)
 NOT_YET_KNOWN = re.compile(r"t\.?b\.?[acdn]\.?|unknown|unassigned|pending|\?+", re.IGNORECASE)
-PLACE_IN_A_BOOKING = re.compile(r"#?\d{1,3}")
 
 
 class Trip(NamedTuple):
@@ -46,11 +45,6 @@ def box_number(row: Row) -> str:
 
 def awaits_its_number(row: Row) -> bool:
     return bool(NOT_YET_KNOWN.fullmatch(row.text("container")))
-
-
-def plainly(number: str) -> str:
-    """MSCU 123456-7 is MSCU1234567."""
-    return re.sub(r"[ /-]", "", number).upper() if ISO_NUMBER.fullmatch(number) else number
 
 
 def boxes_in_two_places(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from toolkit.io.inputs.amounts import Amount
-from toolkit.io.inputs.box_numbers import ISO_NUMBER, awaits_its_number, box_number, plainly
+from toolkit.io.inputs.box_numbers import awaits_its_number, box_number
 from toolkit.io.inputs.weights import Weights
 from toolkit.io.tabular.cells import yes_or_no
 from toolkit.io.tabular.headers import squeezed
@@ -15,6 +15,7 @@ from toolkit.model.booking import Lot
 from toolkit.model.findings import suggest
 from toolkit.model.loads import QUOTA
 from toolkit.model.service import Service
+from toolkit.model.spelling import ISO_NUMBER, plainly
 
 LARGEST_BOX = 2  # TEU
 TEU_ALONE = "A row with teu alone was read as boxes of 1 TEU."
