@@ -1,4 +1,4 @@
-"""What a week takes over from the one before it: stranded cargo, where the sets are, and the last departures."""
+"""What a week takes over from the one before it: stranded cargo, its sets' places and its last trains."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -42,7 +42,7 @@ class CarryOver(Stored):
 
 
 def with_carry_over(week: "Week", carried: CarryOver | None) -> "Week":
-    """`week` is an export, which may be newer than the first one. A week that has its own carry-over keeps it."""
+    """`week` is an export, which may be newer than the plan. If it has its own carry-over, it keeps that."""
     if carried is None or week.carry_over is not None:
         return week
     opening = _Opening(export := undelayed(week))
@@ -84,10 +84,10 @@ class _Opening:
             self.notes.append(
                 f"The carried {leftover.number} is called {leftover.name}, as its number is reused."
             )
-        if not rebookings and (twin := self._rebookings.lookalike(leftover)):
+        if others := self._rebookings.lookalikes(leftover):
             self.doubts.append(
-                f"{twin.id} has the number and the customer of the carried {leftover.name}, but another size. "
-                "Both were planned. If they are one booking, give it its old size or its boxes' numbers."
+                f"The carried {leftover.name} resembles {some(others)} in the export, but differs in customer, "
+                "cargo type, size or weight. Both were planned. If they are the same cargo, make them agree."
             )
         self._add(self._refreshed(with_only(leftover.booking, lots, leftover.is_itemised)), leftover)
         return leftover

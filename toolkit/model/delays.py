@@ -244,7 +244,9 @@ def _values(week: "Week", booking: Booking, column: str) -> Iterator[str]:
 
 
 def _known_column(week: "Week", column: str) -> str:
-    carried = (label for booking in week.booked for row in (booking, *booking.itemised) for label in row.extra)
+    carried = (
+        label for booking in week.booked for lot in booking.lots for label in {**booking.extra, **lot.extra}
+    )
     columns = {name: name for name in (*carried, *OWN_COLUMNS)}
     columns |= {header: name for name, header in week.service.columns.items() if name in OWN_COLUMNS}
     for header, name in columns.items():
