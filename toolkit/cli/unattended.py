@@ -69,6 +69,7 @@ def _job(arguments: Namespace, due: str | None, every_week: bool = False) -> "Jo
         week=arguments.week,
         due=DAYS.index(due) if due else None,
         every_week=every_week,
+        carry_over=arguments.carry_over,
     )
 
 
@@ -76,7 +77,7 @@ def _weekly_command(arguments: Namespace) -> list[str]:
     # -P keeps a folder called toolkit, wherever the scheduler starts, from being imported instead.
     command = [sys.executable, "-P", "-m", "toolkit", "weekly", str(arguments.path.absolute()), "--quiet"]
     command += ["--due", arguments.day]
-    for name in ("service", "out", "settings", "notify", "week", "skip_bad_rows", *SEARCH_FLAGS):
+    for name in ("service", "out", "settings", "notify", "week", "skip_bad_rows", "carry_over", *SEARCH_FLAGS):
         value, flag = getattr(arguments, name), name.replace("_", "-")
         if value is True:
             command.append(f"--{flag}")

@@ -13,7 +13,7 @@ from toolkit.display.prose import say, table
 from toolkit.io.files import write_files
 from toolkit.model.units import long_date
 from toolkit.operations.journal import Delivery, Failure, Journal
-from toolkit.operations.messages import failed_at, first_few, outdated_by
+from toolkit.operations.messages import cautions_of, failed_at, first_few, outdated_by
 from toolkit.reporting.pages import heading, page
 from toolkit.reporting.records import PastRun, past_runs
 from toolkit.solving.frames import typed_table
@@ -87,7 +87,7 @@ def _week_notice(run: PastRun, journal: Journal, is_newest: bool) -> Markup:
     pressing = [outdated_by(newer)] if newer else []
     pressing += _unsent(journal.deliveries.get(run.stamp, Delivery()))
     alarms = pressing + run.figures.concerns
-    if not (sentences := alarms + first_few(run.figures.cautions)):
+    if not (sentences := alarms + first_few(cautions_of(run))):
         return Markup()
     title = f"Week of {long_date(run.figures.start)}: {', '.join(_caveats(run, journal))}"
     return _notice(title, sentences, is_alarm=bool(alarms), is_open=is_newest or bool(pressing))
@@ -109,6 +109,8 @@ def _notice(title: str, sentences: list[str], is_alarm: bool, is_open: bool) -> 
 def _status(run: PastRun, journal: Journal) -> str:
     """A plan that must not be used as it is does not get to call itself optimal or ready."""
     summary, caveats = run.figures, _caveats(run, journal)
+    if summary.status == "breaks_rules":  # which is among its caveats
+        return ", ".join(caveats)
     status = {"feasible": "ready", "no_plan": "no plan"}.get(summary.status, summary.status)
     if summary.status not in TROUBLED and not summary.rail_teu:
         status = "all by road" if summary.booked_teu else "no bookings"
@@ -120,6 +122,7 @@ def _status(run: PastRun, journal: Journal) -> str:
 def _caveats(run: PastRun, journal: Journal) -> list[str]:
     summary = run.figures
     caveats = {
+        "breaks rules": summary.status == "breaks_rules",
         "outdated": run.stamp in journal.outdated,
         "needs a person": summary.concerns,
         "wrong week?": summary.reading_alarms,

@@ -32,6 +32,7 @@ class Job:
     week: str | None = None
     due: int | None = None  # the weekday on which the scheduler should run it, from 0 for Monday
     every_week: bool = False
+    carry_over: bool = False
 
     def read_service(self) -> Service:
         """Its paths are read too, or a fault in them would be blamed on every export in the inbox."""

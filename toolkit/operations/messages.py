@@ -4,10 +4,13 @@ from pathlib import Path
 from textwrap import shorten
 
 from toolkit.io.files import WriteError, printable
+from toolkit.io.outputs.plan_records import PlanRecord
+from toolkit.model.carry_over import CarryOver
 from toolkit.model.findings import InputError
-from toolkit.model.units import count, long_date, money
+from toolkit.model.units import count, long_date, money, when
 from toolkit.operations.delivery import Message
 from toolkit.operations.journal import Failure
+from toolkit.operations.planners_work import record_of
 from toolkit.reporting.records import PastRun, Summary
 
 MOST_LINES, LONGEST_LINE = 8, 400
@@ -19,9 +22,13 @@ TEST_MESSAGE = Message(
 def report_message(run: PastRun, warnings: list[str], replaces_another: bool) -> Message:
     """`warnings` are the run's own, beyond those that the report holds."""
     summary = run.figures
-    concerns, cautions = summary.concerns, [*warnings, *summary.cautions]
+    concerns, cautions = summary.concerns, [*warnings, *cautions_of(run)]
     verdict = "Needs a person" if concerns else "Ready, with warnings" if cautions else "Ready"
     lines = [*concerns, *first_few(cautions), _figures(summary)]
+    if (record := _readable_record(run)) and record.carry_over:
+        lines += first_few([about_carry_over(record.carry_over), *record.carry_over.notes])
+    if record and record.standing.now:
+        lines.append(f"It was re-planned as of {when(record.standing.now)}.")
     if replaces_another:
         lines.append("This replaces an earlier report for the week.")
     lines.append(f"Report: {(run.folder / 'report.html').absolute()}")
@@ -31,6 +38,27 @@ def report_message(run: PastRun, warnings: list[str], replaces_another: bool) ->
         "\n".join(lines),
         tuple(file for name in ("report.html", "plan.xlsx") if (file := run.folder / name).is_file()),
     )
+
+
+def cautions_of(run: PastRun) -> list[str]:
+    """A breach that the planner has accepted needs nobody, but no reader should miss it."""
+    record = _readable_record(run) if run.figures.status == "breaks_rules" else None
+    breaches = record.standing.accepted if record else ()
+    accepted = (f"It breaks a rule. {each.sentence} The planner's reason: {each.reason}" for each in breaches)
+    return [*accepted, *run.figures.cautions]
+
+
+def about_carry_over(carried: CarryOver) -> str:
+    cargo = count(len(carried.rolled), "booking") if carried.rolled else "no cargo"
+    return f"It begins where {carried.source} ended, with {cargo} carried over."
+
+
+def _readable_record(run: PastRun) -> PlanRecord | None:
+    """One damaged record must not hold up the index or a message."""
+    try:
+        return record_of(run)
+    except InputError:
+        return None
 
 
 def failure_message(failure: Failure, out: Path, warnings: list[str]) -> Message:

@@ -8,17 +8,29 @@ from datetime import date
 
 from toolkit.io.files import WriteError, printable
 from toolkit.io.outputs.fingerprints import fingerprint, sha256
+from toolkit.model.carry_over import CarryOver, with_carry_over
 from toolkit.model.findings import InputError
 from toolkit.model.units import long_date
+from toolkit.model.week import Week
+from toolkit.operations.handover import handover
 from toolkit.operations.delivery import Message, Recipients
 from toolkit.operations.housekeeping import alone, run_log
 from toolkit.operations.inbox import Export, Inbox
 from toolkit.operations.index import write_index
 from toolkit.operations.job import Job
 from toolkit.operations.journal import Delivery, Failure, Journal
-from toolkit.operations.messages import cause_of, failure_message, first_few, outdated_by, report_message
+from toolkit.operations.messages import (
+    about_carry_over,
+    cause_of,
+    cautions_of,
+    failure_message,
+    first_few,
+    outdated_by,
+    report_message,
+)
+from toolkit.operations.planners_work import has_no_news, is_planners_work, replanned
 from toolkit.reporting.records import PastRun, runs_of
-from toolkit.reporting.report import make_report
+from toolkit.reporting.report import make_report, write_folder
 from toolkit.solving.request import Tuning
 from toolkit.solving.result import Progress
 
@@ -77,7 +89,7 @@ class _Run:
         for start in starts:
             try:
                 with self._noting_failure(start), self._noting_newer_export(inbox, start):
-                    needs_a_person |= bool(self._report_on(inbox, start).figures.concerns)
+                    needs_a_person |= self._report_on(inbox, start)
             except InputError as error:  # one bad week does not hold up the others
                 refusals.append(error)
         if refusals:
@@ -94,27 +106,48 @@ class _Run:
             )
             log.warning(self.warnings[-1])
 
-    def _report_on(self, inbox: Inbox, start: date) -> PastRun:
-        export, tuning = inbox.find_export(start), inbox.request.tuning
+    def _report_on(self, inbox: Inbox, start: date) -> bool:
+        """True if the week needs a person."""
+        export = inbox.find_export(start)
         log.info(f"The week of {long_date(start)} is in {export.path.name}.")
-        key, report = _run_key(export, tuning), self._latest_reports().get(start)
-        if report and _still_stands(report, export, key):
-            log.info(f"Nothing has changed since {report.folder.name}, so no new report was written.")
-        else:
-            extras = {"run_key": key, "export": export.path.name, "alarms": export.doubts}
-            folder, result = make_report(export.week, tuning, self.job.out, self.progress, extras)
-            report = PastRun.read(folder)
-            log.info(f"{result!r}\nReport: {folder / 'report.html'}")
-        for concern in report.figures.concerns:
+        report = self._current_report(export, inbox.request.tuning)
+        # The planner's own report stands whatever else lies in the inbox, and so cannot tell of that.
+        untold = [doubt for doubt in export.doubts if doubt not in report.figures.alarms]
+        self.warnings += untold
+        for concern in (concerns := [*report.figures.concerns, *untold]):
             log.warning(f"{report.folder.name} needs a person. {concern}")
-        for caution in first_few(report.figures.cautions):
+        for caution in first_few(cautions_of(report)):
             log.warning(f"Warning for {report.folder.name}: {caution}")
         self.journal.outdated.pop(report.stamp, None)
         if self.recipients:
             self.journal.deliveries.setdefault(report.stamp, Delivery()).faults = [NOT_SENT_YET]
             with suppress(WriteError):  # so that a kill leaves it owed. `record` will name any fault.
                 self.journal.save(self.job.out)
-        return report
+        return bool(concerns)
+
+    def _current_report(self, export: Export, tuning: Tuning) -> PastRun:
+        """The week's latest revision, which is written now unless the last one still stands."""
+        out, start = self.job.out, export.week.start.date()
+        carried = handover(out, export.week) if self.job.carry_over else None
+        week = with_carry_over(export.week, carried)
+        if week.carry_over:
+            log.info(about_carry_over(week.carry_over))
+        key = _run_key(export, tuning, carried)
+        revisions = [run for run in runs_of(out, self.service.name) if run.figures.start == start]
+        is_hers = bool(revisions) and is_planners_work(revisions[-1])
+        if revisions and (has_no_news(week, revisions) if is_hers else _still_stands(revisions[-1], week, key)):
+            log.info(f"Nothing has changed since {revisions[-1].folder.name}, so no new report was written.")
+            return revisions[-1]
+        extras = {"run_key": key, "export": export.path.name, "alarms": export.doubts}
+        if is_hers:
+            log.info(f"{revisions[-1].folder.name} is the planner's own, so the week is re-planned from it.")
+            revised = replanned(revisions[-1], export.week, carried, tuning, progress=self.progress)
+            result = revised.result
+            folder = write_folder(result, tuning, out, extras | {"warnings": revised.warnings}, {})
+        else:
+            folder, result = make_report(week, tuning, out, self.progress, extras)
+        log.info(f"{result!r}\nReport: {folder / 'report.html'}")
+        return PastRun.read(folder)
 
     def _latest_reports(self) -> dict[date, PastRun]:
         return {run.figures.start: run for run in runs_of(self.job.out, self.service.name)}
@@ -190,19 +223,20 @@ class _Run:
             raise
 
 
-def _run_key(export: Export, tuning: Tuning) -> str:
+def _run_key(export: Export, tuning: Tuning, carried: CarryOver | None) -> str:
     inputs = sorted((name, sha256(data)) for name, data in export.week.reading.files.items())
     settings = tuning.model_dump(exclude={"search": {"threads"}}, exclude_defaults=True)
-    return sha256(json.dumps([inputs, settings, export.doubts], sort_keys=True).encode())
+    opening = [carried.model_dump(mode="json", exclude_defaults=True)] if carried else []
+    return sha256(json.dumps([inputs, settings, export.doubts, *opening], sort_keys=True).encode())
 
 
-def _still_stands(report: PastRun, export: Export, key: str) -> bool:
+def _still_stands(report: PastRun, week: Week, key: str) -> bool:
     """The same files are not enough, because a newer Railweek may read them differently or find more wrong."""
-    summary, reading = report.figures, export.week.reading
+    summary, reading = report.figures, week.reading
     return (
         report.is_whole
         and summary.run_key == key
-        and summary.week_fingerprint == fingerprint(export.week)
+        and summary.week_fingerprint == fingerprint(week)
         and len(summary.reading_alarms) == len(reading.alarms)
         and len(summary.reading_warnings) == len(reading.warnings)
     )
