@@ -12,13 +12,13 @@ from toolkit.model.carry_over import CarryOver, with_carry_over
 from toolkit.model.findings import InputError
 from toolkit.model.units import long_date
 from toolkit.model.week import Week
-from toolkit.operations.handover import handover
 from toolkit.operations.delivery import Message, Recipients
 from toolkit.operations.housekeeping import alone, run_log
 from toolkit.operations.inbox import Export, Inbox
 from toolkit.operations.index import write_index
 from toolkit.operations.job import Job
 from toolkit.operations.journal import Delivery, Failure, Journal
+from toolkit.operations.last_week import carried_into
 from toolkit.operations.messages import (
     about_carry_over,
     cause_of,
@@ -128,7 +128,7 @@ class _Run:
     def _current_report(self, export: Export, tuning: Tuning) -> PastRun:
         """The week's latest revision, which is written now unless the last one still stands."""
         out, start = self.job.out, export.week.start.date()
-        carried = handover(out, export.week) if self.job.carry_over else None
+        carried = carried_into(out, export.week) if self.job.carry_over else None
         week = with_carry_over(export.week, carried)
         if week.carry_over:
             log.info(about_carry_over(week.carry_over))

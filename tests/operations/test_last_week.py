@@ -17,7 +17,7 @@ from toolkit.model.booking import Lot, Window
 from toolkit.model.carry_over import CarryOver, with_carry_over
 from toolkit.model.plan import Placement, Plan, TrainId
 from toolkit.model.units import HOUR, MINUTE
-from toolkit.operations.handover import left_by
+from toolkit.operations.last_week import left_by
 
 NEXT = 168
 TRUCKLESS = {"road": None, "sets": []}

@@ -27,7 +27,7 @@ OR_BEGIN_AFRESH = "or run this week without --carry-over."
 log = logging.getLogger("railweek")
 
 
-def handover(out: Path, week: Week) -> CarryOver | None:
+def carried_into(out: Path, week: Week) -> CarryOver | None:
     """For `week`, from the latest revision of the latest week before it. None if there is no such week."""
     if (folder := _last_report(out, week)) is None:
         log.warning(
