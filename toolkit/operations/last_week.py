@@ -4,7 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
@@ -71,7 +71,7 @@ def left_by(last: Result, week: Week, source: str) -> CarryOver:
     return CarryOver(
         source=source,
         leftovers=tuple(_leftovers(last, routes)),
-        sets=_whereabouts(last),
+        sets=_whereabouts(last, week.start),
         trains=tuple(
             TrainId(departure, routes[route])
             for departure, route in trains
@@ -152,13 +152,15 @@ def _stranded(last: Result) -> dict[str, Counter[str]]:
     }
 
 
-def _whereabouts(last: Result) -> dict[str, Whereabouts]:
+def _whereabouts(last: Result, start: datetime) -> dict[str, Whereabouts]:
     assert last.verdict
     week = last.week
-    sets = {each.name: Whereabouts(at=each.at, free_from=each.free_from) for each in week.service.sets}
+    sets = {each.name: (each.at, each.free_from or start) for each in week.service.sets}
     for train in sorted(last.verdict.running):
         name, number = last.verdict.running[train].set, week.slot_at(*train)
         if name in sets and number is not None:
             slot = week.slots[number]
-            sets[name] = Whereabouts(at=slot.route.destination, free_from=slot.free_again)
-    return sets
+            sets[name] = slot.route.destination, slot.free_again
+    return {
+        name: Whereabouts(at=at, free_from=free if free > start else None) for name, (at, free) in sets.items()
+    }
