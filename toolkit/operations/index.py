@@ -14,6 +14,7 @@ from toolkit.io.files import write_files
 from toolkit.model.units import long_date
 from toolkit.operations.journal import Delivery, Failure, Journal
 from toolkit.operations.messages import cautions_of, failed_at, first_few, outdated_by
+from toolkit.operations.planners_work import replan_warnings
 from toolkit.reporting.pages import heading, page
 from toolkit.reporting.records import PastRun, past_runs
 from toolkit.solving.frames import typed_table
@@ -129,7 +130,7 @@ def _caveats(run: PastRun, journal: Journal) -> list[str]:
         "export in doubt": summary.alarms,
         "stopped early": summary.stopped_early,
         "rows left out": summary.skipped_rows,
-        "warnings": summary.reading_warnings,
+        "warnings": summary.reading_warnings or replan_warnings(run),
         "not delivered": journal.deliveries.get(run.stamp, Delivery()).faults,
     }
     return [caveat for caveat, applies in caveats.items() if applies]

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 
+from toolkit.io.files import REPORT_NAME
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
 from toolkit.model.booking import Booking
 from toolkit.model.carry_over import CARRY_OVER, CarryOver, Whereabouts
@@ -19,7 +20,7 @@ from toolkit.model.week import Week
 from toolkit.operations.inbox import WEEK
 from toolkit.planning.pieces import pieces_of
 from toolkit.reporting.briefing import Briefing
-from toolkit.reporting.records import FOLDER_NAME, PastRun
+from toolkit.reporting.records import PastRun
 from toolkit.solving.result import Result
 
 OR_BEGIN_AFRESH = "or run this week without --carry-over."
@@ -46,7 +47,7 @@ def carried_into(out: Path, week: Week) -> CarryOver | None:
 
 def _last_report(out: Path, week: Week) -> Path | None:
     """A report too damaged to name its service counts as this one's, so that no cargo is forgotten."""
-    names = filter(None, (FOLDER_NAME.fullmatch(path.name) for path in out.iterdir()))
+    names = filter(None, (REPORT_NAME.fullmatch(path.name) for path in out.iterdir()))
     earlier = sorted((name[1], int(name[2]), name[0]) for name in names if name[1] < f"{week.start:%Y-%m-%d}")
     for *_, name in reversed(earlier):
         with suppress(InputError):

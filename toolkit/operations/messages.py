@@ -10,7 +10,7 @@ from toolkit.model.findings import InputError
 from toolkit.model.units import count, long_date, money, when
 from toolkit.operations.delivery import Message
 from toolkit.operations.journal import Failure
-from toolkit.operations.planners_work import record_of
+from toolkit.operations.planners_work import record_of, replan_warnings
 from toolkit.reporting.records import PastRun, Summary
 
 MOST_LINES, LONGEST_LINE = 8, 400
@@ -45,7 +45,7 @@ def cautions_of(run: PastRun) -> list[str]:
     record = _readable_record(run) if run.figures.status == "breaks_rules" else None
     breaches = record.standing.accepted if record else ()
     accepted = (f"It breaks a rule. {each.sentence} The planner's reason: {each.reason}" for each in breaches)
-    return [*accepted, *run.figures.cautions]
+    return [*accepted, *replan_warnings(run), *run.figures.cautions]
 
 
 def about_carry_over(carried: CarryOver) -> str:

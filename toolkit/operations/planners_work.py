@@ -1,6 +1,7 @@
 """A scheduled run must not bury a plan that a person has published. It leaves that standing, or re-plans it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,7 +17,7 @@ from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.week import Week
 from toolkit.planning.replanning import Replan, replan
 from toolkit.reporting.briefing import Briefing
-from toolkit.reporting.records import PastRun
+from toolkit.reporting.records import PastRun, plan_record
 from toolkit.solving.request import Request, Tuning
 
 OWN_TABLES = ("slots", "options")  # which a week's folder may have, and an inbox does not
@@ -24,9 +25,7 @@ BY_HAND = "Re-plan it with railweek replan, and publish that with railweek repor
 
 
 def record_of(run: PastRun) -> PlanRecord | None:
-    """Release 1 kept none."""
-    file = run.folder / SUMMARY_FILE
-    return PlanRecord.parse(values, file) if (values := read_summary(file).get("record")) else None
+    return plan_record(run.folder, read_summary(run.folder / SUMMARY_FILE))
 
 
 def is_planners_work(run: PastRun) -> bool:
@@ -37,7 +36,12 @@ def is_planners_work(run: PastRun) -> bool:
     return bool(record and (record.standing.is_overruled or record.standing.now or record.delays))
 
 
-def has_no_news(week: Week, revisions: Sequence[PastRun]) -> bool:
+def replan_warnings(run: PastRun) -> list[str]:
+    warnings = read_summary(run.folder / SUMMARY_FILE).get("warnings")
+    return list(map(str, warnings)) if isinstance(warnings, list) else []
+
+
+def has_no_news(week: Week, run_key: str, revisions: Sequence[PastRun]) -> bool:
     """Whether the last revision was made for these inputs, or the last scheduled one was.
 
     She may have worked from a newer export than the inbox has, and the older one must not undo that.
@@ -45,7 +49,8 @@ def has_no_news(week: Week, revisions: Sequence[PastRun]) -> bool:
     scheduled = [run for run in revisions if run.figures.run_key]
     if scheduled and scheduled[-1] is revisions[-1] and scheduled[-1].figures.stopped_early:
         return False
-    return any(_is_made_for(run, week) for run in (revisions[-1], *scheduled[-1:]))
+    compared = revisions[-1], *scheduled[-1:]
+    return any(run.figures.run_key == run_key or _is_made_for(run, week) for run in compared)
 
 
 def _is_made_for(run: PastRun, week: Week) -> bool:
@@ -64,16 +69,21 @@ def _substance(carried: CarryOver) -> tuple[object, ...]:
 
 def replanned(run: PastRun, export: Week, carried: CarryOver | None, tuning: Tuning, **more: Any) -> Replan:
     """From now on, for the `export` as it was read. `more` goes to the search."""
+    week = with_carry_over(_with_her_tables(export, run, tuning), carried)
+    published = Briefing.saved_in(run.folder).result
+    revised = replan(week, published, clock(week), **tuning.search.model_dump(), **more)
+    if revised.result.verdict is None:
+        raise refusal("re-plan", " ".join(["No new plan was found.", *revised.warnings]))
+    return revised
+
+
+@contextmanager
+def leaving_on_refusal(run: PastRun) -> Iterator[None]:
     try:
-        published = Briefing.saved_in(run.folder).result
-        week = published.record.amend(with_carry_over(_with_her_tables(export, run, tuning), carried))
-        revised = replan(week, published, clock(week), **tuning.search.model_dump(), **more)
-        if revised.result.verdict is None:
-            raise refusal("re-plan", " ".join(["No new plan was found.", *revised.warnings]))
+        yield
     except InputError as error:
         message = "It is the planner's own, and could not be re-planned for the new inputs, so it was left."
         raise InputError(Finding(str(run.folder), message, BY_HAND), *error.findings) from None
-    return revised
 
 
 def clock(week: Week) -> datetime:
@@ -84,7 +94,7 @@ def clock(week: Week) -> datetime:
 def _with_her_tables(export: Week, run: PastRun, tuning: Tuning) -> Week:
     """Or a departure that she has closed would open again."""
     names = [name for name in run.figures.inputs if Path(name).stem in OWN_TABLES and Path(name).name == name]
-    tables: Mapping[str, bytes] = {name: read_bytes(run.folder / "inputs" / name) for name in names}
+    tables = {name: read_bytes(run.folder / "inputs" / name) for name in names}
     if not tables:
         return export
     with TemporaryDirectory() as folder:

@@ -28,9 +28,10 @@ from toolkit.operations.messages import (
     outdated_by,
     report_message,
 )
-from toolkit.operations.planners_work import has_no_news, is_planners_work, replanned
+from toolkit.operations.planners_work import has_no_news, is_planners_work, leaving_on_refusal, replanned
+from toolkit.reporting.publishing import publish_result
 from toolkit.reporting.records import PastRun, runs_of
-from toolkit.reporting.report import make_report, write_folder
+from toolkit.reporting.report import make_report
 from toolkit.solving.request import Tuning
 from toolkit.solving.result import Progress
 
@@ -134,16 +135,17 @@ class _Run:
             log.info(about_carry_over(week.carry_over))
         key = _run_key(export, tuning, carried)
         revisions = [run for run in runs_of(out, self.service.name) if run.figures.start == start]
-        is_hers = bool(revisions) and is_planners_work(revisions[-1])
-        if revisions and (has_no_news(week, revisions) if is_hers else _still_stands(revisions[-1], week, key)):
-            log.info(f"Nothing has changed since {revisions[-1].folder.name}, so no new report was written.")
-            return revisions[-1]
+        last = revisions[-1] if revisions else None
+        is_hers = last is not None and is_planners_work(last)
+        if last and (has_no_news(week, key, revisions) if is_hers else _still_stands(last, week, key)):
+            log.info(f"Nothing has changed since {last.folder.name}, so no new report was written.")
+            return last
         extras = {"run_key": key, "export": export.path.name, "alarms": export.doubts}
-        if is_hers:
-            log.info(f"{revisions[-1].folder.name} is the planner's own, so the week is re-planned from it.")
-            revised = replanned(revisions[-1], export.week, carried, tuning, progress=self.progress)
-            result = revised.result
-            folder = write_folder(result, tuning, out, extras | {"warnings": revised.warnings}, {})
+        if last and is_hers:
+            log.info(f"{last.folder.name} is the planner's own, so the week is re-planned from it.")
+            with leaving_on_refusal(last):
+                revised = replanned(last, export.week, carried, tuning, progress=self.progress)
+                folder, result = publish_result(revised, out, extras), revised.result
         else:
             folder, result = make_report(week, tuning, out, self.progress, extras)
         log.info(f"{result!r}\nReport: {folder / 'report.html'}")
