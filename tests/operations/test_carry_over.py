@@ -5,6 +5,7 @@ import pytest
 import toolkit
 from tests.operations.support import FIRST, SECOND, arguments, folders, reports, summary, weekly
 from tests.support import SERVICE_TOML, at, read_csv
+from toolkit.operations import planners_work
 from toolkit.operations.messages import report_message
 from toolkit.reporting.briefing import Briefing
 from toolkit.reporting.records import PastRun
@@ -57,7 +58,7 @@ def test_each_week_begins_where_the_last_ended_and_reads_back_from_its_raw_expor
     )
     assert toolkit.replan(raw, saved / "plan.csv", at(340)).changes.empty
     inputs = home / "inbox/3.csv", "--service", home / "service.toml", "--week", "2027-01-18"
-    assert railweek("check", *inputs, "--plan", saved / "plan.csv")[0] == 0
+    assert railweek("check", inputs[0], saved / "plan.csv", *inputs[1:])[0] == 0
 
     before = reports(home)
     every_week(railweek, home)
@@ -79,6 +80,21 @@ def test_a_damaged_last_report_fails_the_run_rather_than_lose_its_cargo(home, ra
     code, said = railweek(*weekly(home), "--carry-over")
     assert (code, folders(home)) == (2, [FIRST])
     assert f"{FIRST}: It cannot be carried over" in said and file in said
+
+
+def test_the_planners_week_is_replanned_when_the_week_before_it_ends_otherwise(home, railweek, monkeypatch):
+    monkeypatch.setattr(planners_work, "clock", lambda _: at(160))
+    every_week(railweek, home)
+    toolkit.publish(Briefing.saved_in(home / "out" / SECOND).result, home / "out")
+    every_week(railweek, home)
+    assert folders(home)[-1] == "week-2027-01-11-r2"
+    write_export(home, "1.csv", ("A", "Siam", 50, 100), ("B", "Thai", 30, 20), ("E", "Thai", 5, 21))
+    write_export(home, "2.csv", ("B", "Lao", 30, 170), ("C", "Lao", 50, 200))
+    for _ in range(2):
+        every_week(railweek, home)
+    assert folders(home)[-1] == "week-2027-01-11-r3"
+    assert plan(home, folders(home)[-1]) == dict.fromkeys(("B", "C", "B@2027-01-04", "E"), "rail")
+    assert summary(home, folders(home)[-1])["record"]["standing"]["now"] == at(160).isoformat()
 
 
 def test_another_services_week_is_not_carried(home, railweek):

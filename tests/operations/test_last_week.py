@@ -107,6 +107,13 @@ def test_a_reused_number_is_other_cargo_week_after_week():
     assert fourth.teu == 27
 
 
+def test_a_leftover_that_has_left_is_not_mistaken_for_a_newcomer_with_its_number():
+    week = after(booking("A", 50, 8, customer="Siam"))
+    newer = later(week_of(), booking("A", 45, 250, customer="Thai"))
+    revised = toolkit.replan(newer, result_of(week, {"A": at(NEXT)}), at(200))
+    assert revised.result.plan == {"A": at(NEXT), "A@2027-01-11": at(250)}
+
+
 def test_cargo_that_is_booked_again_goes_once_on_its_new_terms():
     again = booking("A", 10, 200, customer="Siam")
     week = after(booking("A", 10, 8, customer="Siam"), again)

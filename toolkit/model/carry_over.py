@@ -1,8 +1,8 @@
 """What a week takes over from the one before it: stranded cargo, its sets' places and its last trains."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
 from itertools import count as counting
 from typing import TYPE_CHECKING
 
@@ -50,12 +50,15 @@ def with_carry_over(week: "Week", carried: CarryOver | None) -> "Week":
     service = export.service
     if service.sets:
         service = service.model_copy(update={"sets": opening.sets(carried.sets)})
+    if renamed := [each.name for each in leftovers if each.name != each.number and each.name in opening.rolled]:
+        opening.notes.append(f"Some are renamed, as their numbers now belong to other cargo: {some(renamed)}.")
     carried = carried.but(leftovers=leftovers, rolled=opening.rolled, notes=tuple(opening.notes))
     warnings = (Finding(CARRY_OVER, each) for each in (*carried.doubts, *opening.doubts))
     reading = replace(export.reading, warnings=(*export.reading.warnings, *warnings))
     booked = tuple(opening.booked.values())
     begun = replace(export, service=service, booked=booked, carry_over=carried, reading=reading)
-    return delayed_again(begun, week.delays, opening.booked.keys() - {each.id for each in export.booked})
+    as_read = {each.id: each for each in export.booked}
+    return delayed_again(begun, week.delays, {each.id for each in booked if as_read.get(each.id) is not each})
 
 
 class _Opening:
@@ -64,6 +67,7 @@ class _Opening:
     def __init__(self, export: "Week") -> None:
         self._export, self._rebookings = export, Rebookings(export)
         self.booked = {each.id: each for each in export.booked}
+        self._carried: set[str] = set()
         self.rolled: dict[str, int] = {}
         self.notes: list[str] = []
         self.doubts: list[str] = []  # guesses that could change the plan
@@ -79,11 +83,7 @@ class _Opening:
         leftover = leftover.but(boxes=marked)
         if not (lots := [each.lot for each in marked if not each.rebooked]):
             return leftover
-        leftover = leftover.but(name=self._free_name(leftover))
-        if leftover.name != leftover.number:
-            self.notes.append(
-                f"The carried {leftover.number} is called {leftover.name}, as its number is reused."
-            )
+        leftover = self._named(leftover)
         if others := self._rebookings.lookalikes(leftover):
             self.doubts.append(
                 f"The carried {leftover.name} resembles {some(others)} in the export, but differs in customer, "
@@ -117,16 +117,32 @@ class _Opening:
 
     def _add(self, booking: Booking, leftover: Leftover) -> None:
         self.booked[booking.id] = booking
+        self._carried.add(booking.id)
         for part in self._parts(booking):
             self.rolled[part.id] = max(leftover.weeks, self.rolled.get(part.id, 0))
 
     def _parts(self, booking: Booking) -> list[Booking]:
         return self._export.parts(booking) if self._export.service.bookings.split_oversize else [booking]
 
-    def _free_name(self, leftover: Leftover) -> str:
-        taken = {*self.booked, *(each.id for each in self._export.bookings)}
-        taken |= self._export.reading.skipped_bookings
-        return next(name for name in _names(leftover) if name not in taken)
+    def _named(self, leftover: Leftover) -> Leftover:
+        """Once a plan has the name, a newcomer gives way, or it would be taken for cargo that may have left."""
+        name = leftover.name
+        if leftover.is_planned and name not in self._carried:
+            if newcomer := self.booked.pop(name, None):
+                other = self._free_name(name, self._export.start.date())
+                self.booked[other] = replace(newcomer, id=other)
+                self.doubts.append(f"The export's {name} is called {other}, as carried cargo has its number.")
+        elif self._is_taken(name):
+            name = self._free_name(leftover.number, leftover.since)
+        return leftover.but(name=name, is_planned=True)
+
+    def _free_name(self, number: str, since: date) -> str:
+        names = (f"{number}@{since:%Y-%m-%d}{f'-{each}' if each > 1 else ''}" for each in counting(1))
+        return next(name for name in names if not self._is_taken(name))
+
+    def _is_taken(self, name: str) -> bool:
+        is_in_use = name in self.booked or name in self._export.reading.skipped_bookings
+        return is_in_use or any(part.id == name for part in self._export.bookings)
 
     def _require_its_route(self, leftover: Leftover) -> None:
         routes, route = [each.name for each in self._export.service.all_routes], leftover.terms.route
@@ -162,12 +178,6 @@ class _Opening:
                 f"{own.name} begins at {left.at}{f', free from {when(free)}' if free > start else ''}."
             )
         return own.model_copy(update={"at": left.at, "free_from": free if free > start else own.free_from})
-
-
-def _names(leftover: Leftover) -> Iterator[str]:
-    dated = f"{leftover.number}@{leftover.since:%Y-%m-%d}"
-    yield from (leftover.name, dated)
-    yield from (f"{dated}-{number}" for number in counting(2))
 
 
 def _fleet(sets: tuple[TrainSet, ...]) -> Counter[object]:

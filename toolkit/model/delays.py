@@ -126,7 +126,8 @@ def delayed_again(export: "Week", delays: Sequence[Delay], newcomers: Collection
     """After a change to a week that was `undelayed`. They also move any `newcomers` that have their value."""
 
     def renewed(delay: Delay) -> Delay:
-        names = {*delay.moved, *(each.id for each in _meant_by(export, delay) if each.id in newcomers)}
+        names = {name for name in delay.moved if name not in newcomers}
+        names |= {each.id for each in _meant_by(export, delay) if each.id in newcomers}
         return delay.but(moved={each.id: _stamp(each) for each in export.booked if each.id in names})
 
     return _laid(export, [renewed(delay) for delay in delays])

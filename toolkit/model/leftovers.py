@@ -74,6 +74,7 @@ class Terms(Stored):
 class Leftover(Stored):
     name: str  # its `number`, unless an export has used that for other cargo
     number: str
+    is_planned: bool = False  # under that name, which it then keeps all week
     since: date  # the first day of the week that first stranded it
     weeks: PositiveInt = 1  # that it has been carried into
     terms: Terms
@@ -91,7 +92,8 @@ class Leftover(Stored):
         terms = self.terms
         preferred = Window(*terms.preferred) if terms.preferred else None
         windows = {"preferred": preferred, "alternatives": tuple(Window(*each) for each in terms.alternatives)}
-        return Booking(self.name, **dict(terms) | windows)
+        values: dict[str, Any] = dict(terms) | windows
+        return Booking(self.name, **values)
 
 
 def _values(source: Booking | Lot, stored: type[Stored]) -> dict[str, Any]:

@@ -64,13 +64,26 @@ def _is_made_for(run: PastRun, week: Week) -> bool:
 
 def _substance(carried: CarryOver) -> tuple[object, ...]:
     """A new revision of the week before may have ended just as the old one did."""
-    return carried.leftovers, carried.sets, carried.trains
+    return [(each.number, each.terms, each.boxes) for each in carried.leftovers], carried.sets, carried.trains
+
+
+def _named_as_in(carried: CarryOver | None, published: CarryOver | None) -> CarryOver | None:
+    """Cargo that her plan has already keeps its name there."""
+    if not (carried and published):
+        return carried
+    names = {(each.number, each.since): each.name for each in published.leftovers if each.is_planned}
+    leftovers = (
+        each.but(name=name, is_planned=True) if (name := names.get((each.number, each.since))) else each
+        for each in carried.leftovers
+    )
+    return carried.but(leftovers=tuple(leftovers))
 
 
 def replanned(run: PastRun, export: Week, carried: CarryOver | None, tuning: Tuning, **more: Any) -> Replan:
     """From now on, for the `export` as it was read. `more` goes to the search."""
-    week = with_carry_over(_with_her_tables(export, run, tuning), carried)
     published = Briefing.saved_in(run.folder).result
+    carried = _named_as_in(carried, published.record.carry_over)
+    week = with_carry_over(_with_her_tables(export, run, tuning), carried)
     revised = replan(week, published, clock(week), **tuning.search.model_dump(), **more)
     if revised.result.verdict is None:
         raise refusal("re-plan", " ".join(["No new plan was found.", *revised.warnings]))
