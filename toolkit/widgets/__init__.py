@@ -1,5 +1,6 @@
 """Controls for JupyterLab. In a batch run each shows a still chart instead, and builds no widget."""
 
+from toolkit.widgets.board import Board
 from toolkit.widgets.panel import TuningPanel
 from toolkit.widgets.player import Player
 from toolkit.widgets.prices import PriceBoard
@@ -7,6 +8,7 @@ from toolkit.widgets.sliders import min_load_slider, round_slider, stall_limit_s
 from toolkit.widgets.whatif import ScenarioPanel
 
 __all__ = [
+    "Board",
     "Player",
     "PriceBoard",
     "ScenarioPanel",

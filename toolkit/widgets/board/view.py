@@ -1,0 +1,178 @@
+"""A draft as the board draws it: trains, cargo, faults and totals, already in words."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from datetime import datetime
+
+from toolkit.checker.verdict import Fault, Verdict, Working
+from toolkit.model.loads import KILOGRAMS, QUOTA, TEU, Amount
+from toolkit.model.plan import TrainId
+from toolkit.model.slots import Slot
+from toolkit.model.units import money, when
+from toolkit.planning.drafts import Draft
+from toolkit.planning.pieces import Piece
+from toolkit.widgets.board.catalogue import Json, as_json, facts
+
+MINUS = "−"
+
+
+def train_key(train: TrainId) -> str:
+    return f"train {train.departure.isoformat()} {train.route}"
+
+
+def piece_key(booking: str, departure: datetime | None) -> str:
+    return f"piece {departure and departure.isoformat()} {booking}"
+
+
+def signed(amount: float, written: Callable[[float], str] = "{:,}".format) -> str:
+    return f"{MINUS if amount < 0 else '+'}{written(abs(amount))}"
+
+
+def plan_view(draft: Draft, before: Draft | None = None, focus: str = "") -> str:
+    """`before` is what the board showed last, from which the totals' changes count."""
+    cargo = _cargo_by_train(draft)
+    trains = sorted({*draft.trains, *filter(None, cargo)})
+    faults = _faults_by_place(draft, set(trains))
+
+    def pieces(train: TrainId | None) -> list[Json]:
+        return [_piece(piece, piece.booking.id in pinned, faults) for piece in cargo[train]]
+
+    pinned, now = set(draft.standing.pinned), draft.standing.now
+    return as_json(
+        {
+            "trains": [
+                _train(draft, train) | {"pieces": pieces(train), "faults": faults[train_key(train)]}
+                for train in trains
+            ],
+            "offRail": pieces(None),
+            "totals": totals(draft, before),
+            "faults": faults[""],
+            "unaccepted": [fault.sentence for fault in draft.unaccepted],
+            "now": f"{now:%Y-%m-%d %H:%M}" if now else "",
+            "focus": focus,
+        }
+    )
+
+
+def totals(draft: Draft, before: Draft | None) -> list[Json]:
+    currency, figures = draft.week.service.currency, _figures(draft.verdict)
+    earlier, tiles = _figures(before.verdict) if before else figures, []
+    for label, figure in figures.items():
+        change, is_cost = figure - earlier[label], label == "Total cost"
+        is_judged = change and label in ("Total cost", "Stranded TEU", "Broken rules")
+        tiles.append(
+            {
+                "label": label,
+                "text": money(figure / 100, currency) if is_cost else f"{figure:,}",
+                "change": "" if not change else signed(change / 100, money) if is_cost else signed(change),
+                "tone": "" if not is_judged else "worse" if change > 0 else "better",
+            }
+        )
+    return tiles
+
+
+def _figures(verdict: Verdict) -> dict[str, int]:
+    return {
+        "Total cost": verdict.total_cents,
+        "Trains": verdict.trains,
+        "Rail TEU": sum(working.teu for working in verdict.running.values()),
+        "Road TEU": verdict.road_teu,
+        "Stranded TEU": verdict.stranded_teu,
+        "Broken rules": len(verdict.breaches),
+    }
+
+
+def _cargo_by_train(draft: Draft) -> dict[TrainId | None, list[Piece]]:
+    """In the export's order, so that a move shifts no other booking. None is off rail."""
+    week, cargo = draft.week, defaultdict[TrainId | None, list[Piece]](list)
+    for booking in week.bookings:
+        for piece in draft.pieces.get(booking.id, ()):
+            cargo[piece.departure and TrainId(piece.departure, week.route(booking.route).name)].append(piece)
+    return cargo
+
+
+def _faults_by_place(draft: Draft, trains: set[TrainId]) -> dict[str, list[Json]]:
+    """By the key of the piece or train that shows each. Those that have neither are under no key."""
+
+    def place(fault: Fault) -> str:
+        if pieces := draft.pieces.get(fault.booking or ""):
+            aboard = (each for each in pieces if fault.train and each.departure == fault.train.departure)
+            piece = next(aboard, pieces[-1])
+            return piece_key(piece.booking.id, piece.departure)
+        return train_key(fault.train) if fault.train and fault.train in trains else ""
+
+    faults = defaultdict[str, list[Json]](list)
+    for fault in draft.verdict.breaches:
+        reason = draft.standing.reason_for(fault.sentence)
+        text = fault.sentence if reason is None else f"{fault.sentence} Accepted: {reason}"
+        faults[place(fault)].append({"text": text, "accepted": reason is not None})
+    return faults
+
+
+def _piece(piece: Piece, is_pinned: bool, faults: dict[str, list[Json]]) -> Json:
+    key = piece_key(piece.booking.id, piece.departure)
+    return {
+        "key": key,
+        "booking": piece.booking.id,
+        "departure": piece.departure and piece.departure.isoformat(),
+        "teu": piece.teu,
+        "mode": piece.mode,
+        "pinned": is_pinned,
+        "left": piece.has_left,
+        "shares": None if piece.is_whole else [(lot.container, teu // lot.step) for lot, teu in piece.shares],
+        "faults": faults.get(key, []),
+    }
+
+
+def _train(draft: Draft, train: TrainId) -> Json:
+    week, working = draft.week, draft.verdict.running.get(train)
+    number = week.slot_at(*train)
+    slot, set_name = None if number is None else week.slots[number], draft.trains.get(train, "")
+    said = slot and [
+        ("Path", slot.path),
+        ("Set", set_name),
+        ("Arrives", slot.route.name and f"{when(slot.arrival)}, {slot.route.destination}"),
+        ("Set is free", set_name and when(slot.free_again)),
+        ("Minimum", slot.min_load and f"{slot.min_load} TEU"),
+        ("Cost", money(slot.cost / 100, week.service.currency)),
+        ("Announced", train in draft.standing.announced and "yes"),
+    ]
+    return {
+        "key": train_key(train),
+        "departure": train.departure.isoformat(),
+        "route": train.route,
+        "when": when(train.departure),
+        "path": slot.path if slot else "",
+        "set": set_name,
+        "left": train.departure < week.now and working is not None,
+        "remark": _remark(draft, train, working),
+        "facts": facts(said or ()),
+        "gauges": list(_gauges(draft, slot, working or Working({}, set_name))) if slot else [],
+    }
+
+
+def _remark(draft: Draft, train: TrainId, working: Working | None) -> str:
+    if working is None:
+        return "does not run"
+    if train.departure < draft.week.now:
+        return "has left"
+    return "added" if train in draft.standing.added else ""
+
+
+def _gauges(draft: Draft, slot: Slot, working: Working) -> Iterator[Json]:
+    train_set = next((each for each in draft.week.service.sets if each.name == working.set), None)
+    for resource, most in draft.week.room(slot, train_set).items():
+        load = working.load.get(resource, 0)
+        yield {
+            "text": _against(resource, load, most),
+            "share": round(float(load / most), 3) if most else float(load > 0),
+            "least": round(slot.min_load / most, 3) if resource == TEU and most else 0,
+            "over": load > most,
+        }
+
+
+def _against(resource: str, load: Amount, most: int) -> str:
+    if resource == KILOGRAMS:
+        aboard, limit = (f"{float(each) / 1000:,.1f}".removesuffix(".0") for each in (load, most))
+        return f"{aboard} / {limit} t"
+    return f"{load} / {most} {'TEU' if resource == TEU else resource.removeprefix(QUOTA)}"
