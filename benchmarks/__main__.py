@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from benchmarks import (
+    board,
     contest,
     corridor_tuning,
     facilities,
@@ -35,7 +36,8 @@ BY_ITSELF = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("name", choices=["peers", "first-plan", *ON_WEEKS, *BY_ITSELF, "facilities", "public"])
+    names = ["peers", "first-plan", "board", *ON_WEEKS, *BY_ITSELF, "facilities", "public"]
+    parser.add_argument("name", choices=names)
     parser.add_argument("folders", type=Path, nargs="*", help="of weeks (default: generated), or of instances")
     parser.add_argument("--seconds", type=float, default=5, help="for each facility location instance")
     _add_flags_of_peers(parser)
@@ -48,6 +50,8 @@ def main() -> None:
         rows = _against_peers(arguments)
     elif arguments.name == "first-plan":
         rows = first_plan.first_plans(arguments.folders)
+    elif arguments.name == "board":
+        rows = board.redraws(arguments.folders)
     elif arguments.name == "facilities":
         rows = facilities.on_two_seeds(arguments.seconds)
     elif len(arguments.folders) == 1:

@@ -1,23 +1,12 @@
-import json
 import os
-import shutil
-import subprocess
-import time
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import COMMAND
+from benchmarks.lab import chromium, jupyterlab, run_notebook
 from toolkit.samples.bundled import make_workspace
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "msedge")
 PATIENCE = 120_000  # milliseconds
-OFFLINE = [
-    "--LabApp.news_url=None",
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    "--LabApp.extension_manager=readonly",
-]
-IS_IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
 # Each picture that JupyterLab fails to take starts another redraw. Throwing lets a test fail, and not hang.
 COUNT_FAILED_PICTURES = """
     window.failedPictures = 0;
@@ -33,8 +22,7 @@ expect.set_options(timeout=PATIENCE)
 
 @pytest.fixture(scope="module")
 def browser():
-    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
+    if (path := chromium()) is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("No Chromium is on PATH or named by CHROMIUM.")
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as launched:
         yield launched
@@ -44,23 +32,8 @@ def browser():
 def server(tmp_path_factory):
     home = tmp_path_factory.mktemp("lab")
     make_workspace(home / "work")
-    places = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--LabApp.expose_app_in_browser=True",
-        *OFFLINE,
-    ]
-    command = [*COMMAND, "lab", str(home / "work"), "--", *options]
-    with subprocess.Popen(command, env=os.environ | dict.fromkeys(places, str(home))) as lab:
-        try:
-            while not list(home.glob("jpserver-*-open.html")):
-                assert lab.poll() is None
-                time.sleep(0.1)
-            yield json.loads(next(home.glob("jpserver-*.json")).read_text())
-        finally:
-            lab.terminate()
+    with jupyterlab(home / "work", home) as running:
+        yield running
 
 
 @pytest.fixture(scope="module")
@@ -69,12 +42,5 @@ def run_in_lab(browser, server):
     context.set_default_timeout(PATIENCE)
     context.add_init_script(COUNT_FAILED_PICTURES)
 
-    def run(name):
-        page = context.new_page()
-        page.goto(f"{server['url']}lab/workspaces/{name}/tree/notebooks/{name}.ipynb?token={server['token']}")
-        page.wait_for_function(IS_IDLE)
-        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-        return page
-
-    yield run
+    yield lambda name: run_notebook(context.new_page(), server, name)
     context.close()

@@ -4,10 +4,10 @@ import re
 import shutil
 from pathlib import Path
 
-import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.lab import write_notebook
 from tests.browser.support import picture, press
 
 
@@ -161,9 +161,7 @@ def own_page(server, run_in_lab):
         "point.properties(width=70_000, height=10)",
         "lessons.open_week('data/sxi')",
     ]
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in sources])
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-    nbformat.write(notebook, Path(server["root_dir"]) / "notebooks/own.ipynb")
+    write_notebook(server, "own", sources)
     return run_in_lab("own")
 
 

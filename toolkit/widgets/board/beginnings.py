@@ -20,6 +20,8 @@ from toolkit.solving.result import Progress
 from toolkit.solving.solve import solve
 from toolkit.widgets.board.history import Step
 
+FITTED = "The plan listed other boxes than this export has, and was fitted to it."
+
 
 class Watch(NamedTuple):
     """How a search is followed and stopped."""
@@ -34,8 +36,8 @@ def opened(week: Week, plan: AnyPlan, now: str = "") -> Step:
     draft = Draft.open(week, plan, now=now or None)
     if any(fault.kind == FaultKind.LISTING for fault in draft.verdict.breaches):
         draft = Draft.fitted(week, plan, now=now or None)
-        return Step(f"Opened {name}, and fitted it to this export.", draft, notes=tuple(draft.notes))
-    return Step(f"Opened {name}.", draft, notes=tuple(draft.notes))
+        return Step(f"Opened {name}.", draft, notes=(FITTED, *draft.notes))
+    return Step(f"Opened {name}.", draft, notes=draft.notes)
 
 
 def planned(week: Week, watch: Watch) -> Step:

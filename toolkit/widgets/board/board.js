@@ -19,7 +19,7 @@
  * @typedef {{label: string, text: string, change: string, tone: string}} Total
  * @typedef {{trains: Train[], offRail: Piece[], totals: Total[], faults: Fault[], unaccepted: string[],
  *   now: string, focus: string}} Plan
- * @typedef {{key: string, departure: string | null, label: string, fits: boolean, cost: string,
+ * @typedef {{key: string, departure: string | null, label: string, fits: boolean, isHarmless: boolean, cost: string,
  *   why: string, faults: string[]}} Target
  *
  * From desk.py.
@@ -190,7 +190,7 @@ function tile({ label, text, change, tone }) {
 const factList = (facts) => h("dl", {}, ...facts.flatMap(([name, text]) => [h("dt", {}, name), h("dd", {}, text)]));
 
 /** @param {Target} target */
-const verdictClass = (target) => (target.fits ? "fits" : "misfit");
+const verdictClass = (target) => (!target.fits ? "misfit" : target.isHarmless ? "fits" : "caution");
 
 /** @param {Target} target */
 function verdict(target) {
@@ -631,7 +631,8 @@ class Board {
       const cancel = () => this.send({ do: "cancel_train", departure: train.departure, route: train.route });
       const set = { label: "Change set", key: "S", run: () => forms.changeSet(train) };
       const retime = { label: "Retime", key: "T", run: () => forms.retime(train) };
-      return train.left ? [] : [retime, ...(this.week?.sets.length ? [set] : []), { label: "Cancel train", key: "C", run: cancel }];
+      if (train.left) return [{ label: "It did not run", key: "C", run: cancel }];
+      return [retime, ...(this.week?.sets.length ? [set] : []), { label: "Cancel train", key: "C", run: cancel }];
     }
     if (!piece) return [];
     const { booking, departure: source, pinned } = piece;

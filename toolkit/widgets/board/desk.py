@@ -19,7 +19,7 @@ from toolkit.widgets.board.draft_file import DraftFile
 from toolkit.widgets.board.edits import EDITS
 from toolkit.widgets.board.history import History, Step
 from toolkit.widgets.board.notices import Notice, trouble
-from toolkit.widgets.board.proposals import changes_nothing, extent, proposal_view
+from toolkit.widgets.board.proposals import extent, proposal_view
 from toolkit.widgets.board.targets import targets
 from toolkit.widgets.board.view import plan_view
 
@@ -143,7 +143,7 @@ class Desk:
             self._notices["beginning"] = trouble(error, "The saved draft cannot be opened.")._replace(offer=offer)
             self.message = Notice("Nothing was opened, and the saved draft is as it was.", "bad")
             return
-        if not step.notes:  # otherwise it has been changed to fit, and the first save keeps a copy
+        if not step.notes:  # otherwise it has been changed to fit, and the first save keeps it aside
             self._file.adopt(contents)
         self._display(self._history.after(step), f"Opened the saved draft, {self._file}.")
         self._saved = f"Saved in {self._file}"
@@ -236,10 +236,10 @@ class Desk:
             proposal = draft.reoptimise(progress=watch.progress, stop=watch.stop)
             ending = "Stopped early." if watch.stop and watch.stop.is_set() else "Re-optimised."
             with self._lock:
-                if changes_nothing(draft, proposal):
-                    self.message = Notice(" ".join([ending, "It found nothing to change.", *proposal.warnings]))
+                if proposal.draft is draft:
+                    self.message = Notice(" ".join([ending, "It found nothing better.", *proposal.warnings]))
                 else:
-                    self._proposal, self._version = (proposal, proposal_view(draft, proposal)), next(_versions)
+                    self._proposal, self._version = (proposal, proposal_view(proposal)), next(_versions)
                     self.message = Notice(f"{ending} Nothing changes until you accept.")
 
         self._start("Re-optimising", search)
@@ -247,7 +247,7 @@ class Desk:
     def _accept(self, _: Json) -> None:
         if self._proposal:
             (proposal, _), self._proposal = self._proposal, None
-            self._take(Step(f"Re-optimised: {extent(self._required_draft(), proposal)} changed.", proposal.draft))
+            self._take(Step(f"Re-optimised: {extent(proposal)} changed.", proposal.draft))
 
     def _discard(self, _: Json) -> None:
         self._proposal, self._version, self.message = None, next(_versions), Notice("Discarded the proposal.")

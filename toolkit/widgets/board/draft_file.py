@@ -1,7 +1,6 @@
 """Where a board keeps its draft. It replaces only what it has itself read or written."""
 
 import re
-import shutil
 from contextlib import suppress
 from datetime import datetime
 from itertools import count
@@ -36,7 +35,7 @@ class DraftFile:
         self._own = contents
 
     def save(self, draft: Draft) -> Path | None:
-        """Another board's work, or a draft that could not be read, is first copied. Returns any such copy."""
+        """Another board's work, or a draft that could not be read, is first renamed. Returns its new path."""
         require_writable(self.path.parent)
         with writing_to(self.path):
             self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -44,13 +43,20 @@ class DraftFile:
             with suppress(OSError, NotImplementedError):  # where files cannot be locked, comparing must do
                 lock.acquire()
             try:
-                kept = None if self.contents() in (None, self._own) else self._copy_aside()
-                draft.save(self.path)
-                self._own = self.contents()
+                return self._replace_with(draft)
             finally:
                 lock.release()
-        return kept
 
-    def _copy_aside(self) -> Path:
-        names = (self.path.with_stem(f"{self.path.stem}-kept-{number}") for number in count(1))
-        return shutil.copy2(self.path, next(name for name in names if not name.exists()))
+    def _replace_with(self, draft: Draft) -> Path | None:
+        kept = None
+        if self.contents() not in (None, self._own):
+            names = (self.path.with_stem(f"{self.path.stem}-kept-{number}") for number in count(1))
+            kept = self.path.rename(next(name for name in names if not name.exists()))
+        try:
+            draft.save(self.path)
+        except BaseException:
+            if kept:
+                kept.rename(self.path)
+            raise
+        self._own = self.contents()
+        return kept

@@ -16,10 +16,6 @@ def cargo_of(order: Json) -> Json:
     return {"source": _time(order["source"]), "boxes": dict(order["boxes"]) if order.get("boxes") else None}
 
 
-def route_of(draft: Draft, booking: str) -> str:
-    return draft.week.route(draft.pieces[booking][0].booking.route).name
-
-
 def _time(text: str | None) -> datetime | None:
     return datetime.fromisoformat(text) if text else None
 
@@ -68,9 +64,8 @@ def _assign_set(draft: Draft, order: Json) -> Step:
 
 def _delay(draft: Draft, order: Json) -> Step:
     column, value, hours = order["column"], order["value"], float(order["hours"])
-    delayed, known = draft.delay(column, value, hours), draft.export.reading.warnings
-    notes = tuple(each.sentence for each in delayed.export.reading.warnings if each not in known)
-    return Step(f"Delayed {column} {value} by {hours:g} h.", delayed, notes=notes)
+    delayed = draft.delay(column, value, hours)
+    return Step(f"Delayed {column} {value} by {hours:g} h.", delayed, notes=delayed.notes)
 
 
 EDITS: dict[str, Callable[[Draft, Json], Step]] = {

@@ -12,24 +12,20 @@ from toolkit.widgets.board.view import totals
 ALIKE = ["booking", "customer", "was", "now", "mode"]  # boxes that agree in these share a row
 
 
-def changes_nothing(draft: Draft, proposal: Proposal) -> bool:
-    return proposal.changes.empty and not _changed_trains(draft, proposal.draft)
-
-
-def extent(draft: Draft, proposal: Proposal) -> str:
-    bookings, trains = proposal.changes["booking"].nunique(), _changed_trains(draft, proposal.draft)
+def extent(proposal: Proposal) -> str:
+    bookings, trains = proposal.changes["booking"].nunique(), _changed_trains(proposal.before, proposal.draft)
     return f"{count(bookings, 'booking')} and {count(trains, 'train')}"
 
 
-def proposal_view(draft: Draft, proposal: Proposal) -> Json:
+def proposal_view(proposal: Proposal) -> Json:
     moves = proposal.changes.groupby(ALIKE, sort=False, dropna=False)["teu"].sum().reset_index()
     rows = [
         [booking, "" if pd.isna(customer) else customer, str(teu), _place(was, "off rail"), _place(now, mode)]
         for booking, customer, was, now, mode, teu in moves.itertuples(index=False)
     ]
     return {
-        "headline": f"Re-optimising would change {extent(draft, proposal)}.",
-        "totals": totals(proposal.draft, draft),
+        "headline": f"Re-optimising would change {extent(proposal)}.",
+        "totals": totals(proposal.draft, proposal.before),
         "warnings": list(proposal.warnings),
         "columns": ["Booking", "Customer", "TEU", "From", "To"],
         "rows": rows,

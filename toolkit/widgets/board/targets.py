@@ -5,7 +5,7 @@ from toolkit.model.plan import TrainId
 from toolkit.model.units import money, when
 from toolkit.planning.drafts import Draft, Place
 from toolkit.widgets.board.catalogue import Json
-from toolkit.widgets.board.edits import cargo_of, route_of
+from toolkit.widgets.board.edits import cargo_of
 from toolkit.widgets.board.view import signed, train_key
 
 OFF_RAIL = "off rail"
@@ -21,19 +21,15 @@ IN_BRIEF = {
 
 
 def targets(draft: Draft, order: Json) -> list[Json]:
-    """The best come first: those that fit, and then by what they strand and cost."""
-    booking, cargo = order["booking"], cargo_of(order)
-    places = [place for place in draft.places(booking, **cargo) if place.departure != cargo["source"]]
-    places.sort(key=lambda place: (not place.fits, len(place.faults), place.stranded_teu, place.cents))
-    route = route_of(draft, booking)
-    return [_target(place, place.departure and TrainId(place.departure, route), draft) for place in places]
+    route, places = draft.route_of(order["booking"]), draft.places(order["booking"], **cargo_of(order))
+    return [_target(place, place.departure and TrainId(place.departure, route)) for place in places]
 
 
-def _target(place: Place, train: TrainId | None, draft: Draft) -> Json:
+def _target(place: Place, train: TrainId | None) -> Json:
     if train is None:
         label = "nowhere: stranded" if place.stranded_teu > 0 else "the road"
     else:
-        label = when(train.departure) if train in draft.trains else f"a new train, {when(train.departure)}"
+        label = when(train.departure) if place.runs else f"a new train, {when(train.departure)}"
     why = [*dict.fromkeys(_in_brief(fault, train) for fault in place.faults)]
     if place.stranded_teu:
         why.append(f"{signed(place.stranded_teu)} TEU stranded")
@@ -42,6 +38,7 @@ def _target(place: Place, train: TrainId | None, draft: Draft) -> Json:
         "departure": train and train.departure.isoformat(),
         "label": label,
         "fits": place.fits,
+        "isHarmless": not place.faults and place.stranded_teu <= 0,
         "cost": signed(place.cents / 100, money),
         "why": ", ".join(why) or "fits",
         "faults": [fault.sentence for fault in place.faults],

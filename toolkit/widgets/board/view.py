@@ -103,9 +103,8 @@ def _faults_by_place(draft: Draft, trains: set[TrainId]) -> dict[str, list[Json]
 
     faults = defaultdict[str, list[Json]](list)
     for fault in draft.verdict.breaches:
-        reason = draft.standing.reason_for(fault.sentence)
-        text = fault.sentence if reason is None else f"{fault.sentence} Accepted: {reason}"
-        faults[place(fault)].append({"text": text, "accepted": reason is not None})
+        is_accepted = draft.standing.reason_for(fault.sentence) is not None
+        faults[place(fault)].append({"text": draft.standing.told(fault.sentence), "accepted": is_accepted})
     return faults
 
 
@@ -126,7 +125,7 @@ def _piece(piece: Piece, is_pinned: bool, faults: dict[str, list[Json]]) -> Json
 
 def _train(draft: Draft, train: TrainId) -> Json:
     week, working = draft.week, draft.verdict.running.get(train)
-    number = week.slot_at(*train)
+    number = week.slot_at(*train) if train.route in week.route_slots else None
     slot, set_name = None if number is None else week.slots[number], draft.trains.get(train, "")
     said = slot and [
         ("Path", slot.path),
@@ -153,7 +152,7 @@ def _train(draft: Draft, train: TrainId) -> Json:
 
 def _remark(draft: Draft, train: TrainId, working: Working | None) -> str:
     if working is None:
-        return "does not run"
+        return "runs once it has cargo" if train in draft.trains else "does not run"
     if train.departure < draft.week.now:
         return "has left"
     return "added" if train in draft.standing.added else ""
