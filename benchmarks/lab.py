@@ -13,6 +13,8 @@ from typing import Any
 
 import nbformat
 
+from toolkit.io.files import write_files
+
 Server = dict[str, Any]  # as Jupyter describes it
 Page = Any  # Playwright's, which only some benchmarks need
 
@@ -27,6 +29,7 @@ OPTIONS = [
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",
 ]
+NOTIFICATIONS = "lab/user-settings/@jupyterlab/apputils-extension/notification.jupyterlab-settings"
 IS_IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
 
 
@@ -37,6 +40,7 @@ def chromium() -> str | None:
 @contextmanager
 def jupyterlab(workspace: Path, home: Path, log: int | None = None) -> Iterator[Server]:
     """It keeps its own settings and state in `home`."""
+    write_files(home, {NOTIFICATIONS: b'{"fetchNews": "false"}'})  # or its question covers part of the page
     command = [sys.executable, "-m", "toolkit", "lab", str(workspace), "--", *OPTIONS]
     with subprocess.Popen(command, env=os.environ | dict.fromkeys(PLACES, str(home)), stderr=log) as lab:
         try:

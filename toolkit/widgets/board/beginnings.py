@@ -32,7 +32,9 @@ class Watch(NamedTuple):
 
 def opened(week: Week, plan: AnyPlan, now: str = "") -> Step:
     """A plan that was made for an older export is fitted to this one, with notes."""
-    plan, name = (_plan_file(plan), Path(plan).name) if isinstance(plan, str | Path) else (plan, "the given plan")
+    plan, name = (
+        (_plan_file(plan), Path(plan).name) if isinstance(plan, str | Path) else (plan, "the given plan")
+    )
     draft = Draft.open(week, plan, now=now or None)
     if any(fault.kind == FaultKind.LISTING for fault in draft.verdict.breaches):
         draft = Draft.fitted(week, plan, now=now or None)

@@ -29,7 +29,7 @@ from toolkit.widgets.picker import WeekPicker
 class Board(Control):
     """Overrule a week's plan by hand, re-optimise around it, and publish it.
 
-    `export` is a Week, a week's folder or a bookings file, and `service` its service file, if it lies elsewhere.
+    `export` is a Week, a week's folder or a bookings file, and `service` its service file, if elsewhere.
     The board opens that export's saved draft. If there is none, it opens `plan`, or else plans the week.
     Trains before `now` have left.
     """

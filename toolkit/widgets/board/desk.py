@@ -140,7 +140,9 @@ class Desk:
             step = opened(self._week, self._file.path)
         except InputError as error:
             offer = "Keep it aside, and start again", {"do": "open_given"}
-            self._notices["beginning"] = trouble(error, "The saved draft cannot be opened.")._replace(offer=offer)
+            self._notices["beginning"] = trouble(error, "The saved draft cannot be opened.")._replace(
+                offer=offer
+            )
             self.message = Notice("Nothing was opened, and the saved draft is as it was.", "bad")
             return
         if not step.notes:  # otherwise it has been changed to fit, and the first save keeps it aside
@@ -160,7 +162,9 @@ class Desk:
         elif now and self._latest:
             self._replan({"published": self._latest, "now": now})
         elif now:
-            raise refusal("now", "No plan of this week is published, so there is none to re-plan.", "Give a plan.")
+            raise refusal(
+                "now", "No plan of this week is published, so there is none to re-plan.", "Give a plan."
+            )
         else:
             self._plan_afresh({})
 
@@ -222,7 +226,10 @@ class Desk:
                 self._notices["kept"] = notices.kept_aside(copy)
         except Exception as error:
             failure = trouble(error, "The draft is not saved, and a restart would lose it.")
-            self._notices["save"], self._saved = failure._replace(offer=("Try again", {"do": "save"})), "Not saved"
+            self._notices["save"], self._saved = (
+                failure._replace(offer=("Try again", {"do": "save"})),
+                "Not saved",
+            )
         else:
             self._notices.pop("save", None)
             self._saved = f"Saved in {self._file}"
