@@ -25,7 +25,7 @@ C,{AWKWARD[0]},12,2027-01-04 12:00,2027-01-04 12:00,Maple
 D,{AWKWARD[2]},6,2027-01-04 12:00,2027-01-04 12:00,Maple
 E,Acme,2,2027-01-05 20:00,2027-01-05 20:00,Maple
 """
-# Blue takes rice and tyres out at 06:00, and brings parts back at 10:00. Red is not free so soon. That costs 200.
+# Blue takes rice and tyres out at 06:00, and brings parts back at 10:00. That costs 200.
 RAILWAY = f"""format = 2
 name = "Shuttle"
 {COMMON}
@@ -43,12 +43,12 @@ paths = [
     {{ name = "804", route = "back", time = "18:00" }},
 ]
 """
-RAILWAY_BOOKINGS = """booking,container,containers,size,tonnes,reefer,route,ready
-rice,RICU0000001,1,40,25,yes,out,2027-01-04 06:00
-rice,RICU0000002,1,40,26,,out,2027-01-04 06:00
-rice,RICU0000003,1,20,14,,out,2027-01-04 06:00
-tyres,,6,40,90,,out,2027-01-04 06:00
-parts,,8,40,160,,back,2027-01-04 10:00
+RAILWAY_BOOKINGS = """booking,customer,container,containers,size,tonnes,reefer,route,ready
+rice,Siam Rice,RICU0000001,1,40,25,yes,out,2027-01-04 06:00
+rice,Siam Rice,RICU0000002,1,40,26,,out,2027-01-04 06:00
+rice,Siam Rice,RICU0000003,1,20,14,,out,2027-01-04 06:00
+tyres,Acme,,6,40,90,,out,2027-01-04 06:00
+parts,Acme,,8,40,160,,back,2027-01-04 10:00
 """
 
 

@@ -24,7 +24,7 @@
  *
  * From desk.py.
  * @typedef {{do: string} & Record<string, unknown>} Order
- * @typedef {{text: string, tone: string, offer: [string, Order] | null, links: string[][]}} Notice
+ * @typedef {{text: string, tone: string, offer: [string, Order] | null, links: string[][], folded: string[][]}} Notice
  * @typedef {{totals: Total[], headline: string, warnings: string[], columns: string[], rows: string[][]}} Proposal
  * @typedef {{version: number, message: Notice, notices: Notice[], job: {text: string, stoppable: boolean} | null,
  *   proposal: Proposal | null, undo: string, redo: string, saved: string, published: string}} Status
@@ -88,6 +88,16 @@ const all = (within, selector) => /** @type {HTMLElement[]} */ ([...within.query
 
 /** @param {EventTarget | null | undefined} target @param {string} selector @returns {HTMLElement | null} */
 const closest = (target, selector) => (target instanceof Element ? target.closest(selector) : null);
+
+/** @param {HTMLElement | undefined} item */
+const reveal = (item) => item?.scrollIntoView({ block: "nearest", inline: "nearest" });
+
+/** @param {Element} element @returns {Element} */
+function scrollerAround({ parentElement: parent }) {
+  if (!parent) return document.documentElement;
+  const scrolls = parent.scrollHeight > parent.clientHeight && /auto|scroll/.test(getComputedStyle(parent).overflowY);
+  return scrolls ? parent : scrollerAround(parent);
+}
 
 /** @param {string} separator @param {(string | false | undefined)[]} parts */
 const joined = (separator, ...parts) => parts.filter(Boolean).join(separator);
@@ -486,9 +496,13 @@ class Drag {
     const speed = (at, low, high) =>
       (Math.max(0, at - (high - SCROLL_EDGE_PIXELS)) - Math.max(0, low + SCROLL_EDGE_PIXELS - at)) / 2;
     const across = speed(this.pointer.clientX, left, right);
-    const down = speed(this.pointer.clientY, Math.max(top, 0), Math.min(bottom, innerHeight));
+    const notebook = scrollerAround(this.board.root);
+    const seen = this.board.root.popover ? { top, bottom } : notebook.getBoundingClientRect();
+    const down = speed(this.pointer.clientY, Math.max(top, seen.top), Math.min(bottom, seen.bottom));
     if (!across && !down) return;
-    pane.scrollBy(across, down);
+    const isCutOff = down > 0 ? bottom > seen.bottom + 1 : top < seen.top - 1;
+    (isCutOff ? notebook : pane).scrollBy(0, down);
+    pane.scrollBy(across, 0);
     this.aim();
   }
 
@@ -550,7 +564,7 @@ class Board {
     this.root.addEventListener("keydown", (event) => this.onKey(event));
     this.root.addEventListener("pointerdown", (event) => this.onPress(event));
     this.root.addEventListener("focusin", (event) => this.onFocus(event));
-    this.search.addEventListener("input", () => this.reveal(this.markMatches()[0]));
+    this.search.addEventListener("input", () => reveal(this.markMatches()[0]));
   }
 
   get train() {
@@ -649,7 +663,7 @@ class Board {
     this.isBySet = !this.isBySet;
     this.buttonOf(this.commands.group).setAttribute("aria-pressed", `${this.isBySet}`);
     this.keepingFocus(() => this.drawPlan());
-    this.reveal(this.items.get(this.selected));
+    reveal(this.items.get(this.selected));
   }
 
   /** A popover lies above all of JupyterLab and, unlike full screen, leaves Esc to the board. */
@@ -702,7 +716,7 @@ class Board {
       else if (wasFree !== this.isFree) this.drawDetails();
       this.drawStatus();
     });
-    if (hasNewPlan && this.plan?.focus) this.reveal(this.items.get(this.selected));
+    if (hadFocus && hasNewPlan && this.plan?.focus) reveal(this.items.get(this.selected));
     if (hadFocus && this.status.proposal && !before.proposal) this.buttonOf(this.commands.accept).focus();
     this.root.dataset.version = `${this.status.version}`;
   }
@@ -828,12 +842,15 @@ class Board {
   }
 
   /** @param {Notice} notice */
-  noticeLine({ text, tone, offer, links }) {
+  noticeLine({ text, tone, offer, links, folded }) {
+    /** @param {string[]} link */
+    const anchor = ([label, href]) => h("a", { href, target: "_blank" }, label);
     return h(
       "div",
       { class: `rw-notice ${tone}`, role: tone === "bad" ? "alert" : "note" },
       h("span", {}, text),
-      ...links.map(([label, href]) => h("a", { href, target: "_blank" }, label)),
+      ...links.map(anchor),
+      folded.length > 0 && h("details", {}, h("summary", {}, "Customers' notices"), ...folded.map(anchor)),
       offer && button(offer[0], () => this.send(offer[1])),
     );
   }
@@ -901,7 +918,7 @@ class Board {
         "label",
         { class: joined(" ", "rw-lot", !!query && lot.words.includes(query) && "match") },
         canChoose && chooser(lot),
-        joined(" ", lot.boxes > 1 && `${canChoose ? "of " : ""}${boxesInWords(lot.boxes)}`, lot.text),
+        joined(" · ", lot.boxes > 1 && `${canChoose ? "of " : ""}${boxesInWords(lot.boxes)}`, lot.text),
       ),
     );
     describe();
@@ -937,24 +954,10 @@ class Board {
     (this.items.get(this.selected) ?? this.root).focus({ preventScroll: true });
   }
 
-  /** Scrolls the board's own pane, and never the notebook. @param {HTMLElement | undefined} item */
-  reveal(item) {
-    const pane = closest(item, ".rw-grid, .rw-off-rail");
-    if (!item || !pane) return;
-    const [inner, outer] = [item.getBoundingClientRect(), pane.getBoundingClientRect()];
-    const margin = parseFloat(getComputedStyle(pane).scrollPaddingTop) || 0;
-    /** @type {(before: number, beyond: number) => number} */
-    const shift = (before, beyond) => (before < 0 ? before : Math.max(0, beyond));
-    pane.scrollBy(
-      shift(inner.left - outer.left - margin, inner.right - outer.right + margin),
-      shift(inner.top - outer.top - margin, inner.bottom - outer.bottom + margin),
-    );
-  }
-
   /** @param {HTMLElement | undefined} item */
   focusOn(item) {
     item?.focus({ preventScroll: true });
-    this.reveal(item);
+    reveal(item);
   }
 
   /** The one after the selection, or before it, going round. @param {HTMLElement[]} some @param {number} step */
@@ -1098,7 +1101,7 @@ class Board {
       const rows = all(move.list, "button");
       const row = rows[rows.findIndex((each) => each === focused) + step];
       row?.focus();
-      this.reveal(this.items.get(row?.dataset.target ?? ""));
+      reveal(this.items.get(row?.dataset.target ?? ""));
     };
   }
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from datetime import timedelta
+from fractions import Fraction
 from typing import Any
 
 from toolkit.model.booking import Booking, Lot, Window
@@ -58,7 +59,8 @@ def _open_slots(week: Week) -> dict[str, list[Json]]:
 
 def _columns(week: Week) -> dict[str, list[str]]:
     """The values by which cargo can be delayed. Her own columns come first, as a vessel is one of them."""
-    carried = (cell for each in week.booked for row in (each, *each.itemised) for cell in row.extra.items())
+    rows = (row for each in week.booked for row in (each.extra, *(lot.extra for lot in each.itemised)))
+    carried = (cell for row in rows for cell in row.items())
     own = (
         cell
         for each in week.booked
@@ -97,7 +99,8 @@ def _booking(week: Week, booking: Booking) -> Json:
 
 
 def _lot(lot: Lot, booking: Booking) -> Json:
-    weight = lot.kilograms and in_words(KILOGRAMS, lot.kilograms / lot.boxes) + " each" * (lot.boxes > 1)
+    weight = in_words(KILOGRAMS, Fraction(lot.kilograms, lot.boxes)) if lot.kilograms else ""
+    weight += " each" if weight and lot.boxes > 1 else ""
     own = (value for column, value in lot.extra.items() if booking.extra.get(column) != value)
     parts = (lot.container, lot.size and f"size {lot.size}", weight, *sorted(lot.quotas), *own)
     return {

@@ -1,7 +1,6 @@
 """The board as a notebook's control: a picker for the export, and a screen for its desk."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -12,8 +11,7 @@ import ipywidgets as w
 from toolkit import charts
 from toolkit.display.prose import say
 from toolkit.display.remarks import boxed, remarks
-from toolkit.io.inputs.week_files import NamedBytes
-from toolkit.io.places import locate, workspace_top
+from toolkit.io.places import workspace_top
 from toolkit.io.week_sources import TypedWeek, WeekSource
 from toolkit.model.findings import refusal
 from toolkit.model.week import Week
@@ -22,6 +20,7 @@ from toolkit.planning.handover import AnyPlan
 from toolkit.samples.bundled import sample
 from toolkit.widgets.base import Control
 from toolkit.widgets.board.desk import Desk, Shown
+from toolkit.widgets.board.exports import Export, GivenWeek
 from toolkit.widgets.board.screen import Screen
 from toolkit.widgets.picker import WeekPicker
 
@@ -42,7 +41,9 @@ class Board(Control):
         now: str | datetime = "",
     ) -> None:
         self._source: WeekSource = (
-            GivenWeek(export) if isinstance(export, Week) else TypedWeek(export or sample(), service)
+            GivenWeek(export.service.name, week=export)
+            if isinstance(export, Week)
+            else TypedWeek(export or sample(), service)
         )
         self._plan = None if isinstance(plan, str) and not plan else plan
         self._now = str(now or "")
@@ -61,7 +62,7 @@ class Board(Control):
 
     @cached_property
     def _unwatched(self) -> Desk:
-        desk = Desk(self._source.read(), _export_name(self._source), workspace_top())
+        desk = Desk(Export.of(self._source, self._source.read()), workspace_top())
         desk.begin(self._plan, self._now)
         return desk
 
@@ -85,35 +86,5 @@ class Board(Control):
         self._desk, source = None, self.picker.source
         self.screen.show(Shown())
         if week:
-            self._desk = Desk(week, _export_name(source), workspace_top(), self.screen.show)
+            self._desk = Desk(Export.of(source, week), workspace_top(), self.screen.show)
             self._desk.begin(*((self._plan, self._now) if source is self._source else ()))
-
-
-def _export_name(source: WeekSource) -> str:
-    """Every week's folder has a bookings.csv, so there the folder's name tells them apart."""
-    if isinstance(source, GivenWeek):
-        return source.name
-    if not isinstance(source, TypedWeek):
-        return Path(source.name).stem
-    path = locate(source.path).resolve()
-    return path.name if path.is_dir() else path.parent.name if path.stem.lower() == "bookings" else path.stem
-
-
-@dataclass(frozen=True)
-class GivenWeek:
-    """A week that the notebook has read, as the picker wants it."""
-
-    week: Week
-
-    @property
-    def name(self) -> str:
-        return self.week.service.name
-
-    def read(self, skip_bad_rows: bool = False) -> Week:
-        return self.week
-
-    def service_files(self) -> dict[str, NamedBytes]:
-        files = {Path(name).stem: (name, data) for name, data in self.week.reading.files.items()}
-        if "service" not in files:
-            raise refusal("upload", "This week came from no service file.", "Select one with the bookings.")
-        return {role: files[role] for role in ("service", "paths") if role in files}

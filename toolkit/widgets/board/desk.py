@@ -11,12 +11,14 @@ from toolkit.model.findings import InputError, refusal
 from toolkit.model.week import Week
 from toolkit.planning.drafts import Draft, Proposal
 from toolkit.planning.handover import AnyPlan
+from toolkit.reporting.publishing import publish_result
 from toolkit.solving.result import Progress
 from toolkit.widgets.board import notices
 from toolkit.widgets.board.beginnings import Watch, latest_published, opened, planned, replanned
 from toolkit.widgets.board.catalogue import Json, as_json, catalogue
 from toolkit.widgets.board.draft_file import DraftFile
 from toolkit.widgets.board.edits import EDITS
+from toolkit.widgets.board.exports import Export
 from toolkit.widgets.board.history import History, Step
 from toolkit.widgets.board.notices import Notice, trouble
 from toolkit.widgets.board.proposals import extent, proposal_view
@@ -45,16 +47,16 @@ class Job(NamedTuple):
 class Desk:
     """With no `show` there is no screen, as in a batch run, and nothing is saved."""
 
-    def __init__(self, week: Week, export: str, top: Path, show: Callable[[Shown], None] | None = None) -> None:
-        self._week, self._top, self._show = week, top, show
-        self._file = DraftFile(top, export, week.start)
+    def __init__(self, export: Export, top: Path, show: Callable[[Shown], None] | None = None) -> None:
+        self._week, self._name, self._top, self._show = export.week, export.name, top, show
+        self._file = DraftFile(top, export.stem, export.week.start)
         self._history, self._version = History(), next(_versions)
         self._shown, self._saved = Shown(), ""
         self.message = Notice()
         self._notices: dict[str, Notice] = {}  # by subject
         self._proposal: tuple[Proposal, Json] | None = None
         self._published: tuple[Draft, Path] | None = None
-        self._latest = latest_published(top / "reports", week)
+        self._latest = latest_published(top / "reports", export.week)
         self._given: tuple[AnyPlan | None, str] = None, ""
         self._job: Job | None = None
         self._thread: Thread | None = None
@@ -262,8 +264,6 @@ class Desk:
     # Publishing
 
     def _publish(self, order: Json) -> None:
-        from toolkit.reporting.publishing import publish
-
         draft, reason = self._required_draft(), order.get("reason", "").strip()
         if self._published and self._published[0] is draft and self._published[1].is_dir():
             self.message = Notice(f"This plan is published already, as {self._published[1].name}.")
@@ -273,7 +273,7 @@ class Desk:
         accepted = draft.accept(reason) if draft.unaccepted else draft
 
         def write(_: Watch) -> None:
-            folder = publish(accepted, self._top / "reports")
+            folder = publish_result(accepted, self._top / "reports", {"export": self._name})
             with self._lock:
                 if accepted is not draft:
                     self._take(Step(f"Accepted the broken rules: {reason}", accepted))

@@ -1,21 +1,25 @@
 """What the board has to tell her."""
 
+from itertools import starmap
 from pathlib import Path
 from typing import NamedTuple
 
 from toolkit.io.files import WriteError, printable
+from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
 from toolkit.io.places import running_lab
 from toolkit.model.findings import InputError
+from toolkit.reporting.hand_outs.terminal import MANIFEST_PAGE
 from toolkit.widgets.board.catalogue import Json
 
-PUBLISHED_FILES = {"report.html": "Report", "plan.xlsx": "Workbook"}
+Link = tuple[str, str]  # its label and its address
 
 
 class Notice(NamedTuple):
     text: str = ""
     tone: str = ""  # "good", "warning" or "bad"
     offer: tuple[str, Json] | None = None  # a button's label, and its order
-    links: tuple[tuple[str, str], ...] = ()
+    links: tuple[Link, ...] = ()
+    folded: tuple[Link, ...] = ()  # to the customers' notices, which may be many
 
 
 def trouble(error: Exception, opening: str = "") -> Notice:
@@ -34,10 +38,15 @@ def kept_aside(copy: Path) -> Notice:
 
 def published(folder: Path) -> Notice:
     """It links to the server's own files, because JupyterLab's viewer runs no scripts."""
-    lab, links = running_lab(), []
-    if lab and (address := lab.address_of(folder.resolve())):
-        links = [
-            ("Report", f"{address}/report.html"),
-            ("Workbook", f"{address}/plan.xlsx?download=1"),
-        ]
-    return Notice(f"Published {folder.parent.name}/{folder.name}.", "good", links=tuple(links))
+    notice, lab = Notice(f"Published {folder.parent.name}/{folder.name}.", "good"), running_lab()
+    if lab is None or lab.address_of(folder.resolve()) is None:
+        return notice
+
+    def link(label: str, file: str, query: str = "") -> Link:
+        return label, f"{lab.address_of(folder.resolve() / file)}{query}"
+
+    links = link("Report", "report.html"), link("Workbook", "plan.xlsx", "?download=1")
+    by_customer = read_summary(folder / SUMMARY_FILE)["notices"]
+    return notice._replace(
+        links=(*links, link("Manifest", MANIFEST_PAGE)), folded=tuple(starmap(link, by_customer.items()))
+    )

@@ -6,7 +6,7 @@ from toolkit.model.units import money, when
 from toolkit.planning.drafts import Draft, Place
 from toolkit.widgets.board.catalogue import Json
 from toolkit.widgets.board.edits import cargo_of
-from toolkit.widgets.board.view import signed, train_key
+from toolkit.widgets.board.view import signed, train_key, train_of
 
 OFF_RAIL = "off rail"
 IN_BRIEF = {
@@ -21,8 +21,8 @@ IN_BRIEF = {
 
 
 def targets(draft: Draft, order: Json) -> list[Json]:
-    route, places = draft.route_of(order["booking"]), draft.places(order["booking"], **cargo_of(order))
-    return [_target(place, place.departure and TrainId(place.departure, route)) for place in places]
+    places = draft.places(order["booking"], **cargo_of(order))
+    return [_target(place, train_of(draft, order["booking"], place.departure)) for place in places]
 
 
 def _target(place: Place, train: TrainId | None) -> Json:

@@ -24,6 +24,10 @@ def piece_key(booking: str, departure: datetime | None) -> str:
     return f"piece {departure and departure.isoformat()} {booking}"
 
 
+def train_of(draft: Draft, booking: str, departure: datetime | None) -> TrainId | None:
+    return TrainId(departure, draft.route_of(booking)) if departure else None
+
+
 def signed(amount: float, written: Callable[[float], str] = "{:,}".format) -> str:
     return f"{MINUS if amount < 0 else '+'}{written(abs(amount))}"
 
@@ -84,10 +88,10 @@ def _figures(verdict: Verdict) -> dict[str, int]:
 
 def _cargo_by_train(draft: Draft) -> dict[TrainId | None, list[Piece]]:
     """In the export's order, so that a move shifts no other booking. None is off rail."""
-    week, cargo = draft.week, defaultdict[TrainId | None, list[Piece]](list)
-    for booking in week.bookings:
+    cargo = defaultdict[TrainId | None, list[Piece]](list)
+    for booking in draft.week.bookings:
         for piece in draft.pieces.get(booking.id, ()):
-            cargo[piece.departure and TrainId(piece.departure, week.route(booking.route).name)].append(piece)
+            cargo[train_of(draft, booking.id, piece.departure)].append(piece)
     return cargo
 
 
