@@ -25,7 +25,7 @@ def reoptimise(draft, stop, **settings):
 Draft.reoptimise = reoptimise
 """
 CARGO = """board => Object.fromEntries([...board.querySelectorAll(".rw-train, .rw-tray")].map(place => [
-    (place.querySelector(".rw-head") ?? place).ariaLabel.match(/Off rail|\\w+ \\d+ \\w+ [\\d:]+(, (out|back))?/)[0],
+    (place.querySelector(".rw-head") ?? place).ariaLabel.match(/Off rail|Mon [^,]+(, out|, back)?/)[0],
     [...place.querySelectorAll(".rw-chip")].map(chip => [...chip.children].map(e => e.textContent).join(" ")),
 ]))"""
 
@@ -258,7 +258,7 @@ def cargo_in(workbook):
         return "Off rail" if pd.isna(time) else f"{time:%a} {time.day} {time:%b %H:%M}, {row['Route']}"
 
     cargo |= {place(row): [] for _, row in sheets["Trains"].iterrows()}
-    bookings = sheets["Bookings"].assign(place=lambda table: table.apply(place, axis=1))
+    bookings = sheets["Bookings by train"].assign(place=lambda table: table.apply(place, axis=1))
     for (where, booking), teu in bookings.groupby(["place", "Booking"])["TEU"].sum().items():
         cargo[where].append(f"{booking} {teu}")
     return cargo
