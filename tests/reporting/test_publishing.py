@@ -5,8 +5,9 @@ import pytest
 
 import toolkit
 from tests.reporting.desk import THAI, corridor, edit, notice, railway, sheet, summary, text_of
-from tests.support import SERVICE, at, read_csv
-from toolkit.model.carry_over import CarryOver
+from tests.support import SERVICE, SERVICE_TOML, at, read_csv
+from toolkit.model.carry_over import with_carry_over
+from toolkit.operations.last_week import carried_into
 from toolkit.planning.drafts import Draft
 from toolkit.reporting.publishing import BreachError, publish, publish_result
 from toolkit.reporting.records import PastRun
@@ -129,19 +130,24 @@ def test_a_railway_changed_in_python_keeps_its_paths(tmp_path, page_of):
     assert set(summary(folder)["inputs"]) == {path.name for path in (folder / "inputs").iterdir()}
 
 
-def test_delays_and_rolled_bookings_are_shown(draft, tmp_path, page_of):
-    carried = CarryOver(
-        source="week-2026-12-28-r2", rolled={"eggs": 1, "cloth": 3}, notes=("A cut-off passed.",)
-    )
-    week = replace(draft.export, carry_over=carried)
-    late = Draft.open(week, PLAN).delay("customer", "Mill", 1.5).move("cloth", "road").move("doors", "road")
-    folder = publish(late, tmp_path)
+def test_a_delay_is_shown(draft, tmp_path, page_of):
+    folder = publish(draft.delay("customer", "Mill", 1.5).move("cloth", "road").move("doors", "road"), tmp_path)
     assert sheet(folder, "Delays")[1:] == [("customer", "Mill", 1.5)]
-    rolled = [("cloth", "Mill", 31, 3, "by road"), ("eggs", None, 43, 1, "Wed 6 Jan 06:00")]
-    assert sheet(folder, "Carried over")[1:] == rolled
-    assert all(
-        words in page_of(folder) for words in ("Delays", "r2 ended", "A cut-off passed.", "Times rolled")
-    )
+    assert "Delays" in page_of(folder) and "Mill1.50" in page_of(folder)
+
+
+def test_the_report_says_how_often_a_booking_has_been_rolled(tmp_path, page_of):
+    files = corridor(tmp_path, SERVICE_TOML, huge=("Mill", 99, 1))
+    publish(toolkit.solve(toolkit.load_week(files)), tmp_path)
+    for start, capacity in ((at(168), 68), (at(336), 99)):
+        (files / "bookings.csv").write_text(
+            f"booking,teu,preferred_from,preferred_to\nB{capacity},50,{start},{start}"
+        )
+        week = toolkit.load_week(files, start=start).with_service({"train.capacity": capacity})
+        folder = publish(toolkit.solve(with_carry_over(week, carried_into(tmp_path, week))), tmp_path)
+    (rolled,) = sheet(folder, "Carried over")[1:]
+    assert rolled[:4] == ("huge", "Mill", 99, 2) and rolled[4].startswith("Mon 18 Jan")
+    assert "where week-2027-01-11-r1 ended" in page_of(folder) and f"hugeMill992{rolled[4]}" in page_of(folder)
 
 
 def test_a_week_from_frames_keeps_its_inputs(tmp_path, page_of):

@@ -54,16 +54,10 @@ def rolled(result: Result) -> pd.DataFrame:
     times = result.week.carry_over.rolled if result.week.carry_over else {}
     rows = []
     for name, own in result.bookings.groupby("booking", sort=False) if times else ():
-        if number := times.get(str(name)) or times.get(_whole(result, str(name))):
+        if number := times.get(str(name)):
             rows.append((name, own["customer"].iloc[0], own["teu"].sum(), number, _where(own)))
     table = pd.DataFrame(rows, columns=["booking", "customer", "teu", "times_rolled", "goes_now"])
     return table.sort_values("times_rolled", ascending=False, kind="stable")
-
-
-def _whole(result: Result, name: str) -> str:
-    """The booking of which `split_oversize` made this part."""
-    export = result.week.export or result.week
-    return name.rpartition("/")[0] if export.service.bookings.split_oversize else name
 
 
 def _places(result: Result, names: set[str]) -> dict[str, tuple[str, str]]:

@@ -9,20 +9,10 @@ import pandas as pd
 from toolkit.model.plan import TrainId
 from toolkit.model.standing import Stored
 from toolkit.model.units import count, money, when
-from toolkit.solving.frames import TIME, typed_table
+from toolkit.planning import differences
+from toolkit.solving.frames import typed_table
 
-COLUMNS = {
-    "booking": "str",
-    "container": "str",
-    "route": "str",
-    "customer": "str",
-    "teu": "Int64",
-    "change": "str",
-    "was": TIME,
-    "now": TIME,
-    "mode": "str",
-    "detail": "str",
-}
+COLUMNS = differences.COLUMNS | {"detail": "str"}
 ADDED, WITHDRAWN, OTHER_SET = "train added", "train withdrawn", "other set"
 SKIPPED, OTHER_CUSTOMER = "skipped", "other customer"
 OFF_RAIL_WORDS = {"road": "goes by road", "stranded": "has no place yet"}
