@@ -96,6 +96,13 @@ def test_a_departure_puts_a_booking_on_a_train_though_it_still_says_road(desk, f
     assert (given.edited, given.warnings) == ({"A", "E"}, ())
 
 
+def test_a_departure_that_is_only_written_another_way_has_not_moved(desk):
+    files = desk()
+    files.type(BOOKINGS, "C", departure=46391.375)
+    given = files.read()
+    assert (given.plan.departures(), given.edited, given.warnings) == (PLACES, set(), ())
+
+
 @every_form
 def test_each_piece_of_a_split_booking_goes_its_own_way(desk, form):
     files = desk(without_sets, form)

@@ -1,7 +1,7 @@
 """A plan's table of bookings, with each row's own edits applied."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -133,32 +133,32 @@ class CargoTable:
         return names[0] if len(names) == 1 else None
 
     def _past(self, row: Row, said: PlanRow) -> Past:
-        places, is_known = self._pieces.get(said.booking, {}), self._is_known(row)
-        was_by_rail: bool | None = None
-        if places and (OFF_RAIL not in places or len(places) == 1):
-            was_by_rail = OFF_RAIL not in places
-        elif "window" in self.table.positions:  # which is filled only by rail
-            was_by_rail = self._was_filled(row, "window")
-        if is_known:
-            return Past(was_by_rail, self._is_changed(row, "mode"), self._is_changed(row, "departure"))
+        places = self._pieces.get(said.booking, {})
+        was_by_rail = self._was_by_rail(row, places)
+        if (written := self._written(row, "departure")) is not None:
+            return Past(was_by_rail, self._is_changed(row, "mode"), digest(said.departure or "") != written)
         if said.departure is None:
             return Past(was_by_rail, None, None)
-        is_new = (
-            said.departure.isoformat() not in places if places else not self.clues.allow(row, said.departure)
-        )
-        return Past(was_by_rail, None, is_new)
+        is_old = said.departure.isoformat() in places if places else self.clues.allow(row, said.departure)
+        return Past(was_by_rail, None, not is_old)
 
-    def _is_known(self, row: Row) -> bool:
-        return self._edits is not None and row.number in self._edits.origins
+    def _was_by_rail(self, row: Row, places: Collection[str]) -> bool | None:
+        """`window` is written only for a row that goes by rail."""
+        if places and (OFF_RAIL not in places or len(places) == 1):
+            return OFF_RAIL not in places
+        if (written := self._written(row, "window")) is not None:
+            return written != EMPTY
+        return row["window"] != "" if "window" in self.table.positions else None
+
+    def _written(self, row: Row, column: str) -> int | None:
+        """The digest that the cell had, if that is known."""
+        edits, at = self._edits, self.table.positions.get(column)
+        if edits is None or row.number not in edits.origins or at not in edits.columns:
+            return None
+        return edits.written[edits.origins[row.number]][edits.columns.index(at)]
 
     def _is_changed(self, row: Row, column: str) -> bool:
         return self._edits is not None and self.table.positions.get(column) in self._edits.changed(row.number)
-
-    def _was_filled(self, row: Row, column: str) -> bool:
-        edits = self._edits
-        if edits and self._is_known(row) and (index := edits.index(column)) is not None:
-            return edits.written[edits.origins[row.number]][index] != EMPTY
-        return row[column] != ""
 
     def _read_amounts(self) -> None:
         numbers = Numbers(self.table, self._week.service, ["teu"])
