@@ -15,10 +15,14 @@ import toolkit
 from tests.io.edited_plans import BOOKINGS, PLACES, TRAINS, Desk, corridor, places, with_sets, without_sets
 from tests.reporting.railway import AFTERNOON, BACK, MORNING, NIGHT, OUT, planned
 from tests.support import at, booking, week_of
+from toolkit.io.outputs.digests import digests
 from toolkit.io.outputs.draft_files import draft_bytes
+from toolkit.io.outputs.edits import Edits
 from toolkit.io.outputs.given import read_given
+from toolkit.io.outputs.ignored_edits import ignored_changes
 from toolkit.io.outputs.imprints import HIDDEN_SHEET
 from toolkit.io.outputs.plans import read_plan
+from toolkit.io.tabular.sheet import Sheet
 from toolkit.model.plan import Plan, TrainId
 
 DAY = timedelta(days=1)
@@ -304,6 +308,8 @@ def test_pieces_that_meet_are_one_piece_and_a_repeated_row_is_not(desk, form):
     files.copy(BOOKINGS, files.cell(BOOKINGS, "rice", "teu").row)
     files.save()
     assert "add up to 11" in toolkit.check_plan(week, files.path).faults[0]
+    files.copy(BOOKINGS, files.cell(BOOKINGS, "fruit", "teu").row)
+    assert len(departures(files.read(), "fruit")) == 3
 
 
 @recorded
@@ -339,6 +345,13 @@ def test_a_line_that_is_moved_to_another_manifest_is_warned_of(desk):
     sheet.move_range("A5:Z5", rows=sheet.max_row - 4)
     (warning,) = files.read().warnings
     assert warning.row == sheet.max_row and "moved under another heading" in warning.message
+
+
+def test_equal_lines_on_two_manifests_are_not_taken_for_each_other():
+    rows = [["Train 1"], ["Booking", "TEU"], ["A", 2], [""], ["Train 2"], ["Booking", "TEU"], ["A", 2]]
+    written, rows[2] = digests(rows, is_csv=False), ["B", 2]
+    (warning,) = ignored_changes(Edits.of(Sheet("plan.xlsx", "Manifests", rows), written))
+    assert (warning.row, warning.column, warning.value) == (3, "Booking", "B")
 
 
 @workbooks

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 
@@ -88,13 +89,15 @@ def _moved_between_blocks(edits: Edits) -> Iterator[int]:
     blocks, title = dict[int, int](), 0
     for number in edits.written:
         title = blocks[number] = title if number - 1 in edits.written else number
-    if edits.header == 1 or edits.deleted:  # a table has no blocks, and a deleted title would merge two
+    titles = set(blocks.values())
+    if edits.header == 1 or titles.intersection(edits.deleted):  # a table has no blocks
         return
-    under = None
+    # Two manifests may have equal lines, so a line goes by what it says and not by the row that it had.
+    room, under = Counter((blocks[number], line) for number, line in edits.written.items()), 0
     for number, origin in sorted(edits.origins.items()):
-        if blocks[origin] == origin:
-            under = origin
-        elif under is not None and blocks[origin] != under:
+        under = origin if origin in titles else under
+        room[under, edits.written[origin]] -= 1
+        if room[under, edits.written[origin]] < 0:
             yield number
 
 
