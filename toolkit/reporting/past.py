@@ -70,5 +70,5 @@ def about_dropped(result: Result) -> str:
         return ""
     return (
         f"The export no longer lists {teu:,} TEU that have left. "
-        "The loads and figures leave them out, and count their trains."
+        "The costs and totals leave them out, but count their trains."
     )
