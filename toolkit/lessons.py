@@ -20,6 +20,7 @@ from toolkit.teaching.bound.lesson import BoundLesson
 from toolkit.teaching.enumeration import choices, every_plan, plans_as_power_of_ten
 from toolkit.teaching.experiments import ABLATIONS, paired, paired_findings, run_lengths
 from toolkit.teaching.fixing import fixings
+from toolkit.teaching.mishaps import booking_for_the_road, last_train_closed
 from toolkit.teaching.plain.races import Races
 from toolkit.teaching.plain.week import PlainWeek
 from toolkit.teaching.preprocessing import (
@@ -43,12 +44,14 @@ __all__ = [
     "RailwayLesson",
     "Report",
     "answer",
+    "booking_for_the_road",
     "choices",
     "data_problems",
     "every_plan",
     "findings",
     "fixings",
     "iterations",
+    "last_train_closed",
     "locate",
     "lost_bookings",
     "model_size",

@@ -6,7 +6,8 @@ import toolkit
 from tests.lessons.running import run_lesson
 
 
-def test_it_replans_a_railway_from_its_published_plan(tmp_path):
+def test_it_replans_a_railway_from_its_published_plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     mine = shutil.copytree(toolkit.sample("out-and-back"), tmp_path / "mine")
     toolkit.save_plan(toolkit.solve(toolkit.load_week(mine)), tmp_path / "published")
     rows = (mine / "bookings.csv").read_text().splitlines()
@@ -21,3 +22,4 @@ def test_it_replans_a_railway_from_its_published_plan(tmp_path):
     assert "1 cancelled" in lesson.text and lesson.charts
     assert lesson.names["update"].result.full_plan.sets == lesson.names["first"].full_plan.sets
     assert len(lesson.names["places"])
+    assert "did not run, because its slot is closed (a failed signal)" in lesson.text

@@ -46,7 +46,7 @@ def _kind(service: Service, train_set: TrainSet) -> dict[str, int]:
 def limit_faults(
     service: Service, trains: Iterable[TrainId], earlier: Iterable[TrainId], excused: Iterable[TrainId]
 ) -> Iterator[Fault]:
-    """`earlier` trains, of the week before, count too. A span may always have as many as are `excused` in it."""
+    """`earlier` trains, of the week before, count too. A span may have as many as are `excused` in it."""
     for limit in service.limits:
         own = (
             sorted(train for train in each if limit.routes is None or train.route in limit.routes)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from toolkit.io.outputs.edits import Edits
 from toolkit.io.tabular.cells import text_of
 from toolkit.io.tabular.sheet import Place, Sheet
-from toolkit.io.tabular.table import _gathered
+from toolkit.io.tabular.table import as_one
 from toolkit.model.findings import Finding
 from toolkit.model.units import some
 
@@ -74,7 +74,7 @@ def gathered(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     kinds: dict[Finding, list[Finding]] = {}
     for each in findings:
         kinds.setdefault(replace(each, row=None, value=""), []).append(each)
-    return tuple(_gathered(sorted(alike, key=lambda each: each.row or 0)) for alike in kinds.values())
+    return tuple(as_one(sorted(alike, key=lambda each: each.row or 0)) for alike in kinds.values())
 
 
 def _finding(edits: Edits, message: str, number: int, at: int) -> Finding:

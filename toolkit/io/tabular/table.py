@@ -33,7 +33,7 @@ class Table:
     @property
     def warnings(self) -> list[Finding]:
         """One for each kind, however many rows it concerns."""
-        return [*self.sheet.warnings, *map(_gathered, self._warnings.values())]
+        return [*self.sheet.warnings, *map(as_one, self._warnings.values())]
 
     def finding(
         self, message: str, fix: str = "", row: int | None = None, column: str = "", value: str = ""
@@ -109,7 +109,7 @@ class Table:
             raise InputError(*self.errors, warnings=self.warnings)
 
 
-def _gathered(alike: list[Finding]) -> Finding:
+def as_one(alike: list[Finding]) -> Finding:
     first = alike[0]
     others = list(dict.fromkeys(str(each.row) for each in alike if each.row != first.row))
     if not others:

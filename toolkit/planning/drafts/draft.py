@@ -22,7 +22,7 @@ from toolkit.model.week import Week
 from toolkit.planning.differences import changes, train_changes
 from toolkit.planning.drafts import cargo, opening, timetabling
 from toolkit.planning.drafts.cargo import ALL, ROAD, Boxes, Where
-from toolkit.planning.drafts.places import Place, places
+from toolkit.planning.drafts.places import Place, as_a_table, places
 from toolkit.planning.drafts.state import DraftState
 from toolkit.planning.handover import AnyPlan, Handover
 from toolkit.planning.matching import matched
@@ -72,6 +72,9 @@ class Draft(DraftState):
         """What `move` would cost and break, for each place that it could go to. The best come first."""
         own = self.booking(booking)
         return places(self, own, cargo.chosen(self, own, source, boxes))
+
+    def places_table(self, booking: str, *, source: Where = ALL, boxes: Boxes = None) -> pd.DataFrame:
+        return as_a_table(self.places(booking, source=source, boxes=boxes))
 
     def pin(self, booking: str) -> Self:
         """No search then moves any of it."""
@@ -147,9 +150,10 @@ class Draft(DraftState):
             self.week, matched(self.week, self.rows)[0], self.running, self.standing, accepted, price
         )
         found, unchanged = search.run(settings), changes(self.rows, result)
-        if found.verdict is None:
+        moved = changes(self.rows, found)
+        if found.verdict is None or moved["booking"].isin(self.standing.pinned).any():
             return Proposal(self, self, unchanged, ("No plan was found that keeps your pins and your trains.",))
-        if search.rank(found, moved := changes(self.rows, found)) >= search.rank(result, unchanged):
+        if search.rank(found, moved) >= search.rank(result, unchanged):
             return Proposal(self, self, unchanged, tuple(_still_broken(self)))
         draft = type(self)(self.export, found.full_plan, found.standing)
         return Proposal(self, draft, moved, (*train_changes(self.trains, draft.trains), *_still_broken(draft)))

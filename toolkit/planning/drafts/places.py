@@ -1,8 +1,10 @@
 """Where some cargo could go instead, and what each place would cost and break."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
+
+import pandas as pd
 
 from toolkit.checker import Fault, FaultKind, Reshare
 from toolkit.model.booking import Booking
@@ -10,6 +12,16 @@ from toolkit.model.plan import TrainId
 from toolkit.model.units import Cents
 from toolkit.planning.drafts.cargo import Cargo, cargo_of, placements_after, placements_of
 from toolkit.planning.drafts.state import DraftState
+from toolkit.solving.frames import TIME, typed_table
+
+COLUMNS = {
+    "departure": TIME,
+    "kind": "str",
+    "fits": "bool",
+    "extra_cost": "float64",
+    "extra_stranded_teu": "int64",
+    "faults": "str",
+}
 
 
 class Place(NamedTuple):
@@ -59,3 +71,15 @@ def _candidates(draft: DraftState, booking: Booking) -> Iterator[datetime | None
 def _is_eased(fault: Fault, left_behind: set[TrainId]) -> bool:
     """A train that is still overloaded with less aboard has no new fault."""
     return fault.kind == FaultKind.OVERLOAD and fault.train in left_behind
+
+
+def as_a_table(found: Iterable[Place]) -> pd.DataFrame:
+    rows = [
+        (p.departure, _kind(p), p.fits, p.cents / 100, p.stranded_teu, " ".join(f.sentence for f in p.faults))
+        for p in found
+    ]
+    return typed_table(rows, COLUMNS)
+
+
+def _kind(place: Place) -> str:
+    return "off rail" if place.departure is None else "train" if place.runs else "new train"
