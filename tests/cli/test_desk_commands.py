@@ -34,7 +34,7 @@ def test_each_edit_changes_the_draft_and_can_be_taken_back(railweek):
 
 def test_a_dry_run_and_a_refused_edit_save_nothing(railweek):
     saved = Path("mine.json").read_bytes()
-    code, text = railweek("edit", "week", "mine.json", "--cancel-train", "2027-01-04 10:00", "--dry-run")
+    code, text = railweek("edit", "week", "mine.json", "--cancel-train", "2027-01-04 22:15", "--dry-run")
     assert (code, "Nothing was saved" in text) == (3, True)
     assert railweek("edit", "week", "mine.json", "--pin", "rice", "nobody")[0] == 2
     assert "off rail: fits, +" in railweek("edit", "week", "mine.json", "--places", "parts")[1]
@@ -48,25 +48,25 @@ def test_a_missing_draft_says_how_to_begin(railweek):
 
 def test_a_broken_rule_is_published_only_with_a_reason_and_survives_the_re_plan(railweek):
     assert (
-        railweek("edit", "week", "mine.json", "--retime-train", "2027-01-04 10:00", "2027-01-04 10:40")[0] == 3
+        railweek("edit", "week", "mine.json", "--retime-train", "2027-01-04 22:15", "2027-01-04 22:40")[0] == 3
     )
     code, text = railweek("report", "week", "--plan", "mine.json")
     assert (code, "no path of this week" in text, Path("reports").exists()) == (3, True, False)
     assert railweek("report", "week", "--plan", "mine.json", "--accept", "a path for the day")[0] == 0
     first = Path("reports/week-2027-01-04-r1")
-    assert "2027-01-04 10:40" in set(read_csv(first / "trains.csv")["departure"])
+    assert "2027-01-04 22:40" in set(read_csv(first / "trains.csv")["departure"])
 
-    flags = "--published", first / "plan.xlsx", "--now", "2027-01-04 12:00", "--out", "monday"
+    flags = "--published", first / "plan.xlsx", "--now", "2027-01-04 23:00", "--out", "monday"
     assert railweek("replan", "week", *flags)[0] == 0
     assert read_csv("monday/changes.csv").empty
     code, text = railweek("check", "week", "monday/plan.csv")
-    assert (code, "as of Mon 4 Jan 12:00, with 2 gone" in text) == (0, True)
+    assert (code, "as of Mon 4 Jan 23:00, with 2 gone" in text) == (0, True)
 
 
 def test_a_delay_is_remembered_by_the_plan_and_never_doubled(railweek):
-    delay = "--delay", "booking", "parts", "6"
+    delay = "--delay", "booking", "parts", "20"
     code, text = railweek("check", "week", "friday/plan.csv", *delay)
-    assert (code, "parts cannot leave on Mon 4 Jan 10:00" in text) == (3, True)
+    assert (code, "parts cannot leave on Mon 4 Jan 22:15" in text) == (3, True)
     railweek(
         "replan",
         "week",

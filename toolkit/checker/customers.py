@@ -51,7 +51,8 @@ def objection(service: Service, booking: Booking, departure: datetime, terms: Te
 
 def dissatisfaction(service: Service, route: Route, booking: Booking, departure: datetime, teu: int) -> Cents:
     if booking.listed is not None:
-        return _half_up(booking.listed[departure] * teu, booking.teu)
+        cost = booking.listed[departure] if departure in booking.listed else max(booking.listed.values())
+        return _half_up(cost * teu, booking.teu)
     rates = service.cargo.get(booking.cargo or "default")
     early, late = _time_outside(route, booking, departure)
     if rates is None or not (early or late):

@@ -173,7 +173,5 @@ class _Ledger:
         if terms is None:
             return
         add_to(self.touch(train), load, times)
-        if booking.listed is not None and train.departure not in booking.listed:
-            booking = replace(booking, listed={train.departure: max(booking.listed.values())})
         price = customers.dissatisfaction(service, terms.route, booking, train.departure, int(load[TEU]))
         self._dissatisfaction += times * price

@@ -19,10 +19,9 @@ if TYPE_CHECKING:
 
 
 def solve(arguments: Namespace, console: Console) -> int:
-    from toolkit.reporting.plan_files import require_no_report, save_plan
+    from toolkit.reporting.plan_files import save_plan
     from toolkit.solving.solve import solve
 
-    require_no_report(arguments.out)
     request, week = begin(arguments, console)
     result = solve(week, progress=console.progress, **request.settings)
     save_plan(result, arguments.out)
@@ -102,10 +101,9 @@ def check(arguments: Namespace, console: Console) -> int:
 
 def replan(arguments: Namespace, console: Console) -> int:
     from toolkit.planning.replanning import replan
-    from toolkit.reporting.plan_files import require_no_report, save_plan
+    from toolkit.reporting.plan_files import save_plan
     from toolkit.solving.frames import none_for_missing
 
-    require_no_report(arguments.out)
     if (arguments.out / "plan.csv").resolve() == arguments.published.resolve():
         raise refusal(arguments.out, "The new plan would replace the published one.", "Choose another --out.")
     request, week = begin(arguments, console)

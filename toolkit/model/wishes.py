@@ -89,7 +89,8 @@ class Wishes(Calendar):
     def rates(self, booking: Booking, slots: Iterable[int]) -> dict[int, Rate]:
         """The booking's dissatisfaction per TEU in each of the slots."""
         if (listed := booking.listed) is not None:
-            return {slot: Rate(listed[self._departures[slot]], booking.teu) for slot in slots}
+            dearest = max(listed.values(), default=0)  # for a departure that a planner has forced on it
+            return {slot: Rate(listed.get(self._departures[slot], dearest), booking.teu) for slot in slots}
         curves = self._curves.get(booking.cargo or "default")
         if curves is None or booking.preferred is None:
             return dict.fromkeys(slots, FREE)

@@ -2,34 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import cast
 
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.io.outputs.given import read_given
 from toolkit.io.outputs.plan_records import PlanRecord, pieces_in
-from toolkit.io.outputs.plans import PlanSource
+from toolkit.io.outputs.plans import AnyPlan, PlanSource, is_recorded
 from toolkit.model.delays import Delay
 from toolkit.model.plan import Plan, PlanRow, TrainId
 from toolkit.model.standing import Standing
 from toolkit.model.week import Week
 from toolkit.planning.past import Trains
-
-
-@runtime_checkable
-class Recorded(Protocol):
-    """A Result, a Replan or a Draft."""
-
-    @property
-    def full_plan(self) -> Plan: ...
-
-    @property
-    def rows(self) -> Sequence[PlanRow]: ...
-
-    @property
-    def record(self) -> PlanRecord: ...
-
-
-AnyPlan = Recorded | PlanSource
 
 
 @dataclass(frozen=True)
@@ -55,14 +38,14 @@ class Handover:
 
 def handed_over(source: AnyPlan, week: Week) -> Handover:
     week = week.export or week
-    if isinstance(source, Recorded):
+    if is_recorded(source):
         own = source.record
         trains = _on_known_routes(dict(own.trains), week)
         made_for = frozenset([own.export])
         return Handover(
             "plan", own.amend(week), source.full_plan, source.rows, trains, own.standing, made_for, own.delays
         )
-    given = read_given(source, week)
+    given = read_given(cast(PlanSource, source), week)
     record, trains = given.record, _on_known_routes(given.trains, week)
     standing = _overruled(record, given.rows, trains, week) if record else Standing()
     return Handover(

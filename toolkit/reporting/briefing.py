@@ -9,8 +9,8 @@ from typing import Any, Self
 
 import pandas as pd
 
-from toolkit.io.outputs.plans import PLAN_FILE
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
+from toolkit.io.outputs.tables import PLAN_FILE
 from toolkit.model.standing import Standing
 from toolkit.planning.reasons import explain
 from toolkit.reporting.attention import attention

@@ -8,9 +8,9 @@ from typing import Any
 
 from toolkit.io.files import printable, require_no_report, write_files
 from toolkit.io.outputs.fingerprints import fingerprint
-from toolkit.io.outputs.plans import PLAN_FILE, plan_csvs
+from toolkit.io.outputs.plans import plan_csvs
 from toolkit.io.outputs.summaries import SUMMARY_FILE, summary_beside, summary_bytes
-from toolkit.io.outputs.tables import table_csv
+from toolkit.io.outputs.tables import PLAN_FILE, table_csv
 from toolkit.io.outputs.trains import TRAINS_FILE
 from toolkit.model.findings import Finding, expect
 from toolkit.planning.drafts import Draft

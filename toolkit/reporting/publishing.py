@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from toolkit.io.files import require_writable
+from toolkit.io.outputs.plans import AnyPlan
 from toolkit.io.outputs.summaries import summary_beside
 from toolkit.model.findings import Finding, InputError, expect, refusal
 from toolkit.model.week import Week
 from toolkit.planning.drafts import Draft
-from toolkit.planning.handover import AnyPlan
 from toolkit.planning.replanning import Replan
 from toolkit.reporting.kept_inputs import with_its_inputs
 from toolkit.reporting.report import write_folder

@@ -8,12 +8,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field
 
+from toolkit.checker import check
 from toolkit.engines.settings import Settings
 from toolkit.io.files import REPORT_NAME, REPORT_PAGE, printable
 from toolkit.io.outputs.origins import WORKBOOK_FILE
 from toolkit.io.outputs.plan_records import PlanRecord
-from toolkit.io.outputs.plans import PLAN_FILE
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
+from toolkit.io.outputs.tables import PLAN_FILE
 from toolkit.model.findings import Finding, InputError, refusal
 from toolkit.model.plan import Plan
 from toolkit.model.reading import Reading
@@ -24,7 +25,7 @@ from toolkit.model.week import Week
 from toolkit.planning.drafts import Draft
 from toolkit.solving.request import Request, Tuning
 from toolkit.solving.result import Progress, Result, Status, about_stranding
-from toolkit.solving.solve import check_plan, plan_from
+from toolkit.solving.solve import plan_from
 
 TIMETABLE_PREFIX = "timetable-"
 TIMETABLE_PLAN = TIMETABLE_PREFIX + PLAN_FILE
@@ -218,7 +219,7 @@ def saved_result(week: Week, plan_file: Path, record: Mapping[str, Any], standin
         return Result(week, Plan(), None, None, *run, standing=standing)
     if standing == Standing():
         plan = plan_from(plan_file, week)
-        verdict = check_plan(week, plan)
+        verdict = check(week, plan)
     else:
         draft = Draft.open(week, plan_file)
         week, plan, verdict = draft.week, draft.plan, draft.verdict

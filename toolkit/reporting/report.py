@@ -12,11 +12,10 @@ import nbformat
 from toolkit.io.drafts import draft_in
 from toolkit.io.files import REPORT_PAGE, require_writable, write_files, writing_to
 from toolkit.io.outputs.origins import WORKBOOK_FILE
-from toolkit.io.outputs.plans import plan_csvs
+from toolkit.io.outputs.plans import AnyPlan, plan_csvs
 from toolkit.io.outputs.tables import table_csv
 from toolkit.model.findings import expect, refusal
 from toolkit.model.week import Week
-from toolkit.planning.handover import AnyPlan
 from toolkit.reporting.briefing import REASONS_FILE, Briefing
 from toolkit.reporting.hand_outs.notices import notice_name, notices
 from toolkit.reporting.hand_outs.terminal import manifest_files

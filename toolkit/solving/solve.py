@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from threading import Event
-from typing import Any
+from typing import Any, cast
 
 from toolkit.checker import Verdict, check
 from toolkit.engines.control import Control, Score
@@ -14,7 +14,7 @@ from toolkit.engines.dispatch import Answer, plan_week
 from toolkit.engines.scope import require_thesis_model
 from toolkit.engines.settings import Settings
 from toolkit.engines.warm_up import prepare
-from toolkit.io.outputs.plans import PlanSource, read_plan
+from toolkit.io.outputs.plans import AnyPlan, PlanSource, is_recorded, read_plan
 from toolkit.model.findings import expect
 from toolkit.model.plan import Plan
 from toolkit.model.week import Week
@@ -27,7 +27,7 @@ ADDRESS_BYTES_PER_THREAD = 400 * 2**20
 def solve(
     week: Week,
     *,
-    start: "Result | PlanSource | None" = None,
+    start: AnyPlan | None = None,
     progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
     **settings: Any,
@@ -64,17 +64,10 @@ def solve(
     return replace(result, seconds=control.elapsed(), history=tuple(history[1:]))
 
 
-def check_plan(week: Week, plan: "Result | PlanSource") -> Verdict:
-    """Cost a plan and list the rules that it breaks: a Result, a file, a DataFrame or a dictionary.
-
-    Where the service has sets, a pair of DataFrames gives the bookings and the trains.
-    """
-    expect(week, Week, "check_plan takes a Week, and then a plan")
-    return check(week, plan_from(plan, week))
-
-
-def plan_from(source: "Result | PlanSource", week: Week, may_be_partial: bool = False) -> Plan:
-    return source.full_plan if isinstance(source, Result) else read_plan(source, week, may_be_partial)
+def plan_from(source: AnyPlan, week: Week, may_be_partial: bool = False) -> Plan:
+    return (
+        source.full_plan if is_recorded(source) else read_plan(cast(PlanSource, source), week, may_be_partial)
+    )
 
 
 def available_cores() -> int:

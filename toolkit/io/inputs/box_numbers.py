@@ -10,7 +10,6 @@ from toolkit.io.inputs.sizes import is_size
 from toolkit.io.tabular.cells import is_placeholder, text_of
 from toolkit.io.tabular.table import Row, Table
 from toolkit.model.booking import Booking, Window
-from toolkit.model.spelling import ISO_NUMBER as ISO_NUMBER
 from toolkit.model.spelling import PLACE_IN_A_BOOKING, plainly
 from toolkit.model.week import Week
 

@@ -1,16 +1,34 @@
 """A plan's files, and reading a plan back: plan.csv, a workbook edited in Excel, DataFrames or a dictionary."""
 
 import logging
+from collections.abc import Sequence
+from typing import Protocol, TypeGuard
 
 import pandas as pd
 
 from toolkit.io.outputs.given import PlanSource, read_given
-from toolkit.io.outputs.tables import PLAN_FILE, PLAN_SHEET, TRAINS_FILE, table_csv
+from toolkit.io.outputs.plan_records import PlanRecord
+from toolkit.io.outputs.tables import PLAN_FILE, TRAINS_FILE, table_csv
 from toolkit.model.plan import Plan, PlanRow
 from toolkit.model.week import Week
 
-__all__ = ["PLAN_FILE", "PLAN_SHEET", "PlanSource", "plan_csvs", "read_plan", "read_rows"]
 log = logging.getLogger("railweek")
+
+
+class Recorded(Protocol):
+    """A Result, a Replan or a Draft."""
+
+    @property
+    def full_plan(self) -> Plan: ...
+
+    @property
+    def rows(self) -> Sequence[PlanRow]: ...
+
+    @property
+    def record(self) -> PlanRecord: ...
+
+
+AnyPlan = Recorded | PlanSource
 
 
 def plan_csvs(week: Week, bookings: pd.DataFrame, running: pd.DataFrame, prefix: str = "") -> dict[str, bytes]:
@@ -26,5 +44,5 @@ def read_plan(source: PlanSource, week: Week, may_be_partial: bool = False) -> P
     return given.plan
 
 
-def read_rows(source: PlanSource, week: Week) -> list[PlanRow]:
-    return list(read_given(source, week).rows)
+def is_recorded(plan: AnyPlan) -> TypeGuard[Recorded]:
+    return hasattr(plan, "full_plan")

@@ -13,6 +13,7 @@ import pandas as pd
 from toolkit.checker import Verdict, check
 from toolkit.io.files import write_files
 from toolkit.io.outputs.draft_files import DRAFT_SUFFIX, draft_bytes, require_room_for_a_draft
+from toolkit.io.outputs.plans import AnyPlan
 from toolkit.model.delays import delayed
 from toolkit.model.findings import expect, refusal
 from toolkit.model.plan import Placement, Plan, TrainId
@@ -24,7 +25,7 @@ from toolkit.planning.drafts import cargo, opening, timetabling
 from toolkit.planning.drafts.cargo import ALL, ROAD, Boxes, Where
 from toolkit.planning.drafts.places import Place, as_a_table, places
 from toolkit.planning.drafts.state import DraftState
-from toolkit.planning.handover import AnyPlan, Handover
+from toolkit.planning.handover import Handover
 from toolkit.planning.matching import matched
 from toolkit.planning.past import did_not_run, wholly_left
 from toolkit.planning.replanning.overrules import faults_to_keep

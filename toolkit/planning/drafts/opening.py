@@ -5,12 +5,13 @@ from dataclasses import replace
 from datetime import date, datetime
 
 from toolkit.io.arguments import time_argument
+from toolkit.io.outputs.plans import AnyPlan
 from toolkit.model.findings import expect, refusal
 from toolkit.model.plan import Placement, Plan, TrainId
 from toolkit.model.standing import Standing
 from toolkit.model.units import count, some
 from toolkit.model.week import Week
-from toolkit.planning.handover import AnyPlan, Handover, handed_over
+from toolkit.planning.handover import Handover, handed_over
 from toolkit.planning.matching import Match, matched
 from toolkit.planning.past import did_not_run
 from toolkit.planning.replanning.published import SAME_WEEK, Published

@@ -12,12 +12,13 @@ from toolkit.checker import Checker
 from toolkit.engines.settings import Settings
 from toolkit.io.arguments import time_argument
 from toolkit.io.outputs.plan_records import PlanRecord
+from toolkit.io.outputs.plans import AnyPlan
 from toolkit.model.findings import expect
 from toolkit.model.plan import Plan, PlanRow
 from toolkit.model.units import money
 from toolkit.model.week import Week
 from toolkit.planning.differences import MOVES, changes
-from toolkit.planning.handover import AnyPlan, handed_over
+from toolkit.planning.handover import handed_over
 from toolkit.planning.past import as_it_stands, judged
 from toolkit.planning.replanning.overrules import faults_to_keep
 from toolkit.planning.replanning.pins import outdated_pins, seemingly_taken_off

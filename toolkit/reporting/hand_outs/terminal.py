@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from toolkit.display.prose import filled_columns, table
-from toolkit.io.inputs.box_numbers import ISO_NUMBER
 from toolkit.io.tabular.csv_writing import csv_bytes
 from toolkit.model.labels import label
 from toolkit.model.plan import TrainId
+from toolkit.model.spelling import ISO_NUMBER
 from toolkit.model.units import some
 from toolkit.reporting.briefing import Briefing
 from toolkit.reporting.decisions import accepted

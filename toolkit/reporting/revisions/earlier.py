@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 from toolkit.io.files import read_bytes
 from toolkit.io.outputs.fingerprints import sha256
+from toolkit.io.outputs.given import read_given
 from toolkit.io.outputs.origins import WORKBOOK_FILE
-from toolkit.io.outputs.plans import PLAN_FILE, read_plan, read_rows
+from toolkit.io.outputs.plans import read_plan
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
+from toolkit.io.outputs.tables import PLAN_FILE
 from toolkit.io.outputs.trains import TRAINS_FILE
 from toolkit.model.findings import InputError
 from toolkit.model.plan import PlanRow, TrainId
@@ -35,7 +37,7 @@ def earlier_plan(folder: Path, this_week: Week) -> EarlierPlan | None:
     for name in (PLAN_FILE, WORKBOOK_FILE):
         with suppress(InputError):
             if _is_untouched(folder / name, summary, with_trains=record is None):
-                rows = _described(read_rows(folder / name, week or this_week), week)
+                rows = _described(list(read_given(folder / name, week or this_week).rows), week)
                 if record:
                     return EarlierPlan(rows, dict(record.trains), record.standing.dropped, _stranded(summary))
                 trains = _trains_in(folder / name, rows, summary, week or this_week)

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from toolkit.io.outputs.plans import PLAN_SHEET
+from toolkit.io.outputs.tables import PLAN_SHEET
 from toolkit.io.outputs.trains import TRAINS_SHEET
 from toolkit.model.labels import label
 from toolkit.planning.problems import data_problems
