@@ -188,3 +188,16 @@ def test_what_has_left_cannot_be_edited_but_can_be_said_not_to_have_run(railway)
 def test_an_edit_that_makes_no_sense_is_refused(railway, edit, cause):
     with pytest.raises(InputError, match=cause):
         edit(railway)
+
+
+def test_reoptimising_gives_the_trains_the_sets_that_they_had():
+    sets = [
+        {"name": "Blue", "at": "Depot"},
+        {"name": "Red", "at": "Depot"},
+        {"name": "Long", "at": "Depot", "capacity": 12},
+    ]
+    week = shuttle(boxes("A", 6, 0), boxes("B", 6, 18), boxes("C", 3, 0), sets=sets, **ROAD)
+    for first, second in (("Red", "Long"), ("Long", "Blue"), ("Blue", "Red")):
+        draft = Draft.open(week, planned(week, {"A": 6, "B": 18}, **{first: [6, 12], second: [18, 22]}))
+        proposal = draft.reoptimise(**EXACT)
+        assert where(proposal.draft, "C") == {at(6): 3} and proposal.draft.trains == draft.trains

@@ -8,6 +8,7 @@ import toolkit
 from tests.planning.shuttle import boxes, closure, planned, replan, shuttle, train
 from tests.support import at, booking, read_csv, week_of
 from toolkit import Draft
+from toolkit.model.carry_over import CarryOver
 from toolkit.model.plan import TrainId
 
 ROAD = {"road": {"cost_per_teu": 100}}
@@ -130,3 +131,13 @@ def test_a_delay_outlives_the_re_plan_and_spares_what_has_left(tmp_path):
     plan = saved(update, tmp_path)
     assert not toolkit.check_plan(week, plan).faults and replan(week, plan, 30).changes.empty
     assert TrainId(at(60)) in update.result.verdict.running
+
+
+@pytest.mark.parametrize("settings", [{"engine": "mip"}, {"effort": 0.01}])
+def test_last_weeks_trains_count_against_a_limit(settings):
+    bookings = (booking(f"B{n}", 45, n % 3, alt=ANY_TIME) for n in range(12))
+    week = week_of(*bookings, limits=[{"trains": 2, "hours": 6}])
+    carried = replace(week, carry_over=CarryOver(trains=(TrainId(at(-3)), TrainId(at(-1)))))
+    afresh, later = (toolkit.solve(each, **settings) for each in (week, carried))
+    assert sorted(later.plan.values())[:2] == [at(3), at(5)] and later.status in ("feasible", "optimal")
+    assert "the 6 h from Sun 3 Jan 21:00 have 4" in toolkit.check_plan(carried, afresh.plan).faults[0]

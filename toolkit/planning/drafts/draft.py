@@ -32,6 +32,8 @@ from toolkit.planning.replanning.overrules import faults_to_keep
 from toolkit.planning.replanning.searching import Search, move_price
 from toolkit.solving.result import Result
 
+MOST_FAULTS_TOLD = 5
+
 log = logging.getLogger("railweek")
 
 
@@ -226,7 +228,10 @@ class Proposal:
 
 
 def _still_broken(draft: Draft) -> Iterable[str]:
-    return (f"A rule is still broken. {fault.sentence}" for fault in draft.unaccepted)
+    faults = draft.unaccepted
+    yield from (f"A rule is still broken. {fault.sentence}" for fault in faults[:MOST_FAULTS_TOLD])
+    if more := faults[MOST_FAULTS_TOLD:]:
+        yield f"The draft has {count(len(more), 'other fault')}."
 
 
 def _with_placements(plan: Plan, placed: Mapping[str, list[Placement]]) -> Plan:

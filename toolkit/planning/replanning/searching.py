@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -14,7 +13,6 @@ from toolkit.checker import Checker, Fault, check
 from toolkit.model.curves import Rate
 from toolkit.model.findings import refusal
 from toolkit.model.plan import Plan, TrainId
-from toolkit.model.slots import room_of
 from toolkit.model.standing import Standing
 from toolkit.model.units import LARGEST_PRICE, Cents, cents
 from toolkit.model.week import Week
@@ -25,13 +23,14 @@ from toolkit.planning.pieces import Piece
 from toolkit.planning.replanning.giving_way import Timetable, timetables
 from toolkit.planning.replanning.overrules import Holds, for_the_search, holds_of
 from toolkit.planning.replanning.repair import repaired
+from toolkit.planning.replanning.rostering import with_earlier_sets
 from toolkit.planning.replanning.stand_ins import StandIns
 from toolkit.solving.frames import none_for_missing
 from toolkit.solving.result import Result
 from toolkit.solving.solve import solve
 
 MOVE_COST_SHARE = Decimal("0.1")  # of a train's cost
-SEARCHES_BEFORE_SEALING_ALL = 2
+SEARCHES_BEFORE_SEALING_ALL, SECONDS_AFTER_A_STOP = 2, 0.2
 
 
 def move_price(week: Week, move_cost: float | None, settings: Mapping[str, Any]) -> Cents:
@@ -65,6 +64,8 @@ class Search:
                 return self._mapped_back(found, stand_ins)
             if searches >= SEARCHES_BEFORE_SEALING_ALL:
                 unseated |= self._trains_with_pins(holds) - holds.sealed.keys()
+            if found.stopped:  # what is left to do is only to seat the pins
+                settings = {**settings, "seconds": SECONDS_AFTER_A_STOP}
             holds = holds.sealing(unseated, self._pieces, self.trains)
 
     def rank(self, result: Result, changes: pd.DataFrame) -> tuple[int, int, Cents, int]:
@@ -120,26 +121,7 @@ class Search:
             and export.service.sets_end_as_begun
             and not stand_ins.week.service.sets_end_as_begun,
         )
-        plan = replace(plan, sets=_with_earlier_sets(stand_ins.week, plan.sets, self.trains))
+        plan = replace(plan, sets=with_earlier_sets(stand_ins.week, running, self.trains))
         week = as_it_stands(export, {train: plan.sets.get(train, "") for train in running}, standing)
         verdict = judged(Checker(week), week, plan, standing)
         return replace(found, week=week, full_plan=plan, verdict=verdict, standing=standing)
-
-
-def _with_earlier_sets(week: Week, sets: Trains, earlier: Trains) -> Trains:
-    """Like sets at one terminal can stand in for each other, so a train gets back the one that it had."""
-    named = {slot.set for slot in week.slots}
-    kinds = {s.name: (room_of(week.service, {}, s), s.name in named and s.name) for s in week.service.sets}
-    whereabouts = {each.name: (each.at, each.free_from or datetime.min) for each in week.service.sets}
-    worked = {}
-    for slot in sorted((slot for slot in week.slots if slot.train in sets), key=lambda slot: slot.train):
-        there = [
-            name
-            for name, (terminal, free) in whereabouts.items()
-            if kinds[name] == kinds[sets[slot.train]]
-            and terminal == slot.route.origin
-            and free <= slot.departure
-        ]
-        name = worked[slot.train] = earlier[slot.train] if earlier.get(slot.train) in there else there[0]
-        whereabouts[name] = slot.route.destination, slot.free_again
-    return worked

@@ -126,11 +126,19 @@ def _about_the_past(week: Week, published: Published, result: Result) -> Iterato
     if amended := list(dict.fromkeys(row.booking for row in lost if published.has_left(row))):
         yield f"Boxes that have left were dropped or resized in the export, in: {some(amended, 20)}."
     rebooked, grown = [], []
+    overruled = {breach.booking for breach in result.standing.accepted}
     for match, booking in zip(matches, result.week.bookings, strict=True):
         wished = week.wishes(match.booking) if booking.departed else {}
-        if any(week.slot_at(time, booking.route) not in wished for time in booking.departed):
+        if booking.id not in overruled and any(
+            week.slot_at(time, booking.route) not in wished for time in booking.departed
+        ):
             rebooked.append(booking.id)
-        if booking.departed and not week.may_split(booking) and (match.added or len(match.kept) > 1):
+        if (
+            booking.departed
+            and booking.id not in overruled
+            and not week.may_split(booking)
+            and (match.added or len(match.kept) > 1)
+        ):
             grown.append(booking.id)
     if rebooked:
         names = ", ".join(rebooked)
