@@ -270,6 +270,8 @@ def test_the_draft_survives_a_restart(line):
     expect(line.root).to_contain_text("Saved in drafts/line-2027-01-04.json")
     line.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     line.page.wait_for_function(IS_IDLE)
+    line.chip("A").click()
+    line.keys("p", saying="run this cell again")
     line.page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     expect(line.message).to_have_text("Opened the saved draft, drafts/line-2027-01-04.json.")
     assert line.cargo() == BEST | {"Mon 4 Jan 08:00": ["A 10"], "Off rail": ["B 8", "E 2"]}

@@ -220,6 +220,15 @@ def test_two_boards_on_one_draft_lose_nothing(planner):
     assert "another board" in other.notices and Planner("line").cargo["off"] == "DE"
     other.take_offer()
     assert other.cargo["off"] == "BE"
+    other.do("hide", subject=other.status["notices"][0]["subject"])
+    assert not other.notices
+
+
+def test_boards_that_agree_keep_no_copy(planner):
+    other = Planner("line", plan=BEST)
+    planner.do("pin", booking="A")
+    other.do("pin", booking="A")
+    assert not other.notices and list(SAVED.parent.glob("*.json")) == [SAVED]
 
 
 def test_a_failed_save_is_shown_until_one_works(planner):
@@ -288,7 +297,7 @@ def test_cargo_with_no_road_is_stranded():
     off = next(
         each for each in planner.order("targets", booking="B", source=EIGHT)["targets"] if not each["departure"]
     )
-    assert (off["why"], off["isHarmless"]) == ("+8 TEU stranded", False)
+    assert (off["why"], off["tone"]) == ("+8 TEU stranded", "caution")
     assert planner.plan["offRail"][0]["mode"] == "stranded" and planner.total("Stranded TEU")[0] == "2"
 
 

@@ -19,12 +19,12 @@
  * @typedef {{label: string, text: string, change: string, tone: string}} Total
  * @typedef {{trains: Train[], offRail: Piece[], totals: Total[], faults: Fault[], unaccepted: string[],
  *   now: string, focus: string}} Plan
- * @typedef {{key: string, departure: string | null, label: string, fits: boolean, isHarmless: boolean, cost: string,
+ * @typedef {{key: string, departure: string | null, label: string, fits: boolean, tone: string, cost: string,
  *   why: string, faults: string[]}} Target
  *
  * From desk.py.
  * @typedef {{do: string} & Record<string, unknown>} Order
- * @typedef {{text: string, tone: string, offer: [string, Order] | null, links: string[][], folded: string[][]}} Notice
+ * @typedef {{subject: string, text: string, tone: string, offer: [string, Order] | null, links: string[][], folded: string[][]}} Notice
  * @typedef {{totals: Total[], headline: string, warnings: string[], columns: string[], rows: string[][]}} Proposal
  * @typedef {{version: number, message: Notice, notices: Notice[], job: {text: string, stoppable: boolean} | null,
  *   proposal: Proposal | null, undo: string, redo: string, saved: string, published: string}} Status
@@ -200,12 +200,9 @@ function tile({ label, text, change, tone }) {
 const factList = (facts) => h("dl", {}, ...facts.flatMap(([name, text]) => [h("dt", {}, name), h("dd", {}, text)]));
 
 /** @param {Target} target */
-const verdictClass = (target) => (!target.fits ? "misfit" : target.isHarmless ? "fits" : "caution");
-
-/** @param {Target} target */
 function verdict(target) {
   const line = h("b", {}, `${target.fits ? "✓" : "✕"} ${target.cost}`);
-  return h("div", { class: `rw-verdict ${verdictClass(target)}` }, line, h("span", {}, target.why));
+  return h("div", { class: `rw-verdict ${target.tone}` }, line, h("span", {}, target.why));
 }
 
 /** @param {Proposal} proposal @param {HTMLElement[]} buttons */
@@ -416,8 +413,8 @@ class Move {
   /** @param {string} key */
   drop(key) {
     this.droppedOn = key;
-    this.board.endMove();
     this.order();
+    this.board.endMove();
   }
 
   /** A quick hand can drop before the targets have come, and the order then waits for them. */
@@ -631,7 +628,7 @@ class Board {
       group: { label: "By set", key: "G", run: () => this.regroup(), enabled: () => this.week?.sets.length },
       fault: { label: "Next fault", key: "F", run: () => this.focusNext(this.faulty(), 1), enabled: () => this.faulty().length },
       enlarge: { label: "Enlarge", key: "E", run: () => this.enlarge() },
-      stop: { label: "Stop", run: order("stop") },
+      stop: { label: "Stop", key: "X", run: order("stop"), enabled: () => this.status.job?.stoppable },
       accept: { label: "Accept", run: order("accept") },
       discard: { label: "Discard", run: order("discard") },
     };
@@ -681,7 +678,11 @@ class Board {
     const ticket = `${Math.random()}`; // other views of this board hear the reply too
     const timer = window.setTimeout(() => this.say({ text: SILENCE, tone: "bad" }), PATIENCE_MS);
     this.awaited.set(ticket, { timer, then });
-    this.model.send({ version: this.status.version, ...order, ticket });
+    try {
+      this.model.send({ version: this.status.version, ...order, ticket });
+    } catch {
+      this.say({ text: SILENCE, tone: "bad" }); // a restart has closed the channel
+    }
   }
 
   /** @param {Reply} reply */
@@ -717,7 +718,8 @@ class Board {
       this.drawStatus();
     });
     if (hadFocus && hasNewPlan && this.plan?.focus) reveal(this.items.get(this.selected));
-    if (hadFocus && this.status.proposal && !before.proposal) this.buttonOf(this.commands.accept).focus();
+    const isTyping = !!closest(document.activeElement, "input");
+    if (hadFocus && !isTyping && this.status.proposal && !before.proposal) this.buttonOf(this.commands.accept).focus();
     this.root.dataset.version = `${this.status.version}`;
   }
 
@@ -842,7 +844,7 @@ class Board {
   }
 
   /** @param {Notice} notice */
-  noticeLine({ text, tone, offer, links, folded }) {
+  noticeLine({ subject, text, tone, offer, links, folded }) {
     /** @param {string[]} link */
     const anchor = ([label, href]) => h("a", { href, target: "_blank" }, label);
     return h(
@@ -852,6 +854,7 @@ class Board {
       ...links.map(anchor),
       folded.length > 0 && h("details", {}, h("summary", {}, "Customers' notices"), ...folded.map(anchor)),
       offer && button(offer[0], () => this.send(offer[1])),
+      tone !== "bad" && button("Hide", () => this.send({ do: "hide", subject })),
     );
   }
 
@@ -1074,7 +1077,8 @@ class Board {
     const isOnItem = !!closest(event.target, "[data-key]") || event.target === this.root || event.target === this.grid;
     const meant = key === "Enter" && isOnItem ? "M" : key;
     const command = [...this.selectionCommands(), ...this.buttons.keys()].find((each) => each.key === meant);
-    if (command) return () => (!command.enabled || command.enabled()) && command.run();
+    // A key that is held down would cancel one train after another.
+    if (command) return () => !event.repeat && (!command.enabled || command.enabled()) && command.run();
     /** @type {Record<string, () => void>} */
     const jumps = {
       "/": () => this.search.select(),

@@ -26,7 +26,8 @@ from toolkit.widgets.board.targets import targets
 from toolkit.widgets.board.view import plan_view
 
 NOTHING = as_json(None)
-WHATEVER_THE_VERSION = ("undo", "redo", "stop", "save")  # pressed twice, these are meant twice
+AT_ANY_TIME = ("stop", "hide", "save")  # they change no plan
+WHATEVER_THE_VERSION = ("undo", "redo")  # pressed twice, they are meant twice
 FIRST_RUN = "The very first run on a machine compiles the engine, for up to two minutes."
 _versions = count(1)  # shared, so that no order for one export can pass for another's
 
@@ -111,6 +112,7 @@ class Desk:
             "redo": self._redo,
             "save": lambda _: self._save(),
             "stop": self._stop,
+            "hide": self._hide,
             "open_given": self._open_given,
             "open_plan": lambda order: self._take(opened(self._week, order["path"])),
             "plan_afresh": self._plan_afresh,
@@ -122,17 +124,22 @@ class Desk:
         }
 
     def _require_current(self, order: Json) -> None:
-        if self._job and order["do"] != "stop":
+        if order["do"] in AT_ANY_TIME:
+            return
+        if self._job:
             raise refusal("", "The board was busy, so that was not done.")
         if order["do"] not in WHATEVER_THE_VERSION and order.get("version") != self._version:
             raise refusal("", "The board had changed, so that was not done.", "Look again, and repeat it.")
-        if self._proposal and order["do"] not in ("accept", "discard", "stop", "save"):
+        if self._proposal and order["do"] not in ("accept", "discard"):
             raise refusal("", "Accept or discard the proposal first.")
 
     def _required_draft(self) -> Draft:
         if self.draft is None:
             raise refusal("", "There is no plan on the board.", "Plan afresh, or open a plan.")
         return self.draft
+
+    def _hide(self, order: Json) -> None:
+        self._notices.pop(order["subject"], None)
 
     # Beginning
 
@@ -196,6 +203,8 @@ class Desk:
             self._display(self._history.after(step), step.sentence, step.focus)
             if saves:
                 self._save()
+            else:
+                self._saved = "Not saved until you change it"
 
     def _undo(self, _: Json) -> None:
         if sentence := self._history.to_undo:
@@ -217,7 +226,7 @@ class Desk:
         self._notices.pop("notes", None)
         if step.notes:
             self._notices["notes"] = Notice("\n".join(step.notes), "warning")
-        self._saved = "Not saved until you change it"
+        self._saved = "Saving…"
         self._refresh()
 
     def _save(self) -> None:
@@ -316,7 +325,7 @@ class Desk:
         status = {
             "version": self._version,
             "message": self.message._asdict(),
-            "notices": [notice._asdict() for notice in self._notices.values()],
+            "notices": [notice._asdict() | {"subject": subject} for subject, notice in self._notices.items()],
             "job": job and {"text": job.text, "stoppable": job.stop is not None},
             "proposal": self._proposal and self._proposal[1],
             "undo": self._history.to_undo,

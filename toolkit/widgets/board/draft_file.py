@@ -59,4 +59,7 @@ class DraftFile:
                 kept.rename(self.path)
             raise
         self._own = self.contents()
+        if kept and read_bytes(kept) == self._own:  # as when a cell is run twice, and both boards plan alike
+            kept.unlink()
+            return None
         return kept

@@ -38,11 +38,18 @@ def _target(place: Place, train: TrainId | None) -> Json:
         "departure": train and train.departure.isoformat(),
         "label": label,
         "fits": place.fits,
-        "isHarmless": not place.faults and place.stranded_teu <= 0,
+        "tone": _tone(place),
         "cost": signed(place.cents / 100, money),
         "why": ", ".join(why) or "fits",
         "faults": [fault.sentence for fault in place.faults],
     }
+
+
+def _tone(place: Place) -> str:
+    """Most trains leave at the wrong time. They are muted, so that the few which are only full stand out."""
+    if place.fits:
+        return "caution" if place.faults or place.stranded_teu > 0 else "fits"
+    return "untimely" if any(fault.kind == FaultKind.TIMING for fault in place.faults) else "misfit"
 
 
 def _in_brief(fault: Fault, target: TrainId | None) -> str:
