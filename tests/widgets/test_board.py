@@ -271,7 +271,7 @@ def test_publishing_needs_a_reason_and_happens_once(planner, monkeypatch):
     given = []
 
     def publish(draft, out, extras):
-        given.append((draft, extras))
+        given.append((draft.record, extras))
         (out / "week").mkdir(parents=True)
         return out / "week"
 
@@ -279,8 +279,10 @@ def test_publishing_needs_a_reason_and_happens_once(planner, monkeypatch):
     planner.move("B", EIGHT, NOON)
     assert "breaks a rule" in planner.do("publish", reason=" ")
     planner.do("publish", reason="Long wagons")
+    planner.do("pin", booking="A")
+    planner.do("undo")
     assert "published already" in planner.do("publish", reason="")
-    assert given == [(planner.board.draft, {"export": "line"})]
+    assert given == [(planner.board.draft.record, {"export": "line"})]
     assert Planner("line").plan["trains"][1]["faults"][0]["text"].endswith("Accepted: Long wagons")
 
 

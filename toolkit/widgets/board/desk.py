@@ -45,6 +45,14 @@ class Job(NamedTuple):
     stop: Event | None  # None if it must run to its end
 
 
+class Publication(NamedTuple):
+    draft: Draft
+    folder: Path
+
+    def holds(self, draft: Draft) -> bool:
+        return (draft.rows, draft.record) == (self.draft.rows, self.draft.record) and self.folder.is_dir()
+
+
 class Desk:
     """With no `show` there is no screen, as in a batch run, and nothing is saved."""
 
@@ -56,7 +64,7 @@ class Desk:
         self.message = Notice()
         self._notices: dict[str, Notice] = {}  # by subject
         self._proposal: tuple[Proposal, Json] | None = None
-        self._published: tuple[Draft, Path] | None = None
+        self._published: Publication | None = None
         self._latest = latest_published(top / "reports", export.week)
         self._given: tuple[AnyPlan | None, str] = None, ""
         self._job: Job | None = None
@@ -274,8 +282,8 @@ class Desk:
 
     def _publish(self, order: Json) -> None:
         draft, reason = self._required_draft(), order.get("reason", "").strip()
-        if self._published and self._published[0] is draft and self._published[1].is_dir():
-            self.message = Notice(f"This plan is published already, as {self._published[1].name}.")
+        if self._published and self._published.holds(draft):
+            self.message = Notice(f"This plan is published already, as {self._published.folder.name}.")
             return
         if draft.unaccepted and not reason:
             raise refusal("", "This plan breaks a rule, so it was not published.", "Mend it, or give a reason.")
@@ -286,7 +294,8 @@ class Desk:
             with self._lock:
                 if accepted is not draft:
                     self._take(Step(f"Accepted the broken rules: {reason}", accepted))
-                self._published, self._notices["published"] = (accepted, folder), notices.published(folder)
+                self._published = Publication(accepted, folder)
+                self._notices["published"] = notices.published(folder)
                 self._latest = latest_published(folder.parent, self._week)
                 self.message = Notice("Published. A later change needs publishing again.")
 

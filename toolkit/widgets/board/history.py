@@ -33,7 +33,9 @@ class History:
         return self.undone[0].sentence if self.undone else ""
 
     def after(self, step: Step) -> "History":
-        return History((*self.done[-MOST_STEPS:], step))
+        # A copy of a draft lacks its cached tables, which are most of its memory.
+        last = (each._replace(draft=replace(each.draft)) for each in self.done[-1:])
+        return History((*self.done[-MOST_STEPS:-1], *last, step))
 
     def undoing(self) -> "History":
         return replace(self, done=self.done[:-1], undone=(self.done[-1], *self.undone))

@@ -1,6 +1,8 @@
 """The widget itself. It carries JSON to board.js, and orders back."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import anywidget
@@ -20,9 +22,26 @@ class Screen(anywidget.AnyWidget):
 
     def __init__(self, obey: Callable[[Json], Json]) -> None:
         super().__init__()
-        self.on_msg(lambda _, order, buffers: self.send(obey(order) | {"ticket": order.get("ticket")}))
+        self._obey = obey
+        self.on_msg(self._answer)
+
+    def _answer(self, _: object, order: Json, buffers: object) -> None:
+        with _collecting_later():
+            self.send(self._obey(order) | {"ticket": order.get("ticket")})
 
     def show(self, shown: Shown) -> None:
         """Only what has changed is sent, in one message."""
         with self.hold_sync():
             self.week, self.plan, self.status = shown
+
+
+@contextmanager
+def _collecting_later() -> Iterator[None]:
+    """A full garbage collection takes longer than a move, and would fall inside about one move in ten."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import lru_cache
 
 from toolkit.checker.verdict import Fault, Verdict, Working
 from toolkit.model.loads import KILOGRAMS, QUOTA, TEU, Amount
@@ -165,13 +166,17 @@ def _remark(draft: Draft, train: TrainId, working: Working | None) -> str:
 def _gauges(draft: Draft, slot: Slot, working: Working) -> Iterator[Json]:
     train_set = next((each for each in draft.week.service.sets if each.name == working.set), None)
     for resource, most in draft.week.room(slot, train_set).items():
-        load = working.load.get(resource, 0)
-        yield {
-            "text": _against(resource, load, most),
-            "share": round(float(load / most), 3) if most else float(load > 0),
-            "least": round(slot.min_load / most, 3) if resource == TEU and most else 0,
-            "over": load > most,
-        }
+        yield _gauge(resource, working.load.get(resource, 0), most, slot.min_load if resource == TEU else 0)
+
+
+@lru_cache(maxsize=4096)  # a move changes only two trains' loads
+def _gauge(resource: str, load: Amount, most: int, least: int) -> Json:
+    return {
+        "text": _against(resource, load, most),
+        "share": round(float(load / most), 3) if most else float(load > 0),
+        "least": round(least / most, 3) if most else 0,
+        "over": load > most,
+    }
 
 
 def _against(resource: str, load: Amount, most: int) -> str:
