@@ -117,6 +117,7 @@ def test_each_fault_is_shown_once_where_it_belongs():
     planner = Planner("shuttle")
     planner.do("add_train", departure="2027-01-04T14:00:00", route="out", set="Red")
     assert [each["text"] for each in planner.plan["faults"]] == ["Depot ends with 1 set, and began with 2."]
+    planner.move("tyres", "2027-01-04T06:00:00", None, boxes=[["", 1]])
     planner.do("delay", column="booking", value="tyres", hours="1.5")
     rice, tyres = planner.plan["trains"][0]["pieces"]
     assert not rice["faults"] and "tyres cannot leave" in tyres["faults"][0]["text"]
@@ -134,6 +135,8 @@ def test_undo_and_redo_are_saved_and_stop_at_the_ends(planner):
     assert planner.total("Total cost")[1] == "−240"
     planner.do("pin", booking="A")
     assert (planner.status["undo"], planner.status["redo"]) == ("Pinned A.", "")
+    planner.do("pin", booking="C")
+    assert [planner.do(order) for order in ("undo", "undo", "redo")][-1] == "Redone: Pinned A."
 
 
 def test_an_order_for_an_earlier_board_is_not_applied(planner):
