@@ -57,7 +57,7 @@ def best_option_dropped(patch):
 
 
 def turn_time_ignored(patch):
-    patch.setattr(Slot, "free_again", property(lambda slot: slot.arrival))
+    patch.setattr(Slot, "free_again", property(lambda slot: slot.arrival, lambda slot, time: None))
 
 
 def weight_ignored(patch):

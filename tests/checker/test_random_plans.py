@@ -33,7 +33,7 @@ def test_what_brute_force_calls_legal_passes_at_the_same_cost():
 def test_it_uses_nothing_that_the_week_derives_for_the_engines(monkeypatch):
     cases = [(week, plan) for week in weeks() for _, plan in some_legal_plans(week)[-1:]]
     verdicts = [check(week, plan) for week, plan in cases]
-    allowed = {"service", "start", "booked", "overrides", "now"}
+    allowed = {"service", "start", "booked", "overrides", "now", "carry_over"}
 
     def only_as_written(week, name):
         sizes_of_parts = name == "bookings" and week.service.bookings.split_oversize

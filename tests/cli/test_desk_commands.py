@@ -83,3 +83,12 @@ def test_a_delay_is_remembered_by_the_plan_and_never_doubled(railweek):
         checked = json.loads(railweek("check", "week", "monday/plan.csv", "--json", *flags)[1])
         assert (checked["faults"], checked["total_cost"]) == ([], cost)
     assert "not a number of hours" in railweek("check", "week", "--delay", "booking", "parts", "six")[1]
+
+
+def test_a_plan_for_another_export_gets_one_sentence(railweek):
+    for command in (
+        ("check", toolkit.sample("small"), "mine.json"),
+        ("report", toolkit.sample("small"), "--plan", "mine.json", "--accept", "so"),
+    ):
+        code, text = railweek(*command)
+        assert (code, "it lacks 80 bookings of this export" in text, "is missing" in text) == (3, True, False)

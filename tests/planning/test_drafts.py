@@ -96,7 +96,7 @@ def test_a_train_off_its_path_is_shown_with_its_fault_and_can_be_accepted(railwa
 def test_reoptimising_mends_a_fault_around_the_pins(corridor):
     proposal = corridor.move("B", at(12)).reoptimise(**EXACT)
     assert not proposal.draft.faults and where(proposal.draft, "B") == {at(12): 15}
-    assert proposal.changes["booking"].nunique() == 3 and "It would move 3 bookings" in repr(proposal)
+    assert proposal.changes["booking"].nunique() == 3 and "The proposal moves 3 bookings" in repr(proposal)
 
 
 def test_reoptimising_a_good_plan_moves_nothing(corridor, railway):

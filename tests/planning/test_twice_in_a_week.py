@@ -74,7 +74,9 @@ def test_a_pin_gives_way_to_a_closure_with_a_warning():
 def test_a_limit_broken_in_the_past_is_a_fact(limit, now):
     week = week_of(booking("A", 45, 8), booking("B", 45, 10), booking("C", 45, 9, 60), limits=[limit])
     update = replan(week, {"A": at(8), "B": at(10)}, now)
-    assert update.result.status == "feasible" and any("limit was broken" in each for each in update.warnings)
+    assert update.result.status == "feasible" and any(
+        "is overrun by the 2 trains from Mon 4 Jan 08:00" in each for each in update.warnings
+    )
     assert update.result.plan["C"] >= at(16 if "hours" in limit else 24)
 
 
@@ -141,3 +143,42 @@ def test_last_weeks_trains_count_against_a_limit(settings):
     afresh, later = (toolkit.solve(each, **settings) for each in (week, carried))
     assert sorted(later.plan.values())[:2] == [at(3), at(5)] and later.status in ("feasible", "optimal")
     assert "the 6 h from Sun 3 Jan 21:00 have 4" in toolkit.check_plan(carried, afresh.plan).faults[0]
+
+
+def test_cargo_that_the_export_dropped_needs_a_person_if_its_train_did_not_run():
+    fewer = replace(WEEK, booked=BOOKINGS[2:])
+    closed, published = fewer.with_service({"closures": [closure(8)]}), Draft.open(WEEK, PLAN)
+    for before in (published, replan(fewer, published, 20)):
+        update = replan(closed, before, 30)
+        assert update.changes[["booking", "teu", "change"]].values.tolist() == [
+            ["A", 45, "missing"],
+            ["B", 15, "missing"],
+        ]
+        assert (
+            update.result.needs_a_person
+            and "2 bookings of 60 TEU whose train did not run" in update.warnings[1]
+        )
+    restored = replan(WEEK.with_service({"closures": [closure(8)]}), update, 30).result
+    assert restored.plan["A"] == at(30) and not restored.needs_a_person
+
+
+@pytest.mark.parametrize(("now", "changes"), [(7, ["cancelled"]), (20, [])])
+def test_a_dropped_booking_is_not_cancelled_once_its_truck_was_due(now, changes):
+    published = Draft.open(WEEK, PLAN | {"B": None})
+    update = replan(replace(WEEK, booked=(BOOKINGS[0], *BOOKINGS[2:])), published, now)
+    assert update.changes["change"].tolist() == changes
+
+
+def test_trains_keep_their_load_factor_when_the_export_drops_their_cargo():
+    published = Draft.open(WEEK, PLAN).result
+    later = replan(replace(WEEK, booked=BOOKINGS[2:]), published, 20).result
+    assert later.trains[["teu", "dropped_teu"]].values.tolist() == [[0, 60], [60, 0]]
+    assert all(later.summary[key] == published.summary[key] for key in ("load_factor", "cash_per_teu"))
+
+
+def test_a_re_plan_warns_where_the_past_is_undone(tmp_path):
+    table = read_csv(plan := saved(replan(WEEK, PLAN, 20), tmp_path))
+    assert any("later than now" in warning for warning in replan(WEEK, plan, 5).warnings)
+    table.loc[table["booking"] == "B", "departure"] = ""
+    table.to_csv(plan, index=False)
+    assert any(warning.endswith("which is believed: B.") for warning in replan(WEEK, plan, 21).warnings)

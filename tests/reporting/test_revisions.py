@@ -153,3 +153,11 @@ def test_a_plan_beside_a_page_is_no_report(tmp_path):
     write_files(tmp_path, {"report.html": b"", "summary.json": b""})
     write_files(tmp_path, {"summary.json": b"{}"})
     assert (tmp_path / "summary.json").read_bytes() == b"{}"
+
+
+def test_an_old_plan_that_follows_a_re_plan_is_published_with_a_warning(first, tmp_path, railweek):
+    week = toolkit.load_week(tmp_path / "week")
+    second = toolkit.publish(toolkit.replan(week, first / "plan.csv", "2027-01-05"), tmp_path)
+    assert "doubts" not in summary(second)["revision"]
+    code, text = railweek("report", tmp_path / "week", "--plan", first / "plan.csv", "--out", tmp_path)
+    assert code == 0 and "r2 was re-planned as of Tue 5 Jan 00:00, and this plan knows nothing" in text

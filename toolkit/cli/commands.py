@@ -19,9 +19,10 @@ if TYPE_CHECKING:
 
 
 def solve(arguments: Namespace, console: Console) -> int:
-    from toolkit.reporting.plan_files import save_plan
+    from toolkit.reporting.plan_files import require_room_for_a_plan, save_plan
     from toolkit.solving.solve import solve
 
+    require_room_for_a_plan(arguments.out)
     request, week = begin(arguments, console)
     result = solve(week, progress=console.progress, **request.settings)
     save_plan(result, arguments.out)
@@ -62,7 +63,7 @@ def _publish(arguments: Namespace, console: Console) -> int:
         advice = (
             "Correct it, or re-plan from it." if draft.unacceptable else 'Correct it, or add --accept "REASON".'
         )
-        console.fail(f"{error}\nThe plan breaks these rules, so nothing was written. {advice}")
+        console.fail(f"{error}\nNothing was written. {advice}")
         return NEEDS_A_PERSON
     published = draft.accept(arguments.accept) if arguments.accept else draft
     (console.fail if published.result.needs_a_person else console.say)(draft_in_words(published))
@@ -101,9 +102,10 @@ def check(arguments: Namespace, console: Console) -> int:
 
 def replan(arguments: Namespace, console: Console) -> int:
     from toolkit.planning.replanning import replan
-    from toolkit.reporting.plan_files import save_plan
+    from toolkit.reporting.plan_files import require_room_for_a_plan, save_plan
     from toolkit.solving.frames import none_for_missing
 
+    require_room_for_a_plan(arguments.out)
     if (arguments.out / "plan.csv").resolve() == arguments.published.resolve():
         raise refusal(arguments.out, "The new plan would replace the published one.", "Choose another --out.")
     request, week = begin(arguments, console)
@@ -155,7 +157,7 @@ def _finish(result: "Result", where: str, console: Console) -> int:
         console.fail(sentence)
     stopped = "Stopped early, with the best plan so far.\n" if result.stopped else ""
     (console.fail if result.needs_a_person else console.say)(f"{stopped}{result!r}")
-    if result.verdict and (more := railway_figures(result.week, result.verdict)):
+    if result.verdict and (more := railway_figures(result.week, result.verdict, result.standing)):
         console.say(more)
     console.say(where)
     return NEEDS_A_PERSON if result.needs_a_person else DONE

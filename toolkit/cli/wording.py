@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from toolkit.model.standing import Standing
 from toolkit.model.units import count, money, some, when
 from toolkit.model.week import Week
 
@@ -25,22 +26,24 @@ def week_in_words(week: Week) -> str:
     return f"{week.title}: {', '.join(parts)}."
 
 
-def verdict_in_words(week: Week, verdict: "Verdict") -> str:
+def verdict_in_words(week: Week, verdict: "Verdict", standing: Standing) -> str:
     cost = money(verdict.total_cost, week.service.currency)
     return (
         f"The plan has {count(verdict.trains, 'train')} and costs {cost}, with {verdict.road_teu:,} TEU "
-        f"by road and {verdict.stranded_teu:,} TEU stranded. {railway_figures(week, verdict)}"
+        f"by road and {verdict.stranded_teu:,} TEU stranded. {railway_figures(week, verdict, standing)}"
     ).strip()
 
 
 def draft_in_words(draft: "Draft") -> str:
-    standing, lines = draft.standing, [verdict_in_words(draft.week, draft.verdict)]
+    standing, lines = draft.standing, [verdict_in_words(draft.week, draft.verdict, draft.standing)]
+    if draft.misfits and not set(draft.misfits) <= set(draft.faults):  # its figures would mean nothing
+        return f"{draft.misfits[0]} If that is an earlier one of this week, re-plan from it."
     if standing.now:
         gone = sum(train.departure < standing.now for train in standing.announced)
         to_come = count(len(standing.announced) - gone, "announced train")
         lines.append(f"It is judged as of {when(standing.now)}, with {gone:,} gone and {to_come} to come.")
         withdrawn = [str(train) for train in standing.cancelled]
-        lines += [f"Cancelled by hand: {some(withdrawn, 10)}."] if withdrawn else []
+        lines += [f"Cancelled or retimed by hand: {some(withdrawn, 10)}."] if withdrawn else []
     if standing.pinned:
         lines.append(f"Pinned where they are: {some(list(standing.pinned), 10)}.")
     is_legal = (
@@ -57,10 +60,13 @@ def place_in_words(week: Week, place: "Place") -> str:
     return f"  {where}: {'fits' if place.fits else 'does not fit'}, {cost}{stranded}. {faults}".rstrip()
 
 
-def railway_figures(week: Week, verdict: "Verdict") -> str:
+def railway_figures(week: Week, verdict: "Verdict", standing: Standing) -> str:
     """Empty runs, splitting and fees, where there are any."""
     service, sentences = week.service, []
-    if service.sets and (empty := sum(not working.teu for working in verdict.running.values())):
+    dropped = standing.dropped_teu(service.all_routes[0].name)
+    if service.sets and (
+        empty := sum(not (own.teu or dropped[train]) for train, own in verdict.running.items())
+    ):
         sentences.append(f"Of the trains, {empty:,} {'runs' if empty == 1 else 'run'} empty.")
     if verdict.split_cents:
         sentences.append(f"Splitting is {money(verdict.split_cents / 100, service.currency)} of the total.")
@@ -78,7 +84,9 @@ def changes_in_words(week: Week, changes: Iterable[Mapping[Any, Any]]) -> Iterat
         alike[row["booking"], row["change"], row["was"], row["now"]] += row["teu"] or 0
     for (booking, change, *times), teu in alike.items():
         was, now = (when(time) if time else "off rail" for time in times)
-        where = {"new": now, "resized": now, "cancelled": f"was {was}"}.get(change, f"{was} -> {now}")
+        where = {"new": now, "resized": now, "cancelled": f"was {was}", "missing": f"was {was}"}.get(
+            change, f"{was} -> {now}"
+        )
         sign = "+" if change == "resized" else ""
         size = f" ({teu:{sign},} TEU)" if week.is_railway and teu else ""
         yield f"  {booking} {change}{size}: {where}"

@@ -12,6 +12,7 @@ LABELS = {
     "road_teu": "TEU by road",
     "stranded_teu": "TEU stranded",
     "booked_teu": "TEU booked",
+    "dropped_teu": "TEU no longer listed",
     "free_teu": "TEU free",
     "possible_teu": "TEU that could use it",
     "most_teu": "Most TEU that could use one",

@@ -1,5 +1,6 @@
 """What a plan's placements cannot say: the past that it rests on, and what its planner has decided."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, Self
@@ -33,6 +34,7 @@ class Standing(Stored):
     announced: tuple[TrainId, ...] = ()  # they run whatever their load, or have run
     left: dict[str, dict[datetime, int]] = {}  # the TEU of each booking on each train before `now`
     dropped: tuple[PlanRow, ...] = ()  # cargo that has left, and that the export no longer lists
+    missing: tuple[PlanRow, ...] = ()  # cargo whose train did not run, and that the export no longer lists
     sets_end_away: bool = False  # if the sets can no longer end the week as they began
 
     pinned: tuple[str, ...] = ()  # bookings that stay where the plan has them
@@ -47,6 +49,14 @@ class Standing(Stored):
     def reason_for(self, sentence: str) -> str | None:
         """Why this fault was accepted, if it was."""
         return next((breach.reason for breach in self.accepted if breach.sentence == sentence), None)
+
+    def dropped_teu(self, only_route: str) -> Counter[TrainId]:
+        """By train. A row need not name its route where the service has only one."""
+        teu = Counter[TrainId]()
+        for row in self.dropped:
+            if row.departure:  # an old plan may not say how much it was, but the train was not empty
+                teu[TrainId(row.departure, row.route or only_route)] += row.teu or 1
+        return teu
 
     def told(self, fault: str) -> str:
         reason = self.reason_for(fault)

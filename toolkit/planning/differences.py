@@ -27,6 +27,7 @@ COLUMNS = {
     "mode": "str",
 }
 MOVES = {(True, True): "moved", (True, False): "taken off", (False, True): "put on"}  # by rail before, after
+MISSING = "missing"
 Row = dict[str, Any]
 
 
@@ -47,8 +48,14 @@ def changes(before: Result | Iterable[PlanRow], after: Result) -> pd.DataFrame:
             split.add(whole)
         rows += own
     rows += [_gone(row, "cancelled") for row in gone if row.booking not in split]
-    shipped = {row[:3] for row in after.standing.dropped}  # an export may well forget what has left
-    rows = [row for row in rows if (row["booking"], row["was"], row["container"]) not in shipped]
+    rows += [_gone(row, MISSING) for row in after.standing.missing]
+    # An export may well forget what has left, or what it takes to have left.
+    forgotten = {row[:3] for row in (*after.standing.dropped, *after.standing.missing)}
+    rows = [
+        row
+        for row in rows
+        if row["change"] != "cancelled" or (row["booking"], row["was"], row["container"]) not in forgotten
+    ]
     return typed_table(rows, change_columns([week], any(row["container"] for row in rows)))
 
 

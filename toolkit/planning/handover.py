@@ -8,7 +8,6 @@ from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.io.outputs.given import read_given
 from toolkit.io.outputs.plan_records import PlanRecord, pieces_in
 from toolkit.io.outputs.plans import AnyPlan, PlanSource, is_recorded
-from toolkit.model.delays import Delay
 from toolkit.model.plan import Plan, PlanRow, TrainId
 from toolkit.model.standing import Standing
 from toolkit.model.week import Week
@@ -24,7 +23,7 @@ class Handover:
     trains: Trains  # empty ones too
     standing: Standing
     made_for: frozenset[str]  # the export's fingerprint, where the plan's files give it
-    delays: Sequence[Delay] = ()  # that it was made with
+    record: PlanRecord | None
     notes: tuple[str, ...] = ()  # on edits that do not count
 
     @property
@@ -43,7 +42,7 @@ def handed_over(source: AnyPlan, week: Week) -> Handover:
         trains = _on_known_routes(dict(own.trains), week)
         made_for = frozenset([own.export])
         return Handover(
-            "plan", own.amend(week), source.full_plan, source.rows, trains, own.standing, made_for, own.delays
+            "plan", own.amend(week), source.full_plan, source.rows, trains, own.standing, made_for, own
         )
     given = read_given(cast(PlanSource, source), week)
     record, trains = given.record, _on_known_routes(given.trains, week)
@@ -56,7 +55,7 @@ def handed_over(source: AnyPlan, week: Week) -> Handover:
         trains,
         standing.pinning(given.edited),
         given.fingerprints,
-        record.delays if record else (),
+        record,
         tuple(warning.sentence for warning in given.warnings),
     )
 

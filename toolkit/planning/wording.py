@@ -1,12 +1,12 @@
 """What planners call a railway's trains, limits and closures."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from toolkit.model.loads import KILOGRAMS, TEU
-from toolkit.model.plan import TrainId
+from toolkit.model.plan import PlanRow, TrainId
 from toolkit.model.service import Limit
 from toolkit.model.slots import NO_OVERRIDE, Slot, SlotOverride
-from toolkit.model.units import count, when
+from toolkit.model.units import count, some, when
 from toolkit.model.week import Week
 
 NO_PATH = "you hold no path then"
@@ -32,6 +32,13 @@ def bound_name(resource: str) -> str:
 def override_of(week: Week, slot: Slot) -> SlotOverride:
     """What the slots table says of it."""
     return week.overrides.get(slot.train) or week.overrides.get(TrainId(slot.departure), NO_OVERRIDE)
+
+
+def about_missing(rows: Sequence[PlanRow]) -> str:
+    names, teu = list(dict.fromkeys(row.booking for row in rows)), sum(row.teu or 0 for row in rows)
+    cargo = count(len(names), "booking") + (f" of {teu:,} TEU" if teu else "")
+    fix = "Unless they are cancelled, put them back in it, and re-plan."
+    return f"The export no longer lists {cargo} whose train did not run: {some(names, 20)}. {fix}"
 
 
 def listed(words: Iterable[str], conjunction: str = "and") -> str:

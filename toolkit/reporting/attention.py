@@ -8,6 +8,7 @@ import pandas as pd
 from toolkit.model.plan import TrainId
 from toolkit.model.units import count, some
 from toolkit.planning.problems import contradictions
+from toolkit.planning.wording import about_missing
 from toolkit.reporting.breakdowns import pieces
 from toolkit.reporting.past import has_left
 from toolkit.solving.result import Result
@@ -23,6 +24,8 @@ def attention(result: Result) -> Iterator[str]:
         yield "The plan breaks the rules named at the top. Tell those who must work with that."
     if len(stranded := cargo[cargo["mode"] == "stranded"]):
         yield f"Stranded, with no train and no way by road: {_named(stranded)}. The costs leave them out."
+    if result.standing.missing:
+        yield about_missing(result.standing.missing)
     yield from _few(contradictions(result.week))
     if len(unagreed := cargo[cargo["window"] == "not agreed"]):
         yield f"Placed at a time to which the customer has not agreed: {_named(unagreed)}. Call them."

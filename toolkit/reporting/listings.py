@@ -8,7 +8,7 @@ from toolkit.model.booking import Booking
 from toolkit.model.plan import TrainId
 from toolkit.model.units import count, when
 from toolkit.reporting.decisions import pins
-from toolkit.reporting.past import dropped_teu, has_left, load_in_words
+from toolkit.reporting.past import has_left, load_in_words
 from toolkit.reporting.timetables import anchor
 from toolkit.solving.result import Result
 
@@ -32,7 +32,7 @@ class Group(NamedTuple):
 def booking_groups(result: Result) -> list[Group]:
     """Every train, even an empty one, and then the bookings that are on none."""
     entries: dict[datetime | str, list[Entry]] = defaultdict(list)
-    table, pinned, dropped = result.bookings, pins(result), dropped_teu(result)
+    table, pinned, dropped = result.bookings, pins(result), result.dropped_teu
     for booking, mode, window in zip(result.week.bookings, table["mode"], table["window"], strict=True):
         entries[result.plan.get(booking.id) or mode].append(_entry(booking, window, pinned.get(booking.id)))
 

@@ -13,7 +13,7 @@ from toolkit.model.units import count, when
 from toolkit.model.week import Week
 from toolkit.reporting.decisions import pins
 from toolkit.reporting.listings import OFF_RAIL, WINDOW_REMARKS
-from toolkit.reporting.past import dropped_teu, has_left, load_in_words
+from toolkit.reporting.past import has_left, load_in_words
 from toolkit.reporting.timetables import anchor
 from toolkit.solving.frames import none_for_missing
 from toolkit.solving.result import Result
@@ -52,7 +52,7 @@ class Manifest(NamedTuple):
 
 def manifests(result: Result, for_the_planner: bool = True) -> list[Manifest]:
     """Every train in order of time, even an empty one. Only the planner is told of windows and pins."""
-    week, lines, dropped = result.week, _lines_by_place(result, for_the_planner), dropped_teu(result)
+    week, lines, dropped = result.week, _lines_by_place(result, for_the_planner), result.dropped_teu
     every = [line.cells for own in lines.values() for line in own]
     columns = [name for name in COLUMNS if any(cells.get(name) for cells in every)]
     aboard, listed = [name for name in columns if name != "route"], []

@@ -1,11 +1,10 @@
 """The part of a re-planned week that has already happened."""
 
-from collections import Counter
 from datetime import datetime
 
 import pandas as pd
 
-from toolkit.model.plan import PlanRow, TrainId
+from toolkit.model.plan import TrainId
 from toolkit.model.units import count, when
 from toolkit.solving.result import Result
 from toolkit.solving.train_table import routes_of
@@ -15,25 +14,9 @@ def has_left(result: Result, departure: datetime | None) -> bool:
     return bool(departure and result.standing.now and departure < result.standing.now)
 
 
-def train_of(result: Result, row: PlanRow) -> TrainId | None:
-    """A row need not name its route where the service has only one."""
-    routes = result.week.service.routes
-    route = (row.route or routes[0].name) if routes else ""
-    return TrainId(row.departure, route) if row.departure else None
-
-
-def dropped_teu(result: Result) -> Counter[TrainId]:
-    """By train, the cargo that left on it and that the export no longer lists."""
-    teu = Counter[TrainId]()
-    for row in result.standing.dropped:
-        if train := train_of(result, row):
-            teu[train] += row.teu or 1  # an old plan may not say how much, but the train was not empty
-    return teu
-
-
 def trains_as_run(result: Result) -> pd.DataFrame:
     """The table of trains, with dropped cargo back in `teu`, so that only an empty train has none."""
-    trains, dropped = result.trains, dropped_teu(result)
+    trains, dropped = result.trains, result.dropped_teu
     if not dropped:
         return trains
     names = map(TrainId, trains["departure"], routes_of(result.week, trains))
@@ -66,7 +49,7 @@ def as_of(result: Result) -> str:
 
 
 def about_dropped(result: Result) -> str:
-    if not (teu := dropped_teu(result).total()):
+    if not (teu := result.dropped_teu.total()):
         return ""
     return (
         f"The export no longer lists {teu:,} TEU that have left. "

@@ -6,13 +6,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from toolkit.io.files import printable, require_no_report, write_files
+from toolkit.io.files import REPORT_PAGE, printable, require_no_report, write_files
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.io.outputs.plans import plan_csvs
 from toolkit.io.outputs.summaries import SUMMARY_FILE, summary_beside, summary_bytes
 from toolkit.io.outputs.tables import PLAN_FILE, table_csv
 from toolkit.io.outputs.trains import TRAINS_FILE
-from toolkit.model.findings import Finding, expect
+from toolkit.model.findings import Finding, expect, refusal
 from toolkit.planning.drafts import Draft
 from toolkit.planning.replanning import Replan
 from toolkit.reporting.decisions import accepted
@@ -27,7 +27,7 @@ def save_plan(result: Result | Replan | Draft, folder: str | Path) -> None:
     """Write plan.csv and summary.json into the folder, and any trains.csv and changes.csv."""
     expect(result, Result | Replan | Draft, "save_plan takes what solve or replan returns, or a Draft")
     folder = Path(folder)
-    require_no_report(folder)
+    require_room_for_a_plan(folder)
     earlier = summary_beside(folder / PLAN_FILE).get("outputs", ())
     if isinstance(result, Replan):
         extras = {"moved": result.moved, "move_cost": result.move_cost, "warnings": result.warnings}
@@ -42,6 +42,13 @@ def save_plan(result: Result | Replan | Draft, folder: str | Path) -> None:
     for name in (CHANGES_FILE, TRAINS_FILE):
         if name in earlier and name not in files:  # it described the plan that has just been replaced
             (folder / name).unlink(missing_ok=True)
+
+
+def require_room_for_a_plan(folder: Path) -> None:
+    """A report that has been renamed, and has lost its inputs, still keeps its plan."""
+    require_no_report(folder)
+    if (folder / REPORT_PAGE).exists() and (folder / SUMMARY_FILE).exists():
+        raise refusal(folder, "It holds a report, whose plan must not be replaced.", "Choose another folder.")
 
 
 def plan_files(

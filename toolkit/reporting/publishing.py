@@ -65,8 +65,8 @@ def _accepted(plan: Draft | Result, reason: str | None) -> Result:
         if not plan.unaccepted:
             return plan
         plan = Draft.open(plan.week, plan)
-    if plan.unacceptable or (plan.unaccepted and reason is None):
-        hopeless = set(plan.unacceptable)
-        faults = dict.fromkeys((*plan.unacceptable, *plan.unaccepted))
-        raise BreachError(*(Finding("", each.sentence, MISFIT if each in hopeless else "") for each in faults))
+    if plan.unacceptable:
+        raise BreachError(*(Finding("", sentence) for sentence in (*plan.misfits, MISFIT)))
+    if plan.unaccepted and reason is None:
+        raise BreachError(*(Finding("", fault.sentence) for fault in plan.unaccepted))
     return (plan.accept(reason) if plan.unaccepted and reason else plan).result

@@ -9,7 +9,7 @@ from toolkit.model.railway import Route
 from toolkit.model.slots import Slot
 from toolkit.model.units import short_date
 from toolkit.model.week import Week
-from toolkit.reporting.past import dropped_teu, has_left
+from toolkit.reporting.past import has_left
 from toolkit.solving.result import Result
 
 MOST_DAYS_IN_FULL = 14  # a longer timetable leaves out the days without a train
@@ -60,7 +60,7 @@ def anchor(week: Week, train: TrainId) -> str:
 
 def _departures(result: Result, slots: Iterable[Slot]) -> Iterable[Departure]:
     running = result.verdict.running if result.verdict else {}
-    dropped = dropped_teu(result)
+    dropped = result.dropped_teu
     for slot in slots:
         if working := running.get(slot.train):
             teu, link = working.teu + dropped[slot.train], anchor(result.week, slot.train)

@@ -1,5 +1,6 @@
 """A checked plan, and its tables."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
@@ -11,7 +12,7 @@ from toolkit.checker import Verdict
 from toolkit.engines.settings import Settings
 from toolkit.io.outputs.plan_records import PlanRecord
 from toolkit.io.outputs.trains import attach_trains
-from toolkit.model.plan import Departures, Plan, PlanRow
+from toolkit.model.plan import Departures, Plan, PlanRow, TrainId
 from toolkit.model.standing import Standing
 from toolkit.model.units import count, money, percent_at_most
 from toolkit.model.week import Week
@@ -86,7 +87,8 @@ class Result:
 
     @property
     def needs_a_person(self) -> bool:
-        return self.verdict is None or bool(self.stranded_teu or self.unaccepted or self.week.reading.alarms)
+        troubles = self.stranded_teu, self.unaccepted, self.standing.missing, self.week.reading.alarms
+        return self.verdict is None or any(troubles)
 
     @property
     def unaccepted(self) -> list[str]:
@@ -121,7 +123,13 @@ class Result:
 
     @cached_property
     def trains(self) -> pd.DataFrame:
-        return train_table(self.week, self.verdict.running if self.verdict else {}, self.bookings)
+        running = self.verdict.running if self.verdict else {}
+        return train_table(self.week, running, self.bookings, self.dropped_teu)
+
+    @cached_property
+    def dropped_teu(self) -> Counter[TrainId]:
+        """By train, the cargo that left on it and that the export no longer lists."""
+        return self.standing.dropped_teu(self.week.service.all_routes[0].name)
 
     @cached_property
     def rows(self) -> list[PlanRow]:
@@ -157,7 +165,8 @@ class Result:
     def _figures(self) -> dict[str, Any]:
         verdict = self.verdict or Verdict()
         carried, capacity = (int(self.trains[column].sum()) for column in ("teu", "capacity"))
-        cash, moved = (verdict.train_cents + verdict.road_cents) / 100, carried + verdict.road_teu
+        hauled = carried + self.dropped_teu.total()  # whose trains are in the cash and the capacity
+        cash, moved = (verdict.train_cents + verdict.road_cents) / 100, hauled + verdict.road_teu
         preferred = int(self.bookings.loc[self.bookings["window"] == "preferred", "teu"].sum())
         figures = {
             "trains": verdict.trains,
@@ -170,7 +179,7 @@ class Result:
             "road_cost": verdict.road_cents / 100,
             "dissatisfaction": verdict.dissatisfaction_cents / 100,
             "cash_per_teu": round(cash / moved, 2) if moved else None,
-            "load_factor": carried / capacity if capacity else None,
+            "load_factor": hauled / capacity if capacity else None,
             "preferred_share": preferred / carried if carried else None,
         }
         if self.week.is_railway:

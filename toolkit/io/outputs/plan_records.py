@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any, Self
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.carry_over import CarryOver, with_carry_over
@@ -28,17 +28,21 @@ class PlanRecord(Stored):
     export: str  # the fingerprint of the week, with its delays and carry-over and before any freezing
     pieces: Pieces
     trains: tuple[tuple[TrainId, str], ...]  # all that run, each with any set
+    trucks_due: dict[str, datetime] = Field(default_factory=dict)  # the end of each preferred window
     standing: Standing = Standing()
     delays: tuple[Delay, ...] = ()
     carry_over: CarryOver | None = None
 
     @classmethod
     def of(cls, week: Week, rows: Iterable[PlanRow], trains: Mapping[TrainId, str], standing: Standing) -> Self:
-        export = week.export or week
+        export, pieces = week.export or week, pieces_in(rows)
+        off_rail = (each for each in export.bookings if OFF_RAIL in pieces.get(each.id, ()))
+        by_road = {each.id: export.preferred(each) for each in off_rail if export.road_price(each) is not None}
         return cls(
             start=week.start,
             export=export.remembered(fingerprint),
-            pieces=pieces_in(rows),
+            pieces=pieces,
+            trucks_due={name: window.last for name, window in by_road.items() if window},
             trains=tuple(sorted(trains.items())),
             standing=standing,
             delays=export.delays,

@@ -20,7 +20,7 @@ from toolkit.model.plan import Placement, Plan, TrainId
 from toolkit.model.standing import Breach, Standing
 from toolkit.model.units import count, money
 from toolkit.model.week import Week
-from toolkit.planning.differences import changes, train_changes
+from toolkit.planning.differences import MISSING, changes, train_changes
 from toolkit.planning.drafts import cargo, opening, timetabling
 from toolkit.planning.drafts.cargo import ALL, ROAD, Boxes, Where
 from toolkit.planning.drafts.places import Place, as_a_table, places
@@ -152,8 +152,10 @@ class Draft(DraftState):
         search = Search(
             self.week, matched(self.week, self.rows)[0], self.running, self.standing, accepted, price
         )
-        found, unchanged = search.run(settings), changes(self.rows, result)
+        found = search.run(settings)
+        unchanged = changes(self.rows, result).iloc[:0]
         moved = changes(self.rows, found)
+        moved = moved[moved["change"] != MISSING]
         if found.verdict is None or moved["booking"].isin(self.standing.pinned).any():
             return Proposal(self, self, unchanged, ("No plan was found that keeps your pins and your trains.",))
         if search.rank(found, moved) >= search.rank(result, unchanged):
@@ -216,12 +218,12 @@ class Proposal:
         if self.draft is self.before:
             return "\n".join(["Nothing better was found.", *self.warnings])
         was, now, currency = self.before.verdict, self.draft.verdict, self.draft.week.service.currency
-        moved = f"It would move {count(self.changes['booking'].nunique(), 'booking')}"
+        moved = f"The proposal moves {count(self.changes['booking'].nunique(), 'booking')}"
         cost = f"{money(now.total_cost, currency)} in place of {money(was.total_cost, currency)}"
         stranded = f", with {now.stranded_teu:,} TEU stranded in place of {was.stranded_teu:,}"
         return "\n".join(
             [
-                f"{moved}, and cost {cost}{stranded if was.stranded_teu or now.stranded_teu else ''}.",
+                f"{moved}, and costs {cost}{stranded if was.stranded_teu or now.stranded_teu else ''}.",
                 *self.warnings,
             ]
         )

@@ -30,6 +30,7 @@ def opened(week: Week, plan: AnyPlan, now: date | str | None, published: AnyPlan
     standing = before.standing.but(
         announced=tuple(sorted(set(before.standing.announced).difference(own.cancelled))),
         sets_end_away=own.sets_end_away,
+        missing=before.standing.missing or own.missing,
         accepted=tuple(dict.fromkeys((*before.standing.accepted, *own.accepted))),
     )
     standing = standing.pinning(own.pinned).adding(*own.added).cancelling(*own.cancelled)

@@ -12,10 +12,13 @@ from toolkit.model.booking import Booking
 from toolkit.model.findings import Finding, InputError, refusal, suggest
 from toolkit.model.plan import Plan, PlanRow, TrainId
 from toolkit.model.standing import Standing
+from toolkit.model.units import count, some
 from toolkit.model.week import Week
 from toolkit.planning.past import Trains, as_it_stands, judged
 from toolkit.planning.pieces import Piece, pieces_of
 from toolkit.solving.result import Result
+
+MOST_MISFITS_TOLD = 8
 
 
 class Ground(NamedTuple):
@@ -114,9 +117,23 @@ class DraftState:
         return Result(self.week, self.plan, self.verdict, None, Settings(), 0.0, standing=self.standing)
 
     def require_a_plan_of_the_week(self) -> None:
-        if faults := self.unacceptable:
+        if self.unacceptable:
             advice = Finding("", "The plan does not fit this week.", "Correct it, or re-plan from it.")
-            raise InputError(advice, *(Finding("", fault.sentence) for fault in faults))
+            raise InputError(advice, *(Finding("", sentence) for sentence in self.misfits))
+
+    @property
+    def misfits(self) -> list[str]:
+        """The unacceptable faults in words. If they are many, one sentence says what they come to."""
+        listed, booked = self.plan.by_booking(), self._ground.bookings
+        lacking, strangers = (
+            [name for name in booked if name not in listed],
+            [n for n in listed if n not in booked],
+        )
+        if len(lacking) + len(strangers) <= MOST_MISFITS_TOLD:
+            return [fault.sentence for fault in self.unacceptable]
+        ways = (("lacks {} of this export", lacking), ("has {} that this export lacks", strangers))
+        clauses = (f"{words.format(count(len(own), 'booking'))} ({some(own, 3)})" for words, own in ways if own)
+        return [f"The plan is for another export: it {', and '.join(clauses)}."]
 
     def booking(self, name: str) -> Booking:
         if (booking := self._ground.bookings.get(str(name))) is None:

@@ -47,7 +47,8 @@ class Published:
 
     def _sparing_those_left(self) -> Self:
         """A delay that is new to this plan comes too late for cargo that has gone."""
-        week, known = self.given.export, {(each.key, each.hours) for each in self.given.delays}
+        week, record = self.given.export, self.given.record
+        known = {(each.key, each.hours) for each in (record.delays if record else ())}
         for delay in (each for each in week.delays if (each.key, each.hours) not in known):
             week = exempting(week, delay, wholly_left(week, self.standing))
         if week is self.given.export:
@@ -66,18 +67,29 @@ class Published:
             }
             for match in self.matches
         }
-        forgotten = (row for row in (*before.dropped, *self._unbooked) if self.has_left(row))
+        forgotten = [*(row for row in before.dropped if row not in self.rows), *self._unbooked]
+        stayed = [row for row in forgotten if self._has_stayed(row)]
         return before.but(
             now=self.now,
             announced=tuple(sorted(train for train in self.trains if train not in self.not_run)),
             left={name: own for name, own in left.items() if own},
-            dropped=tuple(row for row in forgotten if row not in self.rows or row in self._unbooked),
+            dropped=tuple(
+                row for row in forgotten if self.has_left(row) or (row in before.dropped and row not in stayed)
+            ),
+            missing=tuple(stayed),
             sets_end_away=False,
             pinned=tuple(name for name in before.pinned if name in left),
         )
 
     def has_left(self, row: PlanRow) -> bool:
-        return row.departure is not None and self._has_run(row.departure, row.route)
+        """For a row that the export has dropped. A truck is taken to have gone once it was due."""
+        if row.departure is None:
+            due = self.given.record.trucks_due.get(row.booking) if self.given.record else None
+            return due is not None and due < self.now
+        return self._has_run(row.departure, row.route)
+
+    def _has_stayed(self, row: PlanRow) -> bool:
+        return bool(row.departure and row.departure < self.now and not self.has_left(row))
 
     @property
     def lists_the_same_boxes(self) -> bool:

@@ -1,13 +1,13 @@
 """What a planner must know about a re-plan, besides who moved."""
 
 from collections.abc import Container, Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from toolkit.checker import Working
 from toolkit.model.loads import exceeded, in_words
 from toolkit.model.plan import TrainId
 from toolkit.model.slots import NOT_HELD, Slot
-from toolkit.model.units import count, long_date, some
+from toolkit.model.units import count, long_date, some, when
 from toolkit.model.week import Week
 from toolkit.planning.past import with_ad_hoc_slots
 from toolkit.planning.pieces import pieces_of
@@ -15,7 +15,7 @@ from toolkit.planning.reasons.explaining import Explainer
 from toolkit.planning.remedies.legal import Remedies
 from toolkit.planning.remedies.next_steps import in_sentences
 from toolkit.planning.replanning.published import Published
-from toolkit.planning.wording import NO_PATH, bound_name, listed
+from toolkit.planning.wording import NO_PATH, about_missing, bound_name, listed
 from toolkit.solving.result import Result
 
 LONG_BEFORE = timedelta(days=60)
@@ -27,12 +27,16 @@ def warnings(published: Published, result: Result) -> Iterator[str]:
     for train, cause in published.not_run.items():
         still_here = "Its boxes and its set are" if week.service.sets else "Its boxes are"
         yield f"The train of {train} did not run, because {cause}. {still_here} taken not to have left."
+    if missing := result.standing.missing:
+        yield about_missing(missing)
     withdrawn = dict(_withdrawals(week, published, result))
     for train, cause in withdrawn.items():
         yield f"The train of {train} is withdrawn, because {cause}."
     yield from _perhaps_booked_twice(published)
     yield from published.given.notes
+    yield from _about_a_rewritten_past(published)
     yield from _about_overrules(published, result)
+    yield from _about_the_limits(published, week)
     now = result.week.now
     if now > week.last_departure:
         yield f"Now ({long_date(now)}) is after the last slot, so everything is frozen."
@@ -61,6 +65,36 @@ def _withdrawals(week: Week, published: Published, result: Result) -> Iterator[t
             yield train, f"the sets can no longer work it{proviso}"
 
 
+def _about_a_rewritten_past(published: Published) -> Iterator[str]:
+    before, after = published.given.standing, published.standing
+    if before.now and published.now < before.now:
+        yield f"The published plan was made as of {when(before.now)}, which is later than now. Check the time."
+        return
+    failed = {train.departure for train in published.not_run}
+    edited = [
+        name
+        for name, left in before.left.items()
+        if name in after.pinned and left.keys() - failed - after.left.get(name, {}).keys()
+    ]
+    if edited:
+        yield f"These had left, but the plan now says otherwise, which is believed: {some(edited, 20)}."
+
+
+def _about_the_limits(published: Published, week: Week) -> Iterator[str]:
+    """Once, when the span first has a train behind it."""
+    since, told = published.given.standing.now or datetime.min, set[str]()
+    for span in week.limit_spans:
+        times = sorted(
+            slot.departure
+            for at in span.slots
+            if (slot := week.slots[at]).train in published.standing.announced
+        )
+        if len(times) > span.trains and since <= times[0] < published.now and span.name not in told:
+            told.add(span.name)
+            trains = f"{len(times)} trains from {when(times[0])}"
+            yield f"The limit {span.name!r} is overrun by the {trains}. That began before now, so it stands."
+
+
 def _about_overrules(published: Published, result: Result) -> Iterator[str]:
     before, after = set(published.standing.pinned), set(result.standing.pinned)
     if kept := sorted(name for name in before & after if name not in result.standing.left):
@@ -72,8 +106,6 @@ def _about_overrules(published: Published, result: Result) -> Iterator[str]:
             f"These stay off rail, since you seem to have taken them off: {some(presumed, 20)}. "
             "If you did not, give the plan with the summary.json that was written beside it."
         )
-    if overrun := [str(t) for t, own in sorted(result.week.overrides.items()) if own.is_excused]:
-        yield f"A limit was broken before now, which can no longer be mended: {some(overrun, 8)}."
     for fault in result.verdict.faults if result.verdict else ():
         yield f"A rule is broken. {result.standing.told(fault)}"
 
@@ -81,7 +113,7 @@ def _about_overrules(published: Published, result: Result) -> Iterator[str]:
 def _perhaps_booked_twice(published: Published) -> Iterator[str]:
     """A corrected container number looks like one box cancelled and another booked."""
     for match in published.matches:
-        left = [row for row in match.cancelled if published.has_left(row)]
+        left = [row for row in match.cancelled if row.departure and published.has_left(row)]
         for teu in sorted({share.lot.teu for share in match.added}):
             if gone := list(dict.fromkeys(row.container for row in left if row.teu in (None, teu))):
                 new = [share.lot.container for share in match.added if share.lot.teu == teu]
@@ -120,10 +152,12 @@ def _excess(week: Week, slot: Slot, working: Working) -> str:
 def _about_the_past(week: Week, published: Published, result: Result) -> Iterator[str]:
     matches = published.matches
     left = [row for row in published.gone if published.has_left(row)]
-    if gone := list(dict.fromkeys(row.booking for row in left)):
+    if trucked := list(dict.fromkeys(row.booking for row in left if not row.departure)):
+        yield f"These were due to go by road before now, and are no longer in the export: {some(trucked, 20)}."
+    if gone := list(dict.fromkeys(row.booking for row in left if row.departure)):
         yield f"{count(len(gone), 'booking')} left before being dropped from the export: {some(gone, 20)}."
     lost = (row for match in matches for row in (*match.cancelled, *match.resized))
-    if amended := list(dict.fromkeys(row.booking for row in lost if published.has_left(row))):
+    if amended := list(dict.fromkeys(row.booking for row in lost if row.departure and published.has_left(row))):
         yield f"Boxes that have left were dropped or resized in the export, in: {some(amended, 20)}."
     rebooked, grown = [], []
     overruled = {breach.booking for breach in result.standing.accepted}

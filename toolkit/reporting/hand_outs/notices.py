@@ -34,7 +34,7 @@ COLUMNS = {
 }
 GOES_BY = {"stranded": "no place yet"}
 WINDOW_WORDS = {"alternative": "Not at your preferred time.", "not agreed": "Outside the times you named."}
-LEFT = "Has left."
+LEFT, WAS_DUE, ROLLED = "Has left.", "Was due to have left.", "Carried over from an earlier week."
 Row = Mapping[Any, Any]
 
 
@@ -65,11 +65,14 @@ def notices(result: Result, revision: Revision) -> dict[str, bytes]:
 
 def _cargo(result: Result) -> Iterator[tuple[str, Row]]:
     for each in result.standing.dropped:
-        yield each.customer, each._asdict() | _ends(result, each.route) | {"mode": "rail", "remark": LEFT}
+        words = {"mode": "rail", "remark": LEFT} if each.departure else {"mode": "road", "remark": WAS_DUE}
+        yield each.customer, each._asdict() | _ends(result, each.route) | words
+    rolled = result.week.carry_over.rolled if result.week.carry_over else {}
     # Only Railweek's own columns, since one of the user's may be called "train" or "route".
     own = [name for name in booking_columns(result.week) if name in (*COLUMNS, "customer", "route", "window")]
     for row in none_for_missing(result.bookings[own]).to_dict("records"):
-        remark = LEFT if has_left(result, row["departure"]) else WINDOW_WORDS.get(row["window"], "")
+        remark = ROLLED if row["booking"] in rolled else WINDOW_WORDS.get(row["window"], "")
+        remark = LEFT if has_left(result, row["departure"]) else remark
         words = {"mode": GOES_BY.get(row["mode"], row["mode"]), "remark": remark}
         yield row["customer"], row | _ends(result, row.get("route", "")) | words
 

@@ -1,11 +1,14 @@
 """Compares a plan with the last revision of its week."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from toolkit.model.plan import PlanRow, TrainId
+from toolkit.model.units import when
 from toolkit.planning.differences import changes
 from toolkit.reporting.records import PastRun, revision_folders, runs_of
 from toolkit.reporting.revisions.earlier import EarlierPlan, earlier_plan
@@ -25,6 +28,8 @@ from toolkit.solving.result import Result
 
 ALL_OF_IT = 10**9  # the TEU of a row that does not say
 
+log = logging.getLogger("railweek")
+
 
 def revision_of(result: Result, out: Path, number: int) -> Revision:
     """The last revision is the latest in `out` with the same service and first day, and with a plan."""
@@ -41,6 +46,13 @@ def revision_of(result: Result, out: Path, number: int) -> Revision:
             f"The plan files of {last.folder.name} have been edited or removed, so nothing could be compared."
         )
         return Revision(number=number, doubts=(*doubts, lost))
+    if before.now and before.now > (result.standing.now or datetime.min):
+        undone = (
+            f"{last.folder.name} was re-planned as of {when(before.now)}, and this plan knows nothing of "
+            "what had left by then. If it is an old one, publish the re-plan again."
+        )
+        log.warning(f"Warning: {undone}")
+        doubts = (*doubts, undone)
     figures = result.summary | {"currency": week.service.currency}
     return Revision(
         number=number,

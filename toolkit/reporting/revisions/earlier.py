@@ -25,6 +25,7 @@ class EarlierPlan(NamedTuple):
     trains: Mapping[TrainId, str]
     dropped: tuple[PlanRow, ...]
     stranded: frozenset[str] | None  # bookings, where that is known
+    now: datetime | None = None
 
 
 def earlier_plan(folder: Path, this_week: Week) -> EarlierPlan | None:
@@ -39,7 +40,13 @@ def earlier_plan(folder: Path, this_week: Week) -> EarlierPlan | None:
             if _is_untouched(folder / name, summary, with_trains=record is None):
                 rows = _described(list(read_given(folder / name, week or this_week).rows), week)
                 if record:
-                    return EarlierPlan(rows, dict(record.trains), record.standing.dropped, _stranded(summary))
+                    return EarlierPlan(
+                        rows,
+                        dict(record.trains),
+                        record.standing.dropped,
+                        _stranded(summary),
+                        record.standing.now,
+                    )
                 trains = _trains_in(folder / name, rows, summary, week or this_week)
                 return EarlierPlan(rows, trains, (), _stranded(summary))
     if record is None:
@@ -49,7 +56,13 @@ def earlier_plan(folder: Path, this_week: Week) -> EarlierPlan | None:
         for booking, own in record.pieces.items()
         for place, teu in own.items()
     ]
-    return EarlierPlan(_described(rows, week), dict(record.trains), record.standing.dropped, _stranded(summary))
+    return EarlierPlan(
+        _described(rows, week),
+        dict(record.trains),
+        record.standing.dropped,
+        _stranded(summary),
+        record.standing.now,
+    )
 
 
 def _is_untouched(plan: Path, summary: Mapping[str, Any], with_trains: bool) -> bool:

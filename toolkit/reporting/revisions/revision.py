@@ -18,6 +18,7 @@ SKIPPED, OTHER_CUSTOMER = "skipped", "other customer"
 OFF_RAIL_WORDS = {"road": "goes by road", "stranded": "has no place yet"}
 GONE_WORDS = {
     "cancelled": "Cancelled.",
+    differences.MISSING: "Its train did not run, and it has no new place yet.",
     SKIPPED: "Left out of this plan, as its booking could not be read.",
     OTHER_CUSTOMER: "No longer booked under this name.",
 }
@@ -78,7 +79,7 @@ class Cost(Stored):
 class Revision(Stored):
     number: int
     since: int | None = None  # the revision with which it was compared
-    doubts: tuple[str, ...] = ()  # why it could not be compared with the last
+    doubts: tuple[str, ...] = ()  # why it could not be compared with the last, or should not follow it
     bookings: tuple[BookingChange, ...] = ()
     trains: tuple[TrainChange, ...] = ()
     costs: tuple[Cost, Cost] | None = None  # before and after
@@ -115,7 +116,7 @@ class Revision(Stored):
         rise = round(after.total - before.total, 2)
         said += f": {money(abs(rise), after.currency)} {'more' if rise > 0 else 'less'}."
         if (dropped := after.dropped_teu - before.dropped_teu) > 0:
-            said += f" It no longer counts the dissatisfaction of {dropped:,} TEU that have left."
+            said += f" It no longer counts the dissatisfaction or the trucks of {dropped:,} TEU that have left."
         return said
 
     @property
