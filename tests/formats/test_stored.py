@@ -13,6 +13,7 @@ from toolkit.solving.request import Tuning
 
 STORED = sorted(Path(__file__).parent.glob("*/week-*"))
 RAILWAY = Path(__file__).parent / "2"
+DESK = Path(__file__).parent / "3/desk"
 
 
 @pytest.mark.parametrize("folder", STORED, ids=lambda folder: folder.parent.name)
@@ -40,3 +41,18 @@ def test_a_stored_railway_and_its_plan_open_whole():
     assert (summary["format"], summary["week_fingerprint"]) == (2, fingerprint(week))
     assert (verdict.faults, verdict.trains, verdict.road_teu, verdict.total_cost) == ((), 4, 2, 575.85)
     assert verdict.total_cost == summary["total_cost"]
+
+
+@pytest.mark.parametrize("name", ["draft.json", "week-2027-01-11-r2/plan.csv", "week-2027-01-11-r2/plan.xlsx"])
+def test_a_stored_record_brings_back_pins_breaches_delays_and_cargo_carried_over(name):
+    export = toolkit.load_week(DESK / "week-2027-01-11-r2/inputs", start="2027-01-11")
+    draft = toolkit.Draft.open(export, DESK / name)
+    assert (draft.total_cost, draft.standing.pinned, draft.notes) == (504, ("fruit",), ())
+    assert (len(draft.faults), draft.unaccepted) == (1, [])
+    assert (draft.export.delays[0].value, draft.export.carry_over.rolled) == ("Moon", {"rice": 1})
+    assert bool(draft.standing.left) == (name != "draft.json")
+
+
+def test_a_stored_revision_opens_whole():
+    report = Report.saved_in(DESK / "week-2027-01-11-r2")
+    assert (report.result.status, report.result.total_cost, report.revision.since) == ("breaks_rules", 504, 1)
