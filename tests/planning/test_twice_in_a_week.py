@@ -182,3 +182,14 @@ def test_a_re_plan_warns_where_the_past_is_undone(tmp_path):
     table.loc[table["booking"] == "B", "departure"] = ""
     table.to_csv(plan, index=False)
     assert any(warning.endswith("which is believed: B.") for warning in replan(WEEK, plan, 21).warnings)
+
+
+@pytest.mark.parametrize("name", ["friday/plan.csv", "mine.csv"])
+def test_a_train_that_she_added_over_a_limit_still_runs_and_needs_her_reason(tmp_path, name):
+    week = week_of(*BOOKINGS, booking("E", 45, 90, alt=ANY_TIME), limits=[{"trains": 1, "per": "day"}])
+    table = read_csv(saved(Draft.open(week, PLAN | {"E": at(90)}).result, tmp_path / "friday"))
+    table.loc[table["booking"] == "E", "departure"] = str(at(65))
+    table.to_csv(tmp_path / name, index=False)
+    result = replan(week, tmp_path / name, 20).result
+    assert result.plan == PLAN | {"E": at(65)} and result.needs_a_person
+    assert result.unaccepted == ["A limit allows 1 train a day, and Wed 6 Jan has 2."]

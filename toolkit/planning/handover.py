@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from toolkit.io.outputs.fingerprints import fingerprint
-from toolkit.io.outputs.given import read_given
+from toolkit.io.outputs.given import GivenPlan, read_given
 from toolkit.io.outputs.plan_records import PlanRecord, pieces_in
 from toolkit.io.outputs.plans import AnyPlan, PlanSource, is_recorded
 from toolkit.model.plan import Plan, PlanRow, TrainId
@@ -46,7 +46,7 @@ def handed_over(source: AnyPlan, week: Week) -> Handover:
         )
     given = read_given(cast(PlanSource, source), week)
     record, trains = given.record, _on_known_routes(given.trains, week)
-    standing = _overruled(record, given.rows, trains, week) if record else Standing()
+    standing = _overruled(record, given.rows, trains, week) if record else _seemingly_added(given)
     return Handover(
         given.name,
         given.week,
@@ -67,6 +67,14 @@ def _overruled(record: PlanRecord, rows: Iterable[PlanRow], trains: Trains, week
     return standing.cancelling(
         *(train for train in written.keys() - trains.keys() if _is_to_come(train, standing))
     )
+
+
+def _seemingly_added(given: GivenPlan) -> Standing:
+    """With no record, a train is hers if she put all of its cargo there."""
+    others = {row.departure for row in given.rows if row.booking not in given.edited}
+    hers = {row.departure for row in given.rows if row.booking in given.edited} - others
+    trains = _on_known_routes(given.trains, given.week)
+    return Standing().adding(*(train for train in trains if train.departure in hers))
 
 
 def _differ(pieces: Mapping[str, int], written: Mapping[str, int]) -> bool:

@@ -1,7 +1,6 @@
 """A draft's file: a plan's rows and its record, as JSON. It is quick enough to write after every edit."""
 
 import json
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -50,5 +49,5 @@ def read_draft(path: Path) -> tuple[tuple[PlanRow, ...], PlanRecord]:
 
 
 def require_room_for_a_draft(path: Path) -> None:
-    if path.is_file() and not re.match(rb'\s*\{\s*"railweek_draft"', read_bytes(path)):
+    if path.is_file() and b'"railweek_draft"' not in read_bytes(path):
         raise refusal(path, "It already exists, and is not a draft.", "Choose another name.")

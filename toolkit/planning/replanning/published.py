@@ -71,7 +71,7 @@ class Published:
         stayed = [row for row in forgotten if self._has_stayed(row)]
         return before.but(
             now=self.now,
-            announced=tuple(sorted(train for train in self.trains if train not in self.not_run)),
+            announced=tuple(sorted(self.running)),
             left={name: own for name, own in left.items() if own},
             dropped=tuple(
                 row for row in forgotten if self.has_left(row) or (row in before.dropped and row not in stayed)
@@ -80,6 +80,11 @@ class Published:
             sets_end_away=False,
             pinned=tuple(name for name in before.pinned if name in left),
         )
+
+    @property
+    def running(self) -> Trains:
+        """The trains that have run or are still to."""
+        return {train: name for train, name in self.trains.items() if train not in self.not_run}
 
     def has_left(self, row: PlanRow) -> bool:
         """For a row that the export has dropped. A truck is taken to have gone once it was due."""
@@ -131,9 +136,9 @@ class Published:
         """The service must fit the trains that have left, unless the planner herself broke its rules."""
         if not week.service.sets or self.given.is_for_this_export:
             return
-        past = {train: name for train, name in self.trains.items() if train.departure < self.now}
-        ran, standing = {t: name for t, name in past.items() if t not in self.not_run}, self.given.standing
-        own_doing = {past.get(train) for train in (*standing.added, *standing.accepted_on(FaultKind.SET))}
+        ran = {train: name for train, name in self.running.items() if train.departure < self.now}
+        standing = self.given.standing
+        own_doing = {ran.get(train) for train in (*standing.added, *standing.accepted_on(FaultKind.SET))}
         for fault in check(with_ad_hoc_slots(replace(week, booked=()), ran), Plan(sets=ran)).breaches:
             if fault.kind == FaultKind.SET and fault.train in ran and ran[fault.train] not in own_doing:
                 fix = "A set that has worked must keep the `at` and `free_from` that were published."

@@ -106,7 +106,7 @@ def replan(
 
 def _as_published(published: Published, settings: dict[str, Any]) -> Result:
     """The boxes that are still booked, where they were. It may well break rules by now."""
-    trains = {train: name for train, name in published.trains.items() if train not in published.not_run}
+    trains = published.running
     week = as_it_stands(published.given.export, trains, published.standing)
     placements = tuple(placement for match in published.matches for placement in match.placements())
     plan = Plan(placements, trains if week.service.sets else {})
@@ -122,8 +122,7 @@ def _search_from(as_published: Result, published: Published, price: int) -> Sear
     accepted = faults_to_keep(faults, standing, published.given.is_for_this_export)
     outdated = outdated_pins(week, published, [fault for fault in faults if fault not in accepted])
     standing = standing.unpinning(outdated).pinning(seemingly_taken_off(week, published))
-    trains = {train: name for train, name in published.trains.items() if train not in published.not_run}
-    return Search(week, published.matches, trains, standing, accepted, price)
+    return Search(week, published.matches, published.running, standing, accepted, price)
 
 
 def _needs_no_search(kept: Result, published: Published) -> bool:
