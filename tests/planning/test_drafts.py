@@ -111,10 +111,17 @@ def test_reoptimising_keeps_cargo_on_the_road_and_a_train_cancelled(corridor):
 
 
 def test_a_pin_is_kept_even_where_more_could_be_carried_without_it():
-    week = week_of(booking("small", 40, 8), booking("large", 60, 8))
-    draft = Draft.open(week, {"small": at(8), "large": None})
-    assert where(draft.reoptimise(**EXACT).draft, "large") == {at(8): 60}
-    assert where(draft.pin("small").reoptimise(**EXACT).draft, "small") == {at(8): 40}
+    week = week_of(booking("small", 40, 8), booking("large", 60, 8), booking("other", 45, 20))
+    draft = Draft.open(week, {"small": at(8), "large": None, "other": None})
+    assert draft.reoptimise(**EXACT).draft.result.plan == {"small": None, "large": at(8), "other": at(20)}
+    kept = draft.pin("small").reoptimise(**EXACT).draft
+    assert kept.result.plan == {"small": at(8), "large": None, "other": at(20)}
+
+
+def test_a_train_that_she_added_is_filled_though_the_road_is_cheaper():
+    draft = Draft.open(week_of(booking("A", 45, 8), road={"cost_per_teu": 10}), {"A": None})
+    assert draft.reoptimise(**EXACT).draft is draft
+    assert draft.add_train(at(8)).reoptimise(**EXACT).draft.result.plan == {"A": at(8)}
 
 
 def test_a_saved_draft_opens_whole_and_serves_as_a_plan(railway, tmp_path):

@@ -193,3 +193,16 @@ def test_a_train_that_she_added_over_a_limit_still_runs_and_needs_her_reason(tmp
     result = replan(week, tmp_path / name, 20).result
     assert result.plan == PLAN | {"E": at(65)} and result.needs_a_person
     assert result.unaccepted == ["A limit allows 1 train a day, and Wed 6 Jan has 2."]
+
+
+def test_a_pin_gives_way_to_a_window_that_has_moved():
+    newer = replace(WEEK, booked=(*BOOKINGS[:3], booking("D", 15, 90)))
+    update = replan(newer, Draft.open(WEEK, PLAN).pin("D"), 20)
+    assert (update.result.plan["D"], update.result.status) == (None, "feasible")
+
+
+def test_a_booking_that_differs_from_the_record_is_pinned_whatever_its_row_shows(tmp_path):
+    table = read_csv(plan := saved(Draft.open(WEEK, PLAN).result, tmp_path))[["booking", "departure"]]
+    table.loc[table["booking"] == "D", "departure"] = ""
+    table.to_csv(plan, index=False)
+    assert Draft.open(WEEK, plan).standing.pinned == ("D",)

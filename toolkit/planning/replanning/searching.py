@@ -72,7 +72,9 @@ class Search:
         """Lower is better. The search's prices for joining and parting pieces are only estimates."""
         assert result.verdict
         stranded, cost, by_road = result.verdict.rank
-        return len(result.unaccepted), stranded, cost + sum(self.moves(changes)), by_road
+        added = result.verdict.running.keys() & self.standing.added
+        paid_for = sum(slot.cost for slot in self.week.slots if slot.train in added)
+        return len(result.unaccepted), stranded, cost - paid_for + sum(self.moves(changes)), by_road
 
     def moves(self, changes: pd.DataFrame) -> list[Cents]:
         """The price of each piece that has moved. If only some boxes have, it is their share by TEU."""
