@@ -391,7 +391,6 @@ class Move {
     for (const place of all(this.board.root, "[data-target]")) {
       const target = this.targets.get(place.dataset.target ?? "");
       if (target) place.querySelector(".rw-cargo, .rw-tray-head")?.append(verdict(target));
-      else if (!place.querySelector(".selected")) place.classList.add("barred");
     }
     fill(this.list, targets.map((target) => this.row(target)));
     if (document.activeElement === this.list) all(this.list, "button")[0]?.focus();
@@ -426,7 +425,7 @@ class Move {
   end() {
     this.isOver = true;
     for (const mark of all(this.board.root, ".rw-verdict")) mark.remove();
-    for (const place of all(this.board.root, ".barred, .aimed")) place.classList.remove("barred", "aimed");
+    for (const place of all(this.board.root, ".aimed")) place.classList.remove("aimed");
   }
 }
 
