@@ -4,17 +4,28 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from functools import lru_cache
+from itertools import chain
 
 from toolkit.checker.verdict import Fault, Verdict, Working
 from toolkit.model.loads import KILOGRAMS, QUOTA, TEU, Amount
-from toolkit.model.plan import TrainId
+from toolkit.model.plan import Placement, TrainId
 from toolkit.model.slots import Slot
 from toolkit.model.units import money, when
+from toolkit.model.week import Week
 from toolkit.planning.drafts import Draft
-from toolkit.planning.pieces import Piece
+from toolkit.planning.pieces import Piece, pieces_of
 from toolkit.widgets.board.catalogue import Json, as_json, facts
 
 MINUS = "−"
+Cargo = list[tuple[TrainId | None, Json]]  # a booking's pieces, each with its train. None is off rail.
+
+
+class _Worded:
+    """What has been put into words for one week. A step changes little of it."""
+
+    def __init__(self, _: Week) -> None:
+        self.cargo: dict[tuple[Placement, ...], Cargo] = {}
+        self.trains: dict[tuple[TrainId, str, bool], Json] = {}
 
 
 def train_key(train: TrainId) -> str:
@@ -35,14 +46,18 @@ def signed(amount: float, written: Callable[[float], str] = "{:,}".format) -> st
 
 def plan_view(draft: Draft, before: Draft | None = None, focus: str = "") -> str:
     """`before` is what the board showed last, from which the totals' changes count."""
-    cargo = _cargo_by_train(draft)
+    by_booking, cargo = _cargo_by_booking(draft), defaultdict[TrainId | None, list[Json]](list)
+    for train, piece in chain.from_iterable(by_booking.values()):
+        cargo[train].append(piece)
     trains = sorted({*draft.trains, *filter(None, cargo)})
-    faults = _faults_by_place(draft, set(trains))
+    faults = _faults_by_place(draft, by_booking, set(trains))
+    pinned, now = set(draft.standing.pinned), draft.standing.now
 
     def pieces(train: TrainId | None) -> list[Json]:
-        return [_piece(piece, piece.booking.id in pinned, faults) for piece in cargo[train]]
+        return [
+            each | {"pinned": each["booking"] in pinned, "faults": faults[each["key"]]} for each in cargo[train]
+        ]
 
-    pinned, now = set(draft.standing.pinned), draft.standing.now
     return as_json(
         {
             "trains": [
@@ -87,23 +102,24 @@ def _figures(verdict: Verdict) -> dict[str, int]:
     }
 
 
-def _cargo_by_train(draft: Draft) -> dict[TrainId | None, list[Piece]]:
-    """In the export's order, so that a move shifts no other booking. None is off rail."""
-    cargo = defaultdict[TrainId | None, list[Piece]](list)
-    for booking in draft.week.bookings:
-        for piece in draft.pieces.get(booking.id, ()):
-            cargo[train_of(draft, booking.id, piece.departure)].append(piece)
+def _cargo_by_booking(draft: Draft) -> dict[str, Cargo]:
+    """In the export's order, so that a move shifts no other booking."""
+    week, listed, cargo = draft.week, draft.plan.by_booking(), {}
+    known = week.remembered(_Worded).cargo
+    for booking in week.bookings:
+        if (placements := tuple(listed.get(booking.id, ()))) not in known:
+            pieces = pieces_of(week, booking, placements)
+            known[placements] = [(train_of(draft, booking.id, each.departure), _piece(each)) for each in pieces]
+        cargo[booking.id] = known[placements]
     return cargo
 
 
-def _faults_by_place(draft: Draft, trains: set[TrainId]) -> dict[str, list[Json]]:
+def _faults_by_place(draft: Draft, cargo: dict[str, Cargo], trains: set[TrainId]) -> dict[str, list[Json]]:
     """By the key of the piece or train that shows each. Those that have neither are under no key."""
 
     def place(fault: Fault) -> str:
-        if pieces := draft.pieces.get(fault.booking or ""):
-            aboard = (each for each in pieces if fault.train and each.departure == fault.train.departure)
-            piece = next(aboard, pieces[-1])
-            return piece_key(piece.booking.id, piece.departure)
+        if pieces := cargo.get(fault.booking or ""):
+            return dict(pieces).get(fault.train, pieces[-1][1])["key"]
         return train_key(fault.train) if fault.train and fault.train in trains else ""
 
     faults = defaultdict[str, list[Json]](list)
@@ -113,25 +129,32 @@ def _faults_by_place(draft: Draft, trains: set[TrainId]) -> dict[str, list[Json]
     return faults
 
 
-def _piece(piece: Piece, is_pinned: bool, faults: dict[str, list[Json]]) -> Json:
-    key = piece_key(piece.booking.id, piece.departure)
+def _piece(piece: Piece) -> Json:
     return {
-        "key": key,
+        "key": piece_key(piece.booking.id, piece.departure),
         "booking": piece.booking.id,
         "departure": piece.departure and piece.departure.isoformat(),
         "teu": piece.teu,
         "mode": piece.mode,
-        "pinned": is_pinned,
         "left": piece.has_left,
         "shares": None if piece.is_whole else [(lot.container, teu // lot.step) for lot, teu in piece.shares],
-        "faults": faults.get(key, []),
     }
 
 
 def _train(draft: Draft, train: TrainId) -> Json:
-    week, working = draft.week, draft.verdict.running.get(train)
+    week, working, set_name = draft.week, draft.verdict.running.get(train), draft.trains.get(train, "")
     number = week.slot_at(*train) if train.route in week.route_slots else None
-    slot, set_name = None if number is None else week.slots[number], draft.trains.get(train, "")
+    slot, known = None if number is None else week.slots[number], week.remembered(_Worded).trains
+    if (key := (train, set_name, train in draft.standing.announced)) not in known:
+        known[key] = _as_timetabled(week, slot, *key)
+    return known[key] | {
+        "left": train.departure < week.now and working is not None,
+        "remark": _remark(draft, train, working),
+        "gauges": list(_gauges(draft, slot, working or Working({}, set_name))) if slot else [],
+    }
+
+
+def _as_timetabled(week: Week, slot: Slot | None, train: TrainId, set_name: str, is_announced: bool) -> Json:
     said = slot and [
         ("Path", slot.path),
         ("Set", set_name),
@@ -139,7 +162,7 @@ def _train(draft: Draft, train: TrainId) -> Json:
         ("Set is free", set_name and when(slot.free_again)),
         ("Minimum", slot.min_load and f"{slot.min_load} TEU"),
         ("Cost", money(slot.cost / 100, week.service.currency)),
-        ("Announced", train in draft.standing.announced and "yes"),
+        ("Announced", is_announced and "yes"),
     ]
     return {
         "key": train_key(train),
@@ -148,10 +171,7 @@ def _train(draft: Draft, train: TrainId) -> Json:
         "when": when(train.departure),
         "path": slot.path if slot else "",
         "set": set_name,
-        "left": train.departure < week.now and working is not None,
-        "remark": _remark(draft, train, working),
         "facts": facts(said or ()),
-        "gauges": list(_gauges(draft, slot, working or Working({}, set_name))) if slot else [],
     }
 
 
