@@ -13,7 +13,7 @@ from tests.widgets.support import CORRIDOR, CORRIDOR_BOOKINGS, write_corridor, w
 from toolkit import widgets
 from toolkit.model.findings import InputError
 from toolkit.planning.drafts import Draft
-from toolkit.widgets.board import beginnings, desk
+from toolkit.widgets.board import baseline, beginnings, desk
 from toolkit.widgets.board.draft_file import DraftFile
 
 EIGHT, NOON = "2027-01-04T08:00:00", "2027-01-04T12:00:00"
@@ -31,6 +31,11 @@ class Planner:
 
     def __getattr__(self, name):
         return json.loads(getattr(self.board.screen, name))
+
+    @property
+    def plan(self):
+        plan, baseline = json.loads(self.board.screen.plan), self.baseline
+        return plan and plan | {"trains": [baseline[t] if isinstance(t, str) else t for t in plan["trains"]]}
 
     def wait(self):
         if self.board._desk:
@@ -121,7 +126,7 @@ def test_each_fault_is_shown_once_where_it_belongs():
     planner.do("delay", column="booking", value="tyres", hours="1.5")
     rice, tyres = planner.plan["trains"][0]["pieces"]
     assert not rice["faults"] and "tyres cannot leave" in tyres["faults"][0]["text"]
-    assert planner.board.screen.plan.count('"accepted":false') == len(planner.board.draft.faults) == 2
+    assert json.dumps(planner.plan).count('"accepted": false') == len(planner.board.draft.faults) == 2
 
 
 def test_undo_and_redo_are_saved_and_stop_at_the_ends(planner):
@@ -137,6 +142,16 @@ def test_undo_and_redo_are_saved_and_stop_at_the_ends(planner):
     assert (planner.status["undo"], planner.status["redo"]) == ("Pinned A.", "")
     planner.do("pin", booking="C")
     assert [planner.do(order) for order in ("undo", "undo", "redo")][-1] == "Redone: Pinned A."
+
+
+def test_a_step_sends_only_the_trains_that_changed_unless_many_did(planner, monkeypatch):
+    first = planner.baseline
+    planner.move("B", EIGHT, None)
+    assert planner.baseline == first and NOON not in planner.board.screen.plan.replace(f"train {NOON}", "")
+    monkeypatch.setattr(baseline, "MOST_SPELT_OUT", 1)
+    planner.move("D", NOON, None)
+    assert planner.baseline != first
+    assert planner.cargo == {"Mon 4 Jan 08:00": "A", "Mon 4 Jan 12:00": "C", "off": "BDE"}
 
 
 def test_an_order_for_an_earlier_board_is_not_applied(planner):

@@ -528,6 +528,7 @@ class Board {
   /** @type {Map<string, number>} Of the selected piece, by container. */ chosen = new Map();
   /** @type {Map<string, {timer: number, then?: (reply: Reply) => void}>} */ awaited = new Map();
   /** @type {Record<string, string>} */ received = {};
+  /** @type {Record<string, Train>} */ baseline = {};
   /** @type {Move | null} */ move = null;
   /** @type {Drag | null} */ drag = null;
   selected = "";
@@ -704,14 +705,16 @@ class Board {
   // Drawing
 
   draw() {
-    const [hasNewWeek, hasNewPlan, hasNewStatus] = ["week", "plan", "status"].map((name) => this.isNew(name));
+    const [hasNewWeek, hasNewBaseline, hasNewStatus] = ["week", "baseline", "status"].map((name) => this.isNew(name));
+    const hasNewPlan = this.isNew("plan") || hasNewBaseline;
+    if (hasNewBaseline) this.baseline = JSON.parse(this.received.baseline);
     if (!hasNewWeek && !hasNewPlan && !hasNewStatus) return;
     const [wasFree, before] = [this.isFree, this.status];
     this.status = JSON.parse(this.received.status);
     const hadFocus = this.keepingFocus(() => {
       if (this.status.version !== before.version) this.endMove();
       if (hasNewWeek) this.takeWeek(JSON.parse(this.received.week));
-      if (hasNewPlan) this.takePlan(JSON.parse(this.received.plan));
+      if (hasNewPlan) this.takePlan(unabridged(JSON.parse(this.received.plan), this.baseline));
       if (hasNewWeek || hasNewPlan) this.drawPlan();
       else if (wasFree !== this.isFree) this.drawDetails();
       this.drawStatus();
@@ -1122,6 +1125,16 @@ class Board {
   }
 }
 
+/**
+ * As baseline.py explains.
+ * @param {(Omit<Plan, "trains"> & {trains: (Train | string)[]}) | null} plan
+ * @param {Record<string, Train>} baseline
+ * @returns {Plan | null}
+ */
+function unabridged(plan, baseline) {
+  return plan && { ...plan, trains: plan.trains.map((train) => (typeof train === "string" ? baseline[train] : train)) };
+}
+
 /** Letters in capitals. On a Thai or other layout with no Latin letters, the key's place counts. @param {KeyboardEvent} event */
 function keyOf({ key, code }) {
   if (key.length > 1) return key;
@@ -1135,6 +1148,7 @@ export default {
     const draw = () => board.draw();
     const listeners = Object.entries({
       "change:week": draw,
+      "change:baseline": draw,
       "change:plan": draw,
       "change:status": draw,
       "msg:custom": (/** @type {Reply} */ reply) => board.onReply(reply),

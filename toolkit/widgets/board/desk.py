@@ -14,6 +14,7 @@ from toolkit.planning.handover import AnyPlan
 from toolkit.reporting.publishing import publish_result
 from toolkit.solving.result import Progress
 from toolkit.widgets.board import notices
+from toolkit.widgets.board.baseline import Baseline
 from toolkit.widgets.board.beginnings import Watch, latest_published, opened, planned, replanned
 from toolkit.widgets.board.catalogue import Json, as_json, catalogue
 from toolkit.widgets.board.draft_file import DraftFile
@@ -36,6 +37,7 @@ class Shown(NamedTuple):
     """All that the screen draws, as JSON."""
 
     week: str = NOTHING
+    baseline: str = as_json({})
     plan: str = NOTHING
     status: str = as_json({"version": 0, "message": Notice()._asdict(), "notices": [], "saved": ""})
 
@@ -60,7 +62,7 @@ class Desk:
         self._week, self._name, self._top, self._show = export.week, export.name, top, show
         self._file = DraftFile(top, export.stem, export.week.start)
         self._history, self._version = History(), next(_versions)
-        self._shown, self._saved = Shown(), ""
+        self._shown, self._baseline, self._saved = Shown(), Baseline(), ""
         self.message = Notice()
         self._notices: dict[str, Notice] = {}  # by subject
         self._proposal: tuple[Proposal, Json] | None = None
@@ -227,8 +229,8 @@ class Desk:
     def _display(self, history: History, sentence: str, focus: str = "") -> None:
         """The screen gets a step before the disk does, as she is waiting for it."""
         step = history.done[-1]
-        week, plan = step.draft.week.remembered(catalogue), plan_view(step.draft, self.draft, focus)
-        self._shown = self._shown._replace(week=week, plan=plan)
+        plan = self._baseline.abridged(plan_view(step.draft, self.draft, focus))
+        self._shown = Shown(step.draft.week.remembered(catalogue), self._baseline.text, plan)
         self._history, self._version, self.message = history, next(_versions), Notice(sentence)
         self._notices.pop("beginning", None)
         self._notices.pop("notes", None)

@@ -17,6 +17,7 @@ class Screen(anywidget.AnyWidget):
     _css = Path(__file__).with_name("board.css").read_text(encoding="utf-8")
     # These are state and not messages, which are lost if they are sent before the widget is displayed.
     week = traitlets.Unicode(Shown().week).tag(sync=True)
+    baseline = traitlets.Unicode(Shown().baseline).tag(sync=True)
     plan = traitlets.Unicode(Shown().plan).tag(sync=True)
     status = traitlets.Unicode(Shown().status).tag(sync=True)
 
@@ -32,7 +33,7 @@ class Screen(anywidget.AnyWidget):
     def show(self, shown: Shown) -> None:
         """Only what has changed is sent, in one message."""
         with self.hold_sync():
-            self.week, self.plan, self.status = shown
+            self.week, self.baseline, self.plan, self.status = shown
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from toolkit.model.units import money, when
 from toolkit.model.week import Week
 from toolkit.planning.drafts import Draft
 from toolkit.planning.pieces import Piece, pieces_of
-from toolkit.widgets.board.catalogue import Json, as_json, facts
+from toolkit.widgets.board.catalogue import Json, facts
 
 MINUS = "−"
 Cargo = list[tuple[TrainId | None, Json]]  # a booking's pieces, each with its train. None is off rail.
@@ -44,7 +44,7 @@ def signed(amount: float, written: Callable[[float], str] = "{:,}".format) -> st
     return f"{MINUS if amount < 0 else '+'}{written(abs(amount))}"
 
 
-def plan_view(draft: Draft, before: Draft | None = None, focus: str = "") -> str:
+def plan_view(draft: Draft, before: Draft | None = None, focus: str = "") -> Json:
     """`before` is what the board showed last, from which the totals' changes count."""
     by_booking, cargo = _cargo_by_booking(draft), defaultdict[TrainId | None, list[Json]](list)
     for train, piece in chain.from_iterable(by_booking.values()):
@@ -58,20 +58,18 @@ def plan_view(draft: Draft, before: Draft | None = None, focus: str = "") -> str
             each | {"pinned": each["booking"] in pinned, "faults": faults[each["key"]]} for each in cargo[train]
         ]
 
-    return as_json(
-        {
-            "trains": [
-                _train(draft, train) | {"pieces": pieces(train), "faults": faults[train_key(train)]}
-                for train in trains
-            ],
-            "offRail": pieces(None),
-            "totals": totals(draft, before),
-            "faults": faults[""],
-            "unaccepted": [fault.sentence for fault in draft.unaccepted],
-            "now": f"{now:%Y-%m-%d %H:%M}" if now else "",
-            "focus": focus,
-        }
-    )
+    return {
+        "trains": [
+            _train(draft, train) | {"pieces": pieces(train), "faults": faults[train_key(train)]}
+            for train in trains
+        ],
+        "offRail": pieces(None),
+        "totals": totals(draft, before),
+        "faults": faults[""],
+        "unaccepted": [fault.sentence for fault in draft.unaccepted],
+        "now": f"{now:%Y-%m-%d %H:%M}" if now else "",
+        "focus": focus,
+    }
 
 
 def totals(draft: Draft, before: Draft | None) -> list[Json]:
