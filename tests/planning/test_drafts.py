@@ -208,3 +208,8 @@ def test_reoptimising_gives_the_trains_the_sets_that_they_had():
         draft = Draft.open(week, planned(week, {"A": 6, "B": 18}, **{first: [6, 12], second: [18, 22]}))
         proposal = draft.reoptimise(**EXACT)
         assert where(proposal.draft, "C") == {at(6): 3} and proposal.draft.trains == draft.trains
+
+
+def test_the_reason_for_an_overrule_is_the_planner_and_not_the_search(corridor):
+    (row,) = toolkit.explain(corridor.move("C", "road").result).itertuples()
+    assert (row.kind, row.reason, row.remedy_cost) == ("pinned", "The planner has pinned it here.", -500)

@@ -60,7 +60,18 @@ def explain(result: Result) -> pd.DataFrame:
     exceptions = [p for p in explainer.pieces if not (p.departure and week.prefers(p.booking, p.departure))]
     if week.is_railway:
         exceptions.sort(key=lambda piece: (0, -piece.teu) if piece.mode == "stranded" else (1, -piece.price))
-    return typed_table([_row(piece, explainer.explain(piece)) for piece in exceptions], _columns(week))
+    pinned = set(result.standing.pinned)
+    explained = ((piece, explainer.explain(piece)) for piece in exceptions)
+    rows = [
+        _row(piece, _overruled(why) if piece.booking.id in pinned and not piece.has_left else why)
+        for piece, why in explained
+    ]
+    return typed_table(rows, _columns(week))
+
+
+def _overruled(explanation: Explanation) -> Explanation:
+    """Its remedy still says what the planner's choice costs."""
+    return explanation._replace(kind=PINNED, reason="The planner has pinned it here.")
 
 
 def _columns(week: Week) -> dict[str, str]:
