@@ -333,3 +333,23 @@ def test_a_batch_run_gets_a_picture_and_writes_nothing():
     *_, sentence, chart = board.still()
     assert "2 trains, total cost 260" in sentence and chart.to_dict()["datasets"]
     assert board.draft.total_cost == 260 and not SAVED.parent.exists()
+
+
+def test_a_re_plan_keeps_the_pins_that_she_has_not_published(planner):
+    toolkit.save_plan(planner.board.draft, "friday")
+    planner.move("D", NOON, None)
+    planner.move("B", EIGHT, None)
+    planner.do("replan", published="friday", now="2027-01-04 09:00")
+    assert planner.cargo["off"] == "DE" and planner.board.draft.standing.pinned == ("D",)
+    assert "made again: D." in planner.notices and "were not kept: B." in planner.notices
+    assert "Ready" not in dict(dict(planner.week["bookings"])["A"]["facts"])
+
+
+def test_a_week_and_its_file_share_one_draft(planner):
+    planner.move("D", NOON, None)
+    assert Planner(toolkit.load_week("line")).cargo == planner.cargo
+
+
+def test_a_corridors_plan_is_no_plan_for_a_railway(planner):
+    planner.board.draft.save("line.json")
+    assert "another service" in Planner("shuttle", plan="line.json").status["message"]["text"]

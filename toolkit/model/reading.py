@@ -16,6 +16,7 @@ class Reading:
     """Where a week came from, and what became of every row of its bookings file."""
 
     files: Mapping[str, bytes] = field(default_factory=dict)  # by name, as a folder from which it loads again
+    file: str = ""  # of the bookings, as it was named
     rows: Mapping[str, int] = field(default_factory=dict)  # how many of each kind
     skipped_teu: int = 0
     skipped: tuple[Finding, ...] = ()

@@ -164,9 +164,10 @@ class Inputs:
             role: _sheets(self.contents[role], known[role], service) for role in TABLES if role in self.contents
         }
         try:
-            return assemble(service, sheets, start, self.skip_bad_rows, self._copies(sheets))
+            week = assemble(service, sheets, start, self.skip_bad_rows, self._copies(sheets))
         except InputError as error:
             raise error.naming(self._names) from None
+        return week.with_reading(replace(week.reading, file=self._names.get("bookings", "")))
 
     def paths(self, service: Service) -> tuple[railway.Path, ...]:
         """Those of another `paths_file` than the one that was loaded."""

@@ -65,6 +65,8 @@ def require_same_week(name: object, record: PlanRecord, week: Week) -> None:
         raise refusal(
             name, message, "Check that the plan and the export are for the same week, or give the start."
         )
+    if week.service.sets and record.trains and not any(train.route for train, _ in record.trains):
+        raise refusal(name, "It is a plan for another service, which has no routes or sets.")
 
 
 def _in_workbook(sheet: Sheet) -> Origin:

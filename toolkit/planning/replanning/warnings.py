@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from datetime import datetime, timedelta
 
-from toolkit.checker import Working
+from toolkit.checker import FaultKind, Working
 from toolkit.model.loads import exceeded, in_words
 from toolkit.model.plan import TrainId
 from toolkit.model.slots import NOT_HELD, Slot
@@ -129,6 +129,7 @@ def _about_trains(
     week: Week, published: Published, result: Result, withdrawn: Container[TrainId]
 ) -> Iterator[str]:
     running, slots = result.verdict.running if result.verdict else {}, {slot.train: slot for slot in week.slots}
+    accepted = result.standing.accepted_on(FaultKind.OVERLOAD)
     for train in sorted(train for train in running if train not in withdrawn):
         slot, working, announced = slots[train], running[train], published.trains.get(train)
         is_to_come, name = train.departure >= result.week.now, f"The train of {train}"
@@ -139,7 +140,7 @@ def _about_trains(
                 yield f"{name} is now worked by {working.set}, in place of {announced}."
             if is_to_come and working.teu < slot.min_load:
                 yield f"{name} still runs, with {working.teu} TEU, under its minimum of {slot.min_load}."
-            elif not is_to_come and (excess := _excess(week, slot, working)):
+            elif not is_to_come and train not in accepted and (excess := _excess(week, slot, working)):
                 yield f"{name} has left, but the new export puts {excess}."
 
 

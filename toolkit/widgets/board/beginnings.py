@@ -19,6 +19,7 @@ from toolkit.reporting.records import runs_of
 from toolkit.solving.result import Progress
 from toolkit.solving.solve import solve
 from toolkit.widgets.board.history import Step
+from toolkit.widgets.board.unpublished import with_unpublished_pins
 
 FITTED = "The plan listed other boxes than this export has, and was fitted to it."
 
@@ -51,13 +52,16 @@ def planned(week: Week, watch: Watch) -> Step:
     return Step(f"{done} {result.guarantee}", Draft.open(week, result))
 
 
-def replanned(week: Week, published: str | Path, now: str, watch: Watch) -> Step:
+def replanned(week: Week, published: str | Path, now: str, watch: Watch, board: Draft | None) -> Step:
     file, time = _plan_file(published), time_argument(now, "Now")
     again = replan(week, file, time, progress=watch.progress, stop=watch.stop)
     if again.result.verdict is None:
         raise refusal("", " ".join(["No new plan was found.", *again.warnings]))
     sentence = f"Re-planned {file.parent.name} at {when(time)}. {repr(again).splitlines()[0]}"
-    return Step(sentence, Draft.open(week, again), notes=again.warnings)
+    draft, notes = Draft.open(week, again), list[str]()
+    if board and board.standing.is_overruled:
+        draft, notes = with_unpublished_pins(draft, board, Draft.fitted(week, file))
+    return Step(sentence, draft, notes=(*notes, *again.warnings))
 
 
 def latest_published(reports: Path, week: Week) -> Path | None:

@@ -17,7 +17,7 @@
  * @typedef {{key: string, departure: string, route: string, when: string, path: string, set: string,
  *   left: boolean, remark: string, facts: string[][], gauges: Gauge[], pieces: Piece[], faults: Fault[]}} Train
  * @typedef {{label: string, text: string, change: string, tone: string}} Total
- * @typedef {{trains: Train[], offRail: Piece[], totals: Total[], faults: Fault[], unaccepted: string[],
+ * @typedef {{trains: Train[], offRail: Piece[], totals: Total[], faults: Fault[], unaccepted: string[], stranded: number,
  *   now: string, focus: string}} Plan
  * @typedef {{key: string, departure: string | null, label: string, fits: boolean, tone: string, cost: string,
  *   why: string, faults: string[]}} Target
@@ -40,6 +40,7 @@
 const DRAG_PIXELS = 5; // a press that moves less is a click
 const SCROLL_EDGE_PIXELS = 44;
 const PATIENCE_MS = 6000;
+const TIME_PATTERN = String.raw`\s*\d{4}-\d\d-\d\d([ T]\d\d:\d\d)?\s*`;
 const MOST_FAULTS_ASKED_ABOUT = 8;
 const OFF_RAIL = "off rail"; // the key of that target
 const SILENCE =
@@ -343,18 +344,19 @@ class Forms {
       { do: "replan" },
       h("p", {}, "Trains before this time have left. Later ones still run, and as little as pays is moved."),
       field("Published plan", input("published", status.published || (this.typed.published ?? ""))),
-      field("Now", input("now", this.typed.now ?? plan?.now ?? "", { placeholder: "year-month-day hour:minute" })),
+      field("Now", input("now", this.typed.now ?? plan?.now ?? "", { placeholder: "year-month-day hour:minute", pattern: TIME_PATTERN })),
     );
   }
 
   publish() {
-    const faults = this.board.plan?.unaccepted ?? [];
+    const [faults, stranded] = [this.board.plan?.unaccepted ?? [], this.board.plan?.stranded ?? 0];
     const listed = faults.slice(0, MOST_FAULTS_ASKED_ABOUT).map((text) => faultLine({ text, accepted: false }));
     this.ask(
       "Publish this plan",
       "Publish",
       { do: "publish", reason: "" },
       h("p", {}, "This writes a new revision under reports, which is never changed afterwards."),
+      stranded > 0 && h("p", {}, `${stranded} TEU are stranded, and their customers will be told that they have no place yet.`),
       ...listed,
       faults.length > listed.length && h("p", {}, `And ${faults.length - listed.length} more.`),
       faults.length > 0 && field("Reason for breaking these rules", input("reason", "", { pattern: ".*\\S.*" })),

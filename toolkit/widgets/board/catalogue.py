@@ -22,6 +22,7 @@ def as_json(value: object) -> str:
 def catalogue(week: Week) -> str:
     service, last_day = week.service, (week.end - timedelta.resolution).date()
     days = [week.start.date() + timedelta(days=n) for n in range((last_day - week.start.date()).days + 1)]
+    export = week.export or week  # whose bookings have their own terms, with nothing frozen
     routes = [
         _option(route.name, f"{route.name}: {route.origin} → {route.destination}" if route.name else "")
         for route in service.all_routes
@@ -35,7 +36,7 @@ def catalogue(week: Week) -> str:
             "splits": service.may_split,
             "slots": _open_slots(week),
             "columns": _columns(week),
-            "bookings": [(booking.id, _booking(week, booking)) for booking in week.bookings],
+            "bookings": [(booking.id, _booking(export, booking)) for booking in export.bookings],
         }
     )
 

@@ -57,7 +57,7 @@ class Board(Control):
             raise refusal("board", "It has no week.", "Choose an export that can be read.")
         desk.wait()
         if desk.draft is None:
-            raise refusal("", desk.message.text)
+            raise refusal("The board has no plan", desk.message.text, "Put one on it, and run this cell again.")
         return desk.draft
 
     @cached_property

@@ -162,7 +162,7 @@ class Desk:
             self._notices["beginning"] = trouble(error, "The saved draft cannot be opened.")._replace(
                 offer=offer
             )
-            self.message = Notice("Nothing was opened, and the saved draft is as it was.", "bad")
+            self.message = Notice(f"Nothing was opened, as {self._file} cannot be. It is as it was.", "bad")
             return
         if not step.notes:  # otherwise it has been changed to fit, and the first save keeps it aside
             self._file.adopt(contents)
@@ -199,7 +199,9 @@ class Desk:
 
     def _replan(self, order: Json) -> None:
         published, now = order["published"], order["now"]
-        self._start("Re-planning", lambda watch: self._take(replanned(self._export, published, now, watch)))
+        self._start(
+            "Re-planning", lambda watch: self._take(replanned(self._export, published, now, watch, self.draft))
+        )
 
     @property
     def _export(self) -> Week:
@@ -262,7 +264,7 @@ class Desk:
 
         def search(watch: Watch) -> None:
             proposal = draft.reoptimise(progress=watch.progress, stop=watch.stop)
-            ending = "Stopped early." if watch.stop and watch.stop.is_set() else "Re-optimised."
+            ending = "Stopped early." if watch.stop and watch.stop.is_set() else "The search is done."
             with self._lock:
                 if proposal.draft is draft:
                     self.message = Notice(" ".join([ending, "It found nothing better.", *proposal.warnings]))

@@ -47,7 +47,9 @@ def _add_train(draft: Draft, order: Json) -> Step:
 
 def _cancel_train(draft: Draft, order: Json) -> Step:
     train = _train(order)
-    return Step(f"Cancelled the train on {train}.", draft.cancel_train(*train))
+    is_past = train.departure < draft.week.now
+    sentence = f"The train on {train} did not run." if is_past else f"Cancelled the train on {train}."
+    return Step(sentence, draft.cancel_train(*train))
 
 
 def _retime_train(draft: Draft, order: Json) -> Step:
@@ -65,7 +67,8 @@ def _assign_set(draft: Draft, order: Json) -> Step:
 def _delay(draft: Draft, order: Json) -> Step:
     column, value, hours = order["column"], order["value"], float(order["hours"])
     delayed = draft.delay(column, value, hours)
-    return Step(f"Delayed {column} {value} by {hours:g} h.", delayed, notes=delayed.notes)
+    sentence = f"Delayed {column} {value} by {hours:g} h." if hours else f"Ended the delay of {column} {value}."
+    return Step(sentence, delayed, notes=delayed.notes)
 
 
 EDITS: dict[str, Callable[[Draft, Json], Step]] = {

@@ -38,12 +38,12 @@ class Export(NamedTuple):
 
     @classmethod
     def of(cls, source: WeekSource, week: Week) -> Self:
-        if isinstance(source, GivenWeek):
+        if isinstance(source, GivenWeek) and not week.reading.file:
             return cls(week, "", source.name)
         if isinstance(source, UploadedWeek):
             return cls(week, source.name, Path(source.name).stem)
-        path = locate(source.path).resolve()
-        if path.is_file() and path.stem.lower() != "bookings":
+        path = (Path(week.reading.file) if isinstance(source, GivenWeek) else locate(source.path)).resolve()
+        if not path.is_dir() and path.stem.lower() != "bookings":
             return cls(week, path.name, path.stem)
         # Every week's folder has a bookings.csv, so the folder's name tells them apart.
         return cls(week, path.name, (path if path.is_dir() else path.parent).name)

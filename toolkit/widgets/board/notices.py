@@ -30,8 +30,8 @@ def trouble(error: Exception, opening: str = "") -> Notice:
 
 def kept_aside(copy: Path) -> Notice:
     text = (
-        "The saved draft was not the one on this board: another board or program had changed it, "
-        f"or it did not fit this export. It is kept as {copy.parent.name}/{copy.name}."
+        "The saved draft was not the one on this board: it was damaged, did not fit this export, "
+        f"or another board had changed it. It is kept as {copy.parent.name}/{copy.name}."
     )
     return Notice(text, "warning", ("Open that one", {"do": "open_plan", "path": str(copy)}))
 

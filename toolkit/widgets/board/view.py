@@ -67,6 +67,7 @@ def plan_view(draft: Draft, before: Draft | None = None, focus: str = "") -> Jso
         "totals": totals(draft, before),
         "faults": faults[""],
         "unaccepted": [fault.sentence for fault in draft.unaccepted],
+        "stranded": draft.verdict.stranded_teu,
         "now": f"{now:%Y-%m-%d %H:%M}" if now else "",
         "focus": focus,
     }
