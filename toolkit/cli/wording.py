@@ -46,9 +46,7 @@ def draft_in_words(draft: "Draft") -> str:
         lines += [f"Cancelled or retimed by hand: {some(withdrawn, 10)}."] if withdrawn else []
     if standing.pinned:
         lines.append(f"Pinned where they are: {some(list(standing.pinned), 10)}.")
-    is_legal = (
-        "Without the edits that do not count, it breaks no rule." if draft.notes else "It breaks no rule."
-    )
+    is_legal = "As it was read, it breaks no rule." if draft.notes else "It breaks no rule."
     return "\n".join([*lines, *(map(standing.told, draft.faults) if draft.faults else [is_legal])])
 
 

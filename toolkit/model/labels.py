@@ -13,6 +13,7 @@ LABELS = {
     "stranded_teu": "TEU stranded",
     "booked_teu": "TEU booked",
     "dropped_teu": "TEU no longer listed",
+    "extra_stranded_teu": "Extra TEU stranded",
     "free_teu": "TEU free",
     "possible_teu": "TEU that could use it",
     "most_teu": "Most TEU that could use one",
