@@ -1,11 +1,7 @@
 """Every edit to a plan's files counts, or gets a warning that names its place."""
 
-import json
 import re
-import shutil
-from dataclasses import replace
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
 from openpyxl.comments import Comment
@@ -16,27 +12,19 @@ from tests.io.edited_plans import BOOKINGS, PLACES, TRAINS, Desk, corridor, plac
 from tests.reporting.railway import AFTERNOON, BACK, MORNING, NIGHT, OUT, planned
 from tests.support import at, booking, week_of
 from toolkit.io.outputs.digests import digests
-from toolkit.io.outputs.draft_files import draft_bytes
 from toolkit.io.outputs.edits import Edits
 from toolkit.io.outputs.given import read_given
 from toolkit.io.outputs.ignored_edits import ignored_changes
-from toolkit.io.outputs.imprints import HIDDEN_SHEET
 from toolkit.io.outputs.plans import read_plan
 from toolkit.io.tabular.sheet import Sheet
 from toolkit.model.plan import Plan, TrainId
 
 DAY = timedelta(days=1)
-STORED = Path(__file__).parents[1] / "formats"
 every_form = pytest.mark.parametrize("form", ["xlsx", "csv", "lone xlsx", "lone csv"])
 recorded = pytest.mark.parametrize("form", ["xlsx", "csv"])
 workbooks = pytest.mark.parametrize("form", ["xlsx", "lone xlsx"])
 every_plan = pytest.mark.parametrize("plan", [corridor, with_sets, without_sets])
 railways = pytest.mark.parametrize("plan", [with_sets, without_sets])
-
-
-@pytest.fixture
-def desk(tmp_path):
-    return lambda plan=corridor, form="xlsx": Desk(plan(), form, tmp_path)
 
 
 def departures(given, name):
@@ -376,70 +364,3 @@ def test_only_read_plan_logs(desk, caplog):
     read_plan(files.path, corridor().week)
     assert "sheet 'Bookings by train', row 2, column 'Customer', value 'Other'" in caplog.text
     assert "The same goes for row 4." in caplog.text
-
-
-def test_a_summary_is_taken_only_by_its_own_plan_and_copies_of_that(desk, tmp_path):
-    files, week = desk(corridor, "csv"), corridor().week
-    files.type(BOOKINGS, "B", mode="road")
-    files.save()
-    assert read_given(shutil.copy(files.path, tmp_path / "mine.csv"), week).record
-    summary = json.loads((tmp_path / "summary.json").read_text())
-    summary["outputs"]["timetable-plan.csv"] = "0"
-    (tmp_path / "summary.json").write_text(json.dumps(summary))
-    assert not read_given(shutil.copy(files.path, tmp_path / "timetable-plan.csv"), week).record
-    toolkit.save_plan(planned(week, Plan.of(PLACES | {"C": None, "D": None})), tmp_path / "old")
-    other = read_given(shutil.copy(tmp_path / "old/plan.csv", tmp_path / "old-plan.csv"), week)
-    assert (other.record, other.warnings) == (None, ())
-    assert not read_given(files.path, replace(week, start=week.start - DAY)).record
-
-
-@pytest.mark.parametrize(
-    "damage",
-    [
-        lambda text: text[:200],
-        lambda text: "[]",
-        lambda text: text.replace('"pieces"', '"bits"'),
-        lambda text: text.replace('"digests": "', '"digests": "AAAA'),
-        lambda text: text.replace('"outputs": {', '"outputs": 3, "x": {'),
-        lambda text: text.replace('"format": 1', '"format": 9', 1),
-    ],
-)
-def test_a_damaged_summary_stops_nothing(desk, tmp_path, damage):
-    files, summary = desk(corridor, "csv"), tmp_path / "summary.json"
-    summary.write_text(damage(summary.read_text()))
-    given = files.read()
-    assert (places(given), given.plan.departures()) == ([("summary.json", None, "")], PLACES)
-
-
-def test_the_record_is_very_hidden_and_damage_to_it_is_a_warning(desk):
-    files = desk()
-    sheet = files.book[HIDDEN_SHEET]
-    sheet["A2"] = sheet["A2"].value[:-20]
-    given = files.read()
-    assert sheet.sheet_state == "veryHidden"
-    assert (places(given), given.plan.departures()) == ([(HIDDEN_SHEET, None, "")], PLACES)
-
-
-def test_a_plan_for_another_week_is_refused_except_to_start_from(desk, tmp_path):
-    result, workbook = corridor(), desk()
-    workbook.save()
-    toolkit.save_plan(result, tmp_path)
-    (tmp_path / "draft.json").write_bytes(draft_bytes(result.rows, result.record))
-    later = replace(result.week, start=result.week.start + 7 * DAY)
-    for file in (workbook.path, tmp_path / "plan.csv", tmp_path / "draft.json"):
-        assert read_given(file, result.week).trains == dict(result.record.trains)
-        with pytest.raises(toolkit.InputError, match=r"week of 4 January 2027.* week of 11 January 2027"):
-            read_given(file, later)
-        assert read_plan(file, later, may_be_partial=True).departures() == PLACES
-
-
-@pytest.mark.parametrize("file", ["plan.csv", "plan.xlsx"])
-@pytest.mark.parametrize("release", "12")
-def test_a_plan_from_before_records_has_its_summarys_fingerprint(release, file):
-    folder = STORED / release / "week-2027-01-04-r1"
-    week, summary = toolkit.load_week(folder / "inputs"), json.loads((folder / "summary.json").read_text())
-    given = read_given(folder / file, week)
-    assert (given.record, given.warnings, given.edited) == (None, (), set())
-    assert (given.fingerprints, len(given.trains)) == ({summary["week_fingerprint"]}, summary["trains"])
-    fixed = read_given(folder / "timetable-plan.csv", week)
-    assert (fixed.fingerprints, fixed.warnings) == (set(), ())

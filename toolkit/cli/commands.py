@@ -84,9 +84,12 @@ def check(arguments: Namespace, console: Console) -> int:
     elif arguments.now or arguments.published:
         raise refusal("--now and --published", "They concern a plan.", "Name the plan after the week.")
     remarks(week, console, with_notes=not arguments.json)
-    verdict, conflicts = draft and draft.verdict, Conflicts(week)
-    faults = list(verdict.faults if verdict else conflicts.clashes())
-    warnings = list(draft.notes if draft else conflicts.likely_slips())
+    verdict = draft and draft.verdict
+    if draft:
+        faults, warnings = list(draft.faults), list(draft.notes)
+    else:
+        conflicts = Conflicts(week)
+        faults, warnings = list(conflicts.clashes()), list(conflicts.likely_slips())
     for warning in warnings:
         console.fail(f"Warning: {warning}")
     if arguments.json:

@@ -64,6 +64,11 @@ class Calendar:
         """The only route needs no name."""
         return self._routes[name]
 
+    def with_its_route(self, train: TrainId) -> TrainId:
+        """A plan need not name the only route."""
+        only, *others = self.service.all_routes
+        return train if others else train._replace(route=only.name)
+
     def slot_at(self, departure: datetime, route: str = "") -> int | None:
         return next(iter(self.slots_in(Window(departure, departure), route)), None)
 

@@ -24,9 +24,8 @@ class SlotOverride:
     set: str | None = None  # the only one that may work this train
     is_ad_hoc: bool = False  # a planner has put a train here, where the service has no departure
     is_excused: bool = False  # it counts towards the limits, but cannot break one
-    handover: tuple[str, datetime] | None = (
-        None  # where and when its set is next free, if not as its route says
-    )
+    # Where and when its set is next free, if that is not as its route says.
+    handover: tuple[str, datetime] | None = None
 
 
 NO_OVERRIDE = SlotOverride()

@@ -59,6 +59,10 @@ def changes(before: Result | Iterable[PlanRow], after: Result) -> pd.DataFrame:
     return typed_table(rows, change_columns([week], any(row["container"] for row in rows)))
 
 
+def moves_in(changed: pd.DataFrame) -> pd.DataFrame:
+    return changed[changed["change"].isin(MOVES.values())]
+
+
 def train_changes(before: Mapping[TrainId, str], after: Mapping[TrainId, str]) -> Iterator[str]:
     """Each train is given with any set."""
     for train in sorted({*before, *after}):

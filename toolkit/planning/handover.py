@@ -87,9 +87,4 @@ def _is_to_come(train: TrainId, standing: Standing) -> bool:
 
 
 def _on_known_routes(trains: Trains, week: Week) -> dict[TrainId, str]:
-    """The only route needs no name."""
-    (only, *others), sets = week.service.all_routes, week.service.sets
-    return {
-        train if others else train._replace(route=only.name): name if sets else ""
-        for train, name in trains.items()
-    }
+    return {week.with_its_route(train): name if week.service.sets else "" for train, name in trains.items()}

@@ -7,7 +7,7 @@ import pandas as pd
 from toolkit.model.plan import TrainId
 from toolkit.model.units import count, when
 from toolkit.solving.result import Result
-from toolkit.solving.train_table import routes_of
+from toolkit.solving.train_table import DROPPED
 
 
 def has_left(result: Result, departure: datetime | None) -> bool:
@@ -16,11 +16,8 @@ def has_left(result: Result, departure: datetime | None) -> bool:
 
 def trains_as_run(result: Result) -> pd.DataFrame:
     """The table of trains, with dropped cargo back in `teu`, so that only an empty train has none."""
-    trains, dropped = result.trains, result.dropped_teu
-    if not dropped:
-        return trains
-    names = map(TrainId, trains["departure"], routes_of(result.week, trains))
-    return trains.assign(teu=trains["teu"] + [dropped[train] for train in names])
+    trains = result.trains
+    return trains.assign(teu=trains["teu"] + trains[DROPPED]) if result.dropped_teu else trains
 
 
 def trains_left(result: Result) -> pd.DataFrame:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from toolkit.io.files import REPORT_PAGE, printable, require_no_report, write_files
-from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.io.outputs.plans import plan_csvs
 from toolkit.io.outputs.summaries import SUMMARY_FILE, summary_beside, summary_bytes
 from toolkit.io.outputs.tables import PLAN_FILE, table_csv
@@ -31,8 +30,6 @@ def save_plan(result: Result | Replan | Draft, folder: str | Path) -> None:
     earlier = summary_beside(folder / PLAN_FILE).get("outputs", ())
     if isinstance(result, Replan):
         extras = {"moved": result.moved, "move_cost": result.move_cost, "warnings": result.warnings}
-        if (export := result.result.week.export) and export.is_railway:
-            extras["export_fingerprint"] = fingerprint(export)
         files = plan_files(result.result, extras, {CHANGES_FILE: table_csv(result.changes)})
     elif isinstance(result, Draft):
         files = plan_files(result.result, {"given": True})

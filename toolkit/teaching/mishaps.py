@@ -16,15 +16,9 @@ def booking_for_the_road(draft: Draft) -> str | None:
 def last_train_closed(result: Result) -> dict[str, Any]:
     """A change to the service, by which the last loaded train before a re-plan did not run. It may be empty."""
     running = result.verdict.running if result.verdict else {}
-    if not (
-        left := [
-            train for train, working in running.items() if working.teu and train.departure < result.week.now
-        ]
-    ):
+    left = [train for train, working in running.items() if working.teu and train.departure < result.week.now]
+    if not left:
         return {}
     time, route = max(left)
-    return {
-        "closures": [
-            {"name": "a failed signal", "first": time, "last": time, **({"routes": [route]} if route else {})}
-        ]
-    }
+    closure = {"name": "a failed signal", "first": time, "last": time}
+    return {"closures": [closure | {"routes": [route]} if route else closure]}

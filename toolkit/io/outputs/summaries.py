@@ -26,7 +26,7 @@ def summary_bytes(week: Week, figures: Mapping[str, Any], beside: Mapping[str, b
         **figures,
         "inputs": {name: sha256(data) for name, data in week.reading.files.items()},
         "outputs": {name: sha256(data) for name, data in beside.items()},
-        "week_fingerprint": fingerprint(week),
+        "week_fingerprint": week.remembered(fingerprint),
         "imprint": imprint_values(_imprint(beside)),
     }
     return json.dumps(summary, indent=1).encode()

@@ -53,10 +53,7 @@ def ran_empty(origin: Origin, cargo: CargoTable, week: Week) -> set[TrainId] | N
 
 
 def recorded_trains(origin: Origin, week: Week) -> list[TrainId]:
-    """The only route needs no name."""
-    only, *others = week.service.all_routes
-    trains = origin.record.trains if origin.record else ()
-    return [train if others else train._replace(route=only.name) for train, _ in trains]
+    return [week.with_its_route(train) for train, _ in (origin.record.trains if origin.record else ())]
 
 
 class TrainTable:
@@ -102,10 +99,7 @@ class TrainTable:
         written = written_trains(
             edits, (train for train, _ in self._origin.record.trains) if self._origin.record else ()
         )
-        if not self._week.service.routes[1:]:
-            written = {
-                number: train._replace(route=self._week.route().name) for number, train in written.items()
-            }
+        written = {number: self._week.with_its_route(train) for number, train in written.items()}
         origins = {row: edits.origins.get(row.number) for row in self.table.rows}
         self._was = {row: written[number] for row, number in origins.items() if number in written}
         self._deleted = {number: written[number] for number in edits.deleted if number in written}

@@ -13,9 +13,8 @@ from toolkit.model.units import count, when
 from toolkit.planning.drafts.state import DraftState
 
 ALL, ROAD, OFF_RAIL = "all", "road", "off"
-Where = (
-    date | str | None
-)  # a departure, or ROAD, or OFF_RAIL or None, which also suits cargo with no road price
+# A departure, or ROAD, or OFF_RAIL or None, which also suit cargo with no road price.
+Where = date | str | None
 Boxes = int | str | Iterable[str] | Mapping[str, int] | None
 Cargo = Counter[tuple[datetime | None, Lot]]  # TEU, by where they are and their row
 

@@ -153,9 +153,8 @@ class Draft(DraftState):
             self.week, matched(self.week, self.rows)[0], self.running, self.standing, accepted, price
         )
         found = search.run(settings)
-        unchanged = changes(self.rows, result).iloc[:0]
         moved = changes(self.rows, found)
-        moved = moved[moved["change"] != MISSING]
+        moved, unchanged = moved[moved["change"] != MISSING], moved.iloc[:0]
         if found.verdict is None or moved["booking"].isin(self.standing.pinned).any():
             return Proposal(self, self, unchanged, ("No plan was found that keeps your pins and your trains.",))
         if search.rank(found, moved) >= search.rank(result, unchanged):

@@ -17,7 +17,7 @@ from toolkit.model.findings import expect
 from toolkit.model.plan import Plan, PlanRow
 from toolkit.model.units import money
 from toolkit.model.week import Week
-from toolkit.planning.differences import MOVES, changes
+from toolkit.planning.differences import changes, moves_in
 from toolkit.planning.handover import handed_over
 from toolkit.planning.past import as_it_stands, judged
 from toolkit.planning.replanning.overrules import faults_to_keep
@@ -100,7 +100,7 @@ def replan(
         result = found
     table = changes(before.rows if result.verdict else (), result)
     moves = search.moves(table)
-    result = replace(result, standing=result.standing.unpinning(table.loc[_is_a_move(table), "booking"]))
+    result = replace(result, standing=result.standing.unpinning(moves_in(table)["booking"]))
     return Replan(result, table, len(moves), sum(moves) / 100, tuple(warnings(before, result)))
 
 
@@ -134,7 +134,3 @@ def _needs_no_search(kept: Result, published: Published) -> bool:
 
 def _rank(search: Search, published: Published, result: Result) -> tuple[int, ...]:
     return search.rank(result, changes(published.rows, result))
-
-
-def _is_a_move(table: pd.DataFrame) -> pd.Series:
-    return table["change"].isin(MOVES.values())

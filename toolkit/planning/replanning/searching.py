@@ -16,7 +16,7 @@ from toolkit.model.plan import Plan, TrainId
 from toolkit.model.standing import Standing
 from toolkit.model.units import LARGEST_PRICE, Cents, cents
 from toolkit.model.week import Week
-from toolkit.planning.differences import MOVES
+from toolkit.planning.differences import moves_in
 from toolkit.planning.matching import Match
 from toolkit.planning.past import Trains, as_it_stands, judged
 from toolkit.planning.pieces import Piece
@@ -79,7 +79,7 @@ class Search:
     def moves(self, changes: pd.DataFrame) -> list[Cents]:
         """The price of each piece that has moved. If only some boxes have, it is their share by TEU."""
         moved = Counter[tuple[str, Any]]()
-        for row in none_for_missing(changes[changes["change"].isin(MOVES.values())]).to_dict("records"):
+        for row in none_for_missing(moves_in(changes)).to_dict("records"):
             moved[row["booking"], row["was"]] += row["teu"]
         teu = {(piece.booking.id, piece.departure): piece.teu for piece in self._pieces}
         return [Rate(self.price, teu.get(place, share)).price(share) for place, share in moved.items()]

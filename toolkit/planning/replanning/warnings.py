@@ -83,12 +83,9 @@ def _about_a_rewritten_past(published: Published) -> Iterator[str]:
 def _about_the_limits(published: Published, week: Week) -> Iterator[str]:
     """Once, when the span first has a train behind it."""
     since, told = published.given.standing.now or datetime.min, set[str]()
+    announced = set(published.standing.announced)
     for span in week.limit_spans:
-        times = sorted(
-            slot.departure
-            for at in span.slots
-            if (slot := week.slots[at]).train in published.standing.announced
-        )
+        times = sorted(slot.departure for at in span.slots if (slot := week.slots[at]).train in announced)
         if len(times) > span.trains and since <= times[0] < published.now and span.name not in told:
             told.add(span.name)
             trains = f"{len(times)} trains from {when(times[0])}"

@@ -10,7 +10,7 @@ from toolkit.io.files import read_bytes
 from toolkit.io.outputs.fingerprints import sha256
 from toolkit.io.outputs.given import read_given
 from toolkit.io.outputs.origins import WORKBOOK_FILE
-from toolkit.io.outputs.plans import read_plan
+from toolkit.io.outputs.plan_records import PlanRecord
 from toolkit.io.outputs.summaries import SUMMARY_FILE, read_summary
 from toolkit.io.outputs.tables import PLAN_FILE
 from toolkit.io.outputs.trains import TRAINS_FILE
@@ -38,17 +38,11 @@ def earlier_plan(folder: Path, this_week: Week) -> EarlierPlan | None:
     for name in (PLAN_FILE, WORKBOOK_FILE):
         with suppress(InputError):
             if _is_untouched(folder / name, summary, with_trains=record is None):
-                rows = _described(list(read_given(folder / name, week or this_week).rows), week)
+                given = read_given(folder / name, week or this_week)
+                rows = _described(list(given.rows), week)
                 if record:
-                    return EarlierPlan(
-                        rows,
-                        dict(record.trains),
-                        record.standing.dropped,
-                        _stranded(summary),
-                        record.standing.now,
-                    )
-                trains = _trains_in(folder / name, rows, summary, week or this_week)
-                return EarlierPlan(rows, trains, (), _stranded(summary))
+                    return _recorded(rows, record, summary)
+                return EarlierPlan(rows, given.trains, (), _stranded(summary))
     if record is None:
         return None
     rows = [
@@ -56,13 +50,12 @@ def earlier_plan(folder: Path, this_week: Week) -> EarlierPlan | None:
         for booking, own in record.pieces.items()
         for place, teu in own.items()
     ]
-    return EarlierPlan(
-        _described(rows, week),
-        dict(record.trains),
-        record.standing.dropped,
-        _stranded(summary),
-        record.standing.now,
-    )
+    return _recorded(_described(rows, week), record, summary)
+
+
+def _recorded(rows: list[PlanRow], record: PlanRecord, summary: Mapping[str, Any]) -> EarlierPlan:
+    standing = record.standing
+    return EarlierPlan(rows, dict(record.trains), standing.dropped, _stranded(summary), standing.now)
 
 
 def _is_untouched(plan: Path, summary: Mapping[str, Any], with_trains: bool) -> bool:
@@ -85,15 +78,6 @@ def _described(rows: list[PlanRow], week: Week | None) -> list[PlanRow]:
         return row._replace(teu=row.teu or booking.teu, route=route, customer=booking.customer)
 
     return list(map(described, rows))
-
-
-def _trains_in(plan: Path, rows: list[PlanRow], summary: Mapping[str, Any], week: Week) -> dict[TrainId, str]:
-    """Of a revision from before plans had a record."""
-    if week.service.sets:
-        return dict(read_plan(plan, week).sets)
-    trains = {TrainId(row.departure, row.route): "" for row in rows if row.departure}
-    empty = {datetime.fromisoformat(time) for time in summary.get("empty_trains", ())}
-    return trains | {slot.train: "" for slot in week.slots if slot.committed and slot.departure in empty}
 
 
 def _stranded(summary: Mapping[str, Any]) -> frozenset[str] | None:
