@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: report lab test lint bench-tools lock
+.PHONY: report season lab test lint bench-tools lock
 
 # Your own week: make report WEEK="export.xlsx" SERVICE="service.toml" FLAGS="--week auto"
 # The names reach the shell as variables, so that quotes and dollar signs in them stay text.
@@ -12,6 +12,9 @@ override SERVICE := $(value SERVICE)
 export WEEK SERVICE
 report: .venv/installed
 	$(BIN)/railweek report $(if $(WEEK),"$$WEEK") $(if $(SERVICE),--service "$$SERVICE") $(FLAGS)
+
+season: .venv/installed
+	$(BIN)/railweek run season
 
 lab: .venv/installed
 	$(BIN)/railweek lab

@@ -13,6 +13,7 @@ from benchmarks import (
     public,
     quality,
     quality_chart,
+    season,
     speed,
     tuning,
 )
@@ -36,10 +37,10 @@ BY_ITSELF = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    names = ["peers", "first-plan", "board", *ON_WEEKS, *BY_ITSELF, "facilities", "public"]
+    names = ["peers", "first-plan", "board", "timetable", *ON_WEEKS, *BY_ITSELF, "facilities", "public"]
     parser.add_argument("name", choices=names)
     parser.add_argument("folders", type=Path, nargs="*", help="of weeks (default: generated), or of instances")
-    parser.add_argument("--seconds", type=float, default=5, help="for each facility location instance")
+    parser.add_argument("--seconds", type=float, help="for each facility location (5) or choice of paths (120)")
     _add_flags_of_peers(parser)
     arguments = parser.parse_args()
     if arguments.name in ON_WEEKS:
@@ -52,10 +53,12 @@ def main() -> None:
         rows = first_plan.first_plans(arguments.folders)
     elif arguments.name == "board":
         rows = board.redraws(arguments.folders)
+    elif arguments.name == "timetable":
+        rows = season.choices(arguments.folders, arguments.seconds or 120)
     elif arguments.name == "facilities":
-        rows = facilities.on_two_seeds(arguments.seconds)
+        rows = facilities.on_two_seeds(arguments.seconds or 5)
     elif len(arguments.folders) == 1:
-        rows = public.against_optima(arguments.folders[0], arguments.seconds)
+        rows = public.against_optima(arguments.folders[0], arguments.seconds or 5)
     else:
         parser.error("public needs a folder of instances")
     _print_tables(rows)

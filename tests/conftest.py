@@ -12,6 +12,7 @@ SHORTER_IN_CI = {
     "09-what-if": "effort = 0.02",
     "11-prediction": "seeds = 6",
     "13-a-real-railway": "effort = 0.03",
+    "14-season": "effort, latest_weeks = 0.05, 2",
 }
 
 

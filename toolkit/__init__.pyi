@@ -1,3 +1,4 @@
+from .io.inputs.history import load_history as load_history
 from .io.inputs.loading import load_week as load_week
 from .io.inputs.loading import week_from_frames as week_from_frames
 from .model.findings import InputError as InputError
@@ -12,14 +13,17 @@ from .reporting.plan_files import save_plan as save_plan
 from .reporting.publishing import BreachError as BreachError
 from .reporting.publishing import publish as publish
 from .reporting.report import write_report as write_report
+from .reporting.season import save_paths as save_paths
 from .samples.bundled import sample as sample
 from .samples.generator import generate_week as generate_week
 from .samples.railways.generator import generate_railway as generate_railway
 from .solving.result import Result as Result
 from .solving.solve import solve as solve
 from .studies.comparison import compare as compare
-from .studies.comparison import sweep as sweep
-from .studies.comparison import trade_off as trade_off
+from .studies.many_weeks import compare_weeks as compare_weeks
+from .studies.season.choosing import choose_paths as choose_paths
+from .studies.sweeps import sweep as sweep
+from .studies.sweeps import trade_off as trade_off
 from .teaching.experiments import experiment as experiment
 
 __version__: str

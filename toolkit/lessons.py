@@ -4,17 +4,24 @@ from pathlib import Path
 
 from IPython.display import display
 
-from toolkit.display.prose import answer, say, table
-from toolkit.display.remarks import remarks
+from toolkit.display.prose import answer, lead, say, table
+from toolkit.display.remarks import boxed, remarks
+from toolkit.io.inputs.history import load_history
 from toolkit.io.places import locate
 from toolkit.io.week_sources import TypedWeek, read_or_advise
+from toolkit.model.history import History
 from toolkit.model.units import money, when
 from toolkit.model.week import Week
 from toolkit.planning.planners_files import PlannersFiles
 from toolkit.planning.problems import data_problems
+from toolkit.reporting.season import comparison_tables
 from toolkit.reporting.sections import Report
+from toolkit.reporting.whatif import what_each_did
+from toolkit.solving.doubts import history_doubts
 from toolkit.solving.history import progress_table
-from toolkit.studies.starter_scenarios import scenarios_for
+from toolkit.studies.answers import saving_in_words
+from toolkit.studies.season.choice import weeks_holding
+from toolkit.studies.starter_scenarios import scenarios_for, season_scenarios
 from toolkit.teaching import findings
 from toolkit.teaching.bound.lesson import BoundLesson
 from toolkit.teaching.enumeration import choices, every_plan, plans_as_power_of_ten
@@ -46,16 +53,19 @@ __all__ = [
     "answer",
     "booking_for_the_road",
     "choices",
+    "comparison_tables",
     "data_problems",
     "every_plan",
     "findings",
     "fixings",
     "iterations",
     "last_train_closed",
+    "lead",
     "locate",
     "lost_bookings",
     "model_size",
     "money",
+    "open_history",
     "open_week",
     "paired",
     "paired_findings",
@@ -67,14 +77,25 @@ __all__ = [
     "round_loads",
     "rounds",
     "run_lengths",
+    "saving_in_words",
     "say",
     "scenarios_for",
+    "season_scenarios",
     "set_aside",
     "slot_fates",
     "swaps",
     "table",
+    "weeks_holding",
+    "what_each_did",
     "when",
 ]
+
+
+def open_history(folder: str | Path, service: str | Path = "", *, skip_bad_rows: bool = False) -> History:
+    """`load_history` for a notebook: it `locate`s both paths, and shows the warnings."""
+    history = load_history(locate(folder), locate(service) if service else None, skip_bad_rows=skip_bad_rows)
+    display(*map(boxed, history_doubts(history)), *filter(None, map(remarks, history)))
+    return history
 
 
 def open_week(

@@ -6,7 +6,7 @@ import pytest
 import toolkit
 from tests.support import SERVICE, at, booking, sample, week_of
 from toolkit.studies import batches
-from toolkit.studies.comparison import against_timetable
+from toolkit.studies.against_timetable import against_timetable
 from toolkit.studies.scenarios import changed_week
 
 SIX = {

@@ -1,6 +1,6 @@
 import toolkit
 from tests.studies.support import railway
-from toolkit.studies.comparison import against_timetable
+from toolkit.studies.against_timetable import against_timetable
 from toolkit.studies.scenarios import TIMETABLE
 
 OUT, BACK = {"routes": ["export"], "times": ["05:30"]}, {"routes": ["import"], "times": ["10:00"]}

@@ -10,7 +10,7 @@ from tests.support import SERVICE_TOML, write_week
 from toolkit import charts
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.loads import KILOGRAMS, TEU
-from toolkit.studies import comparison
+from toolkit.studies import comparison, rounds
 from toolkit.studies.scenarios import changed_week
 from toolkit.studies.starter_scenarios import scenarios_for
 
@@ -42,9 +42,10 @@ def test_fees_can_outweigh_a_saving():
     assert net == [-155, 45, "proved cheaper; with fees, proved dearer"]
 
 
-def test_a_corridors_table_gains_no_column():
+def test_a_corridors_table_keeps_its_columns_in_their_places():
     study = toolkit.compare(toolkit.load_week(toolkit.sample("six")), {"lower": {"train.min_load": 30}})
-    assert list(study.table) == list(comparison.FIGURES) and list(study.brief) == comparison.BRIEF
+    assert list(study.table) == [*comparison.FIGURES, *comparison.RANGE, "changes"]
+    assert list(study.brief) == comparison.BRIEF
 
 
 def test_pieces_and_sets_are_borrowed_and_started_from(monkeypatch):
@@ -56,7 +57,7 @@ def test_pieces_and_sets_are_borrowed_and_started_from(monkeypatch):
         starts.append([job.start for job in jobs])
         return [best, *(toolkit.solve(job.week, seconds=1e-9) for job in jobs[1:])]
 
-    monkeypatch.setattr(comparison, "run_jobs", run_jobs)
+    monkeypatch.setattr(rounds, "run_jobs", run_jobs)
     relaxed = toolkit.compare(week, {"later": {"paths": [{"route": "export", "time": "23:59"}]}})
     assert best.verdict.split_cents and best.full_plan.sets
     assert starts == [[None, None], [best.full_plan, best.full_plan]]

@@ -15,14 +15,17 @@ from toolkit.charts.search import (
     swap_gains,
     violation,
 )
+from toolkit.charts.season import cost_by_paths_held, paths_held, weekly_differences
 from toolkit.charts.studies import cost_differences, progress, run_lengths, spread, sweep, trade_off
 
 __all__ = [
+    "cost_by_paths_held",
     "cost_differences",
     "fixings",
     "gains_by_round",
     "hours_moved",
     "iterations_by_round",
+    "paths_held",
     "plain_plan",
     "progress",
     "removal_by_min_load",
@@ -38,4 +41,5 @@ __all__ = [
     "train_loads",
     "violation",
     "week_grid",
+    "weekly_differences",
 ]

@@ -136,7 +136,10 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
         "not proved",
     )
     key = "Fees are left out." if "fees" in comparison and comparison["fees"].nunique() > 1 else ""
-    table = table[["scenario", "difference", "finding"]].assign(off=off, kind=kinds)
+    table = table.reindex(columns=["scenario", "difference", "difference_from", "difference_to", "finding"])
+    table = table.assign(off=off, kind=kinds)
+    if (table["difference_from"] < table["difference_to"]).any():
+        key = f"A black line is the proved range. {key}".strip()
     table["label"] = [f"{name}: {words}" for name, words in zip(table["scenario"], off, strict=True)]
     # Each name stands above its bar, and not beside it, so that the chart fits a phone.
     base = alt.Chart(table).encode(alt.Y("scenario:N", axis=None, sort=None))
@@ -158,7 +161,11 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
         x=alt.value(0), text="label:N"
     )
     zero = base.mark_tick(color=INK, size=20).encode(alt.X(datum=0))
-    return titled(bars + zero + notes, "What each scenario costs or saves", key, 50 * max(1, len(table)))
+    ranges = base.mark_rule(color=INK, strokeWidth=1.5).encode(
+        alt.X("difference_from:Q"), alt.X2("difference_to")
+    )
+    chart = bars + ranges + zero + notes
+    return titled(chart, "What each scenario costs or saves", key, 50 * max(1, len(table)))
 
 
 def sweep(table: pd.DataFrame, setting: str, currency: str = "") -> Chart:
@@ -197,16 +204,15 @@ def sweep(table: pd.DataFrame, setting: str, currency: str = "") -> Chart:
 
 def trade_off(table: pd.DataFrame, currency: str = "") -> Chart:
     tips = [tip("trains", "Trains"), tip("dissatisfaction", "Dissatisfaction"), tip("cash_cost", "Cash cost")]
-    chart = (
-        alt.Chart(table)
-        .mark_line(point=alt.OverlayMarkDef(size=70))
-        .encode(
-            alt.X("trains:Q", title="Trains", scale=alt.Scale(zero=False, padding=20), axis=whole_axis()),
-            alt.Y("dissatisfaction:Q", title=in_units("Dissatisfaction", currency)),
-            tooltip=[*tips, tip("road_teu", "TEU by road"), tip("stranded_teu", "TEU stranded")],
-        )
+    base = alt.Chart(table).encode(
+        alt.X("trains:Q", title="Trains", scale=alt.Scale(zero=False, padding=20), axis=whole_axis()),
+        alt.Y("dissatisfaction:Q", title=in_units("Dissatisfaction", currency)),
+        tooltip=[*tips, tip("road_teu", "TEU by road"), tip("stranded_teu", "TEU stranded")],
     )
-    return titled(chart, "More trains against less dissatisfaction", height=220)
+    own = base.transform_filter(alt.datum.is_baseline)
+    label = own.mark_text(align="left", dx=12, dy=-4, color=INK, fontSize=12).encode(text=alt.value("baseline"))
+    chart = base.mark_line(point=alt.OverlayMarkDef(size=70)) + own.mark_circle(size=170, color=RED, opacity=1)
+    return titled(chart + label, "More trains against less dissatisfaction", height=220)
 
 
 def trends(weeks: pd.DataFrame, currency: str = "") -> Chart:

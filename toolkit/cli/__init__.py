@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from toolkit.cli import commands, editing, unattended, workspace
+from toolkit.cli import commands, editing, studies, unattended, workspace
 from toolkit.cli.console import FAILED, INTERRUPTED, REFUSED, Console
 from toolkit.cli.parser import parse_arguments
 from toolkit.io.files import WriteError
@@ -23,7 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     arguments = parse_arguments(argv)
     home = next(
-        module for module in (commands, editing, unattended, workspace) if hasattr(module, arguments.command)
+        module
+        for module in (commands, editing, studies, unattended, workspace)
+        if hasattr(module, arguments.command)
     )
     command = getattr(home, arguments.command)
     with Console(quiet=getattr(arguments, "quiet", False)) as console:

@@ -2,11 +2,10 @@
 
 import json
 from argparse import Namespace
-from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from toolkit.cli.console import DONE, FAILED, NEEDS_A_PERSON, Console
+from toolkit.cli.console import DONE, NEEDS_A_PERSON, Console
 from toolkit.cli.reading import MOST_REMARKS, begin, load, remarks
 from toolkit.cli.wording import changes_in_words, draft_in_words, railway_figures, week_in_words
 from toolkit.io.outputs.summaries import summary_beside
@@ -120,32 +119,6 @@ def replan(arguments: Namespace, console: Console) -> int:
         console.say(line)
     files = f"{_plan_files(week, arguments.out)}\nChanges: {arguments.out / 'changes.csv'}"
     return _finish(done.result, files, console)
-
-
-def whatif(arguments: Namespace, console: Console) -> int:
-    from toolkit.reporting.whatif import write_comparison
-    from toolkit.studies.batches import dask_executor
-    from toolkit.studies.comparison import compare
-
-    def tick(done: int, total: int) -> None:
-        console.progress(f"{done} of {total} runs done")
-
-    request, week = begin(arguments, console)
-    with dask_executor(arguments.scheduler) if arguments.scheduler else nullcontext() as executor:
-        comparison = compare(
-            week,
-            arguments.scenarios,
-            seeds=arguments.seeds,
-            executor=executor,
-            progress=tick,
-            **request.settings,
-        )
-    page = write_comparison(comparison, week, arguments.out)
-    console.say(f"{comparison!r}\nComparison: {page}")
-    for name, error in comparison.errors.items():
-        console.fail(f"Scenario {name!r} failed: {error}")
-    unfinished = any(result.needs_a_person for result in comparison.results.values())
-    return FAILED if comparison.errors else NEEDS_A_PERSON if unfinished else DONE
 
 
 def _plan_files(week: Week, folder: Path) -> str:

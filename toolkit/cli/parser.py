@@ -24,6 +24,8 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     # Older versions of argparse lose an optional positional that follows a flag.
     if arguments.command == "check" and not arguments.plan and rest and not rest[0].startswith("-"):
         arguments.plan = Path(rest.pop(0))
+    if arguments.command == "timetable" and not any(word.startswith("-") for word in rest):
+        arguments.paths, rest = [*arguments.paths, *map(Path, rest)], []
     if rest:
         rest = ["(an address)" if "://" in word else word for word in rest]  # it may hold a password
         parser.error(f"unrecognized arguments: {' '.join(rest)}. See railweek {arguments.command} --help.")
@@ -64,10 +66,13 @@ def _parser() -> argparse.ArgumentParser:
     solve = command("solve", "plan a week and write plan.csv and summary.json")
     check = command("check", "validate a week; given a plan, cost it and list the rules that it breaks")
     replan = command("replan", "plan again from a new export, changing a published plan as little as pays")
-    whatif = command("whatif", "compare scenarios with the week as it is")
+    whatif = command("whatif", "compare scenarios with one week as it is, or with many")
     edit = command("edit", "overrule a plan, in a draft that check, replan and report --plan take as a plan")
-    for each in (solve, check, replan, whatif, edit):
+    for each in (solve, check, replan, edit):
         each.add_argument("path", metavar="WEEK", type=Path, help=WEEK_HELP)
+    whatif.add_argument(
+        "paths", metavar="WEEK", type=Path, nargs="+", help=f"{WEEK_HELP}; or several, or a folder of exports"
+    )
     check.add_argument(
         "plan",
         metavar="PLAN",
@@ -112,9 +117,12 @@ def _parser() -> argparse.ArgumentParser:
     whatif.add_argument(
         "--seeds", metavar="N", type=int, default=1, help="runs of each scenario, of which the best counts"
     )
-    whatif.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, not on this machine"
-    )
+    timetable = command("timetable", "choose which paths to hold for a season, from past weeks' exports")
+    _add_season(timetable)
+    for each in (whatif, timetable):
+        each.add_argument(
+            "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler, not on this machine"
+        )
 
     weekly = command("weekly", "find the week's export in an inbox, report on it, and update the index")
     schedule = command("schedule", "print what makes the operating system run 'weekly' every week")
@@ -184,6 +192,21 @@ def _address_file(text: str) -> Path:
     if "://" in text:  # the message must not repeat it
         raise argparse.ArgumentTypeError("an address holds a password, so put it in a file and name that file")
     return Path(text)
+
+
+def _add_season(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    exports = "one for each past week, or their folder (default: a synthetic history)"
+    add("paths", metavar="EXPORT", type=Path, nargs="*", help=exports)
+    add("--service", metavar="FILE", type=Path, help="with the paths on offer (default: the one beside them)")
+    add("--out", metavar="DIR", type=Path, default=Path("reports/season"), help="default: reports/season")
+    add("--test", metavar="EXPORT", type=Path, nargs="+", help="other weeks, on which to report the choice")
+    add("--skip-bad-rows", action="store_true", help="go on without unreadable bookings, and say so")
+    add("--quiet", action="store_true", help="print only what needs a person")
+    add("--seconds", metavar="N", type=float, help="for the whole study; without it, the choice is repeatable")
+    add("--effort", metavar="N", type=float, help="without --seconds, multiplies the budget of work")
+    add("--seed", metavar="N", type=int, help=Settings.model_fields["seed"].description)
+    add("--threads", metavar="N", type=int, help=Settings.model_fields["threads"].description)
 
 
 def _add_timing(parser: argparse.ArgumentParser) -> None:

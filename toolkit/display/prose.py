@@ -10,7 +10,7 @@ from jinja2 import Template
 from markupsafe import Markup
 
 from toolkit.model.labels import SHARES, label
-from toolkit.model.units import money, percent_at_most, when
+from toolkit.model.units import money, percent_at_most, signed, when
 
 # The first two classes keep JupyterLab from typesetting dollar signs in users' text as mathematics.
 WRAPPER = Markup('<div class="tex2jax_ignore mathjax_ignore railweek">{}</div>')
@@ -36,7 +36,14 @@ TABLE = Template(
     autoescape=True,
 )
 LONGEST_UNWRAPPED = 19
-DIFFERENCES = ("difference", "difference_with_fees")
+DIFFERENCES = (
+    "difference",
+    "difference_from",
+    "difference_to",
+    "difference_with_fees",
+    "best_week",
+    "worst_week",
+)
 MOST_NARROW_COLUMNS = 3
 LONGEST_IN_A_WIDE_TABLE = 100  # longer text would be a tall strip, so its column goes beneath each row
 
@@ -74,6 +81,12 @@ class Html(Markup):
 def say(text: str) -> Html:
     """A paragraph, for prose that holds computed figures."""
     return Html(WRAPPER.format(Markup('<p style="line-height:1.5;max-width:60em">{}</p>').format(text.strip())))
+
+
+def lead(text: str) -> Html:
+    """The sentence that answers a page's question."""
+    style = "font-size:1.15em;font-weight:600;line-height:1.4;max-width:56em"
+    return Html(WRAPPER.format(Markup('<p style="{}">{}</p>').format(style, text)))
 
 
 def listing(text: str) -> Html:
@@ -132,7 +145,7 @@ def _formatter(name: str, column: pd.Series, frame: pd.DataFrame) -> Callable[[A
         return percent_at_most if name == "gap" else "{:.1%}".format
     if name in DIFFERENCES:
         total = _largest(frame.get("total_cost", column))
-        return lambda amount: f"{'+' if amount > 0 else ''}{money(amount, beside=total)}"
+        return partial(signed, beside=total)
     if column.dtype.kind == "f":
         return partial(money, beside=_largest(column))
     formatters: dict[str, Callable[[Any], Any]] = {

@@ -24,16 +24,20 @@ log = logging.getLogger("railweek")
 
 
 def prepare(week: Week, settings: Settings) -> None:
-    rows = [
-        booking for booking in week.bookings for _ in (booking.lots if week.may_split(booking) else [booking])
-    ]
-    options = _options_up_to(week, rows, portfolio.TINY * portfolio.FEW_BOOKINGS + 1)
-    if not portfolio.needs_kernels(settings.engine, len(rows), options):
+    if settings.engine == "mip" or (settings.engine == "hybrid" and is_planned_outright(week)):
         return
     if is_corridor(week):
         _compile_for_corridors(settings.engine, settings.prediction and settings.engine == "cls")
     elif settings.engine == "hybrid":
         _compile_for_railways()
+
+
+def is_planned_outright(week: Week) -> bool:
+    """Whether it is so small that the default engine gives it straight to HiGHS."""
+    rows = [
+        booking for booking in week.bookings for _ in (booking.lots if week.may_split(booking) else [booking])
+    ]
+    return portfolio.is_tiny(len(rows), _options_up_to(week, rows, portfolio.TINY * portfolio.FEW_BOOKINGS + 1))
 
 
 def _options_up_to(week: Week, rows: list[Booking], most: int) -> int:

@@ -33,6 +33,14 @@ LABELS = {
     "split_cost": "Splitting",
     "max_tonnes": "Weight limit (t)",
     "weight_factor": "Weight used",
+    "difference_from": "Proved from",
+    "difference_to": "Proved to",
+    "break_even_fee": "Break-even fee",
+    "break_even_fee_from": "Proved from",
+    "break_even_fee_to": "Proved to",
+    "changes": "What it changes",
+    "moved_teu": "TEU moved",
+    "mean_teu": "Mean TEU",
 }
 SHARES = ("load_factor", "weight_factor", "preferred_share", "gap")
 

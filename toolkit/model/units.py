@@ -21,6 +21,10 @@ def money(amount: float, currency: str = "", beside: float = 0) -> str:
     return f"{amount:,.{decimals}f} {currency}".strip()
 
 
+def signed(amount: float, beside: float = 0) -> str:
+    return f"{'+' if amount > 0 else ''}{money(amount, beside=beside)}"
+
+
 def percent_at_most(share: float) -> str:
     """Rounded up, so that a guarantee never claims more than was proved."""
     return f"{math.ceil(share * 10_000) / 100:.2f}%"

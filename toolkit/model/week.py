@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from html import escape
@@ -129,6 +129,12 @@ class Week(Wishes):
         column and value replaces the first, and 0 ends the delay.
         """
         return delayed(self, column, value, hours)
+
+    def without_pins(self) -> "Week":
+        """As the customers booked it. A planner's pins concern one plan, and not other timetables."""
+        if not any(each.pinned or each.by_road for each in self.booked):
+            return self
+        return replace(self, booked=tuple(replace(each, pinned=None, by_road=False) for each in self.booked))
 
     def with_reading(self, reading: Reading) -> "Week":
         """Nothing rests on the reading, so the copy needs no checks."""

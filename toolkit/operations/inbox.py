@@ -2,7 +2,6 @@
 
 import logging
 import math
-import re
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -14,21 +13,16 @@ from typing import NamedTuple
 
 from toolkit.io.files import printable, read_bytes
 from toolkit.io.inputs.loading import OWN_WEEK
+from toolkit.io.inputs.week_files import NEVER_AN_EXPORT, TABLE_SUFFIXES
 from toolkit.io.outputs.fingerprints import sha256
 from toolkit.model.findings import Finding, InputError, refusal
+from toolkit.model.history import WEEK
 from toolkit.model.units import HOUR, count, long_date
 from toolkit.model.week import Week
 from toolkit.reporting.records import Summary
 from toolkit.solving.request import Request
 
-# Any file can cast doubt, but only these are planned: export.csv.part may read well and still lack its end.
-FINISHED = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-# Hidden files, editors' locks and backups, Windows' folder files, and the other files of a Railweek week.
-NEVER_AN_EXPORT = re.compile(
-    r"[.~].*|.*(~|\.lock|\.toml)|thumbs\.db|desktop\.ini|(paths|slots|options)\.\w+", re.I
-)
 MOST_FINDINGS = 12
-WEEK = timedelta(days=7)
 LONGEST_BETWEEN_EXPORTS = 2 * WEEK  # of one week. It spares reading years of older files.
 
 log = logging.getLogger("railweek")
@@ -85,7 +79,7 @@ class Inbox:
 
     def weeks(self, first_weekday: int) -> list[date]:
         """The first day of each week for which there is an export."""
-        exports = (path for path in self._files() if path.suffix.lower() in FINISHED)
+        exports = (path for path in self._files() if path.suffix.lower() in TABLE_SUFFIXES)
         middles = filter(None, (_middle_day(replace(self.request, path=path)) for path in exports))
         starts = {day - timedelta(days=(day.weekday() - first_weekday) % 7) for day in middles}
         if not starts:
@@ -143,7 +137,7 @@ def _examine(trial: Request, start: date) -> Week | _PassedOver:
         return passed_over(f"Only {inside:,} of its {len(week.bookings):,} bookings are for this week.", inside)
     if 4 * early < inside * min(1, WEEK / length):  # a horizon of several weeks also holds next week's export
         return passed_over("Its bookings begin in a later week.")
-    if trial.path.suffix.lower() not in FINISHED:
+    if trial.path.suffix.lower() not in TABLE_SUFFIXES:  # export.csv.part may read well and still lack its end
         return passed_over("Its name is not that of a finished export, such as .csv or .xlsx.", math.inf)
     return week
 

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -20,7 +20,8 @@ from toolkit.reporting.records import TIMETABLE_PLAN, plan_record, saved_result,
 from toolkit.reporting.revisions import Revision
 from toolkit.solving.frames import TIME
 from toolkit.solving.result import Result
-from toolkit.studies.comparison import Comparison, against_timetable
+from toolkit.studies.against_timetable import against_timetable
+from toolkit.studies.comparison import Comparison
 from toolkit.studies.fixed_timetable import on_fixed_timetable
 from toolkit.studies.scenarios import BASELINE, TIMETABLE
 
@@ -56,10 +57,13 @@ class Briefing:
         result = saved_result(week, folder / PLAN_FILE, record, kept.standing if kept else Standing())
         if not record.get("timetable"):
             return cls(result, None, record, folder)
+        if "timetable_steps" not in record:  # release 1 kept pinned cargo off the road on the timetable too
+            week = replace(week, booked=tuple(replace(b, must_go=True) if b.pinned else b for b in week.booked))
         fixed = saved_result(
             on_fixed_timetable(week), folder / TIMETABLE_PLAN, record | record["timetable"], Standing()
         )
-        return cls(result, Comparison({BASELINE: result, TIMETABLE: fixed}, {}), record, folder)
+        steps = record.get("timetable_steps", ())
+        return cls(result, Comparison({BASELINE: result, TIMETABLE: fixed}, {}, False, steps), record, folder)
 
     @cached_property
     def caveats(self) -> Caveats:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from toolkit.model.history import History
 from toolkit.model.reading import Reading
 from toolkit.model.service import Service
 from toolkit.model.units import count
@@ -38,6 +39,15 @@ class Caveats(NamedTuple):
             warnings=[finding.sentence for finding in reading.warnings],
             left_out=f"Left out on purpose, by the service's leave_out: {count(rows, 'row')}." if rows else "",
         )
+
+    @classmethod
+    def of_history(cls, history: History, doubts: list[str]) -> "Caveats":
+        """`doubts` are the study's, which include the history's own."""
+        readings = [week.reading for week in history]
+        rows = {"left out": sum(reading.rows.get("left out", 0) for reading in readings)}
+        skipped = [finding.sentence for reading in readings for finding in reading.skipped]
+        warnings = dict.fromkeys(finding.sentence for reading in readings for finding in reading.warnings)
+        return cls(doubts, skipped, list(warnings), cls.of(Reading(rows=rows)).left_out)
 
 
 def status_words(result: Result, caveats: Caveats) -> tuple[str, str]:

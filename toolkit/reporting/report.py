@@ -29,7 +29,7 @@ from toolkit.samples.bundled import bundled
 from toolkit.solving.request import Request, Tuning
 from toolkit.solving.result import Progress, Result
 from toolkit.solving.solve import solve
-from toolkit.studies.comparison import against_timetable
+from toolkit.studies.against_timetable import against_timetable
 from toolkit.studies.scenarios import TIMETABLE
 
 log = logging.getLogger("railweek")
@@ -85,9 +85,10 @@ def make_report(
     if week.service.timetable and result.verdict and not result.stopped:
         log.info("Placing the same bookings on the fixed timetable.")
         tell = progress and (lambda point: progress(_TimetableProgress(*point)))
-        fixed = against_timetable(result, progress=tell).results[TIMETABLE]
-        if not fixed.stopped:  # half an effort would make the timetable look worse than it is
-            record["timetable"] = fixed.summary
+        comparison = against_timetable(result, progress=tell)
+        if not comparison.stopped:  # half an effort would make the timetable look worse than it is
+            fixed = comparison.results[TIMETABLE]
+            record |= {"timetable": fixed.summary, "timetable_steps": comparison.timetable_steps}
             others = plan_csvs(fixed.week, fixed.bookings, fixed.trains, TIMETABLE_PREFIX)
     return write_folder(result, tuning, out, record, others), result
 

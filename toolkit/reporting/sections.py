@@ -23,6 +23,7 @@ from toolkit.reporting.timetable_comparison import timetable_finding, timetable_
 from toolkit.reporting.timetables import timetables
 from toolkit.solving.history import progress_table
 from toolkit.solving.result import about_stranding, proved_bound
+from toolkit.studies.answers import saving_in_words
 from toolkit.studies.assumptions import assumptions
 from toolkit.studies.scenarios import TIMETABLE
 
@@ -191,6 +192,8 @@ class Report(Briefing):
             return
         sentences = timetable_finding(self.timetable), *assumptions(self.timetable.results[TIMETABLE].week)
         _section("Against the fixed timetable", *map(say, sentences), table(timetable_table(self.timetable)))
+        if len(steps := self.timetable.saving):
+            display(say(saving_in_words(steps, self.result.week.service.currency)), table(steps))
 
     def show_bookings(self) -> None:
         if not self.result.week.is_railway:

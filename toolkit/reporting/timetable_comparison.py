@@ -4,7 +4,7 @@ import pandas as pd
 
 from toolkit.model.units import money
 from toolkit.reporting.headline import beyond_cash
-from toolkit.studies.comparison import NO_BOUND, NO_CHANGE, Comparison
+from toolkit.studies.comparison import Comparison
 from toolkit.studies.scenarios import BASELINE, TIMETABLE
 
 AMOUNTS = ("trains", "rail_teu", "road_teu", "stranded_teu")
@@ -35,14 +35,5 @@ def timetable_finding(comparison: Comparison) -> str:
     return (
         f"With the same bookings and the same search effort, this plan needs "
         f"{cash if saving else 'as much cash as'} the fixed timetable. Counting {beyond_cash(service)} too, "
-        f"the timetable {_in_all(comparison)}.{both_strand}"
+        f"the timetable {comparison.differences[TIMETABLE].in_words()}.{both_strand}"
     )
-
-
-def _in_all(comparison: Comparison) -> str:
-    finding, difference = comparison.table[["finding", "difference"]].iloc[1]
-    if finding != NO_BOUND:
-        return finding if finding == NO_CHANGE else f"is {finding}"
-    amount = money(abs(difference), comparison.results[BASELINE].week.service.currency)
-    found = f"{amount} {'dearer' if difference > 0 else 'cheaper'}" if difference else "the same"
-    return f"came out {found}, but that is {NO_BOUND}"

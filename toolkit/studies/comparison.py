@@ -1,43 +1,34 @@
 """Honest comparisons of scenarios with their baseline."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from html import escape
-from itertools import chain
 from pathlib import Path
 from threading import Event
 from typing import Any
 
 import pandas as pd
 
-from toolkit.checker import check
 from toolkit.engines.settings import Settings
-from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.findings import expect, refusal
-from toolkit.model.plan import Placement, Plan
-from toolkit.model.units import Cents, cents, count, money
+from toolkit.model.units import count, money, signed
 from toolkit.model.week import Week
 from toolkit.planning.differences import change_columns, changes
 from toolkit.solving.doubts import doubts, skipped_rows
 from toolkit.solving.frames import none_for_missing, typed_table
-from toolkit.solving.result import Result, proved_bound
-from toolkit.solving.solve import solve
+from toolkit.solving.result import Result
+from toolkit.studies.answers import answer
 from toolkit.studies.assumptions import assumptions
-from toolkit.studies.batches import Job, Tick, run_jobs
-from toolkit.studies.fixed_timetable import on_fixed_timetable
-from toolkit.studies.scenarios import (
-    BASELINE,
-    TIMETABLE,
-    Scenarios,
-    changed_week,
-    read_scenarios,
-    with_trains_priced,
-)
+from toolkit.studies.batches import Tick
+from toolkit.studies.descriptions import changes_in_words
+from toolkit.studies.differences import Difference
+from toolkit.studies.fixed_timetable import is_on_fixed_timetable
+from toolkit.studies.rounds import Contest, Rounds
+from toolkit.studies.savings import Row, saving_in_parts, steps_table
+from toolkit.studies.scenarios import BASELINE, Scenarios, changed_week, read_scenarios
 
-ROUND_SHARES = (0.75, 0.25)  # of each scenario's budget: alone, and then from the best plan on offer
 FIGURES = {
     "scenario": "str",
     "status": "str",
@@ -57,12 +48,11 @@ FIGURES = {
     "skipped_rows": "Int64",
 }
 RAILWAY_FIGURES = {"split_cost": "float64", "fees": "float64"}  # the first is in the total, the second not
-BRIEF = ["scenario", "trains", "total_cost", "road_teu", "stranded_teu", "difference", "finding"]
-TRADED = ("dissatisfaction", "cash_cost", "total_cost", "road_teu", "stranded_teu", "preferred_share")
-NO_CHANGE = "changes nothing in this week"
-UNLESS_LESS_STRANDS = "unless less can be stranded"
-NOISE, NO_BOUND = "within search noise", "not proved, for lack of a bound"
-TRAIN_PRICE_SHARES = (0.3, 0.15, 0.08, 0.04, 0.02, 0.01, 0)
+RANGE = {"difference_from": "float64", "difference_to": "float64"}
+BREAK_EVEN = dict.fromkeys(("break_even_fee", "break_even_fee_from", "break_even_fee_to"), "float64")
+BRIEF = ["scenario", "trains", "total_cost", "road_teu", "stranded_teu", "difference", *RANGE, "finding"]
+STOPPED = "Stopped early, with the best plans so far. The searches were unequal, so go by what is proved."
+NO_PLAN, NOT_RUN = "no plan to compare", "not run, as the study was stopped"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -71,22 +61,52 @@ class Comparison:
 
     results: Mapping[str, Result]
     errors: Mapping[str, str]
+    stopped: bool = False  # by Ctrl-C, an interrupt or `stop`
+    timetable_steps: Sequence[Row] = ()  # from today's timetable to the baseline, if that is a scenario
+
+    @cached_property
+    def differences(self) -> dict[str, Difference]:
+        """Of each scenario that has a plan, if the baseline has one."""
+        planned = {name: result for name, result in self.results.items() if result.verdict}
+        base = planned.pop(BASELINE, None)
+        return {name: Difference([result], [base]) for name, result in planned.items()} if base else {}
+
+    @property
+    def answer(self) -> str:
+        return answer(self.differences)
+
+    @cached_property
+    def changed(self) -> dict[str, str]:
+        """What each scenario changed, in words."""
+        base = self.results.get(BASELINE)
+        others = {name: result for name, result in self.results.items() if result is not base}
+        return {name: changes_in_words(each.week, base.week) for name, each in others.items()} if base else {}
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        base = self.results.get(BASELINE)
         rows = [
-            {"scenario": name, **_figures(result), **_against(result, base)}
+            {"scenario": name, **figures_of(result), **self._against_the_baseline(name)}
             for name, result in self.results.items()
         ]
         rows += [
             {"scenario": name, "status": "failed", "finding": error} for name, error in self.errors.items()
         ]
         if not any(result.week.is_railway for result in self.results.values()):
-            return typed_table(rows, FIGURES)
+            return typed_table(rows, FIGURES | RANGE | {"changes": "str"})
         rows = [row | {"assumptions": " ".join(self.assumptions.get(row["scenario"], ()))} for row in rows]
-        columns = _inserted(_with_railway_figures(FIGURES), "difference", {"difference_with_fees": "float64"})
-        return typed_table(rows, columns | {"assumptions": "str"})
+        columns = _inserted(with_railway_figures(FIGURES), "difference", {"difference_with_fees": "float64"})
+        return typed_table(rows, columns | {"assumptions": "str"} | RANGE | BREAK_EVEN | {"changes": "str"})
+
+    @property
+    def saving(self) -> pd.DataFrame:
+        """Over today's timetable, in parts. It is empty unless that is a scenario, and strands as much."""
+        return steps_table([self.timetable_steps])
+
+    def _against_the_baseline(self, name: str) -> dict[str, Any]:
+        if name == BASELINE:
+            return {"finding": _baseline_finding(self.results[name]), "changes": ""}
+        figures = self.differences[name].figures() if name in self.differences else {"finding": NO_PLAN}
+        return figures | {"changes": self.changed.get(name, "")}
 
     @property
     def brief(self) -> pd.DataFrame:
@@ -94,7 +114,7 @@ class Comparison:
         table = self.table
         paid = [name for name in RAILWAY_FIGURES if name in table and table[name].any()]
         net = ["difference_with_fees"] if "fees" in table and table["fees"].nunique() > 1 else []
-        total, difference = (BRIEF.index(name) + 1 for name in ("total_cost", "difference"))
+        total, difference = (BRIEF.index(name) + 1 for name in ("total_cost", "difference_to"))
         return table[[*BRIEF[:total], *paid, *BRIEF[total:difference], *net, *BRIEF[difference:]]]
 
     @cached_property
@@ -121,7 +141,7 @@ class Comparison:
         return pd.concat([typed_table([], columns), *tables], ignore_index=True)[list(columns)]
 
     def __repr__(self) -> str:
-        lines = self._doubts()
+        lines = [*self.doubts, self.answer]
         for row in none_for_missing(self.table).to_dict("records"):
             figures = row["status"].replace("_", " ")
             if row["total_cost"] is not None:
@@ -129,26 +149,36 @@ class Comparison:
                 figures += f", fees of {money(row['fees'])} besides" if row.get("fees") else ""
                 figures += f", {row['road_teu']:,} TEU by road, {row['stranded_teu']:,} stranded"
             if row["finding"]:
-                figures += f" ({row['finding']})"
+                figures += f" ({row['finding']}{range_in_figures(row)})"
             lines.append(f"{row['scenario']}: {figures}")
         return "\n".join([*lines, *self.footnotes])
 
     def _repr_html_(self) -> str:
-        lead = "".join(f"<p><b>{escape(doubt)}</b></p>" for doubt in self._doubts())
+        lead = "".join(f"<p><b>{escape(doubt)}</b></p>" for doubt in (*self.doubts, self.answer))
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.footnotes)
         return lead + self.brief.to_html(index=False, na_rep="", float_format="{:,.0f}".format) + notes
 
-    def _doubts(self) -> list[str]:
+    @property
+    def doubts(self) -> list[str]:
         readings = (result.week.reading for result in self.results.values())
-        return list(dict.fromkeys(doubt for reading in readings for doubt in doubts(reading)))
+        of_the_input = dict.fromkeys(doubt for reading in readings for doubt in doubts(reading))
+        return [*of_the_input, *([STOPPED] if self.stopped else [])]
 
 
-def _figures(result: Result) -> dict[str, Any]:
+def range_in_figures(row: Mapping[Any, Any]) -> str:
+    """For a line of text about a table's row, whose missing values are None."""
+    if row["difference_from"] is None:
+        return ""
+    found, least, most = (signed(row[name], beside=row["total_cost"]) for name in ("difference", *RANGE))
+    return f": {found}" if least == most else f": {found}, proved to lie from {least} to {most}"
+
+
+def figures_of(result: Result) -> dict[str, Any]:
     unpaid = dict.fromkeys(RAILWAY_FIGURES, 0.0 if result.verdict else None)
     return {**unpaid, **result.summary, "skipped_rows": skipped_rows(result.week.reading)}
 
 
-def _with_railway_figures(columns: Mapping[str, str]) -> dict[str, str]:
+def with_railway_figures(columns: Mapping[str, str]) -> dict[str, str]:
     return _inserted(columns, "total_cost", RAILWAY_FIGURES)
 
 
@@ -167,45 +197,6 @@ def _baseline_finding(base: Result) -> str:
     return "; ".join(caveats)
 
 
-def _against(result: Result, base: Result | None) -> dict[str, Any]:
-    if result is base:
-        return {"finding": _baseline_finding(result)}
-    if base is None or base.verdict is None or result.verdict is None:
-        return {"finding": "no plan to compare"}
-    ours, theirs = result.verdict, base.verdict
-    fees = cents(result.week.service.weekly_fees - base.week.service.weekly_fees)
-    if more := ours.stranded_teu - theirs.stranded_teu:
-        fewer = f"strands {-more:,} TEU less, so its total covers more cargo"
-        finding = f"strands {more:,} TEU more, so costs do not compare" if more > 0 else fewer
-    elif not fees and ours.rank == theirs.rank and fingerprint(result.week) == fingerprint(base.week):
-        finding = NO_CHANGE
-    elif not fees:
-        finding = _what_is_proved(result, base)
-    else:
-        before, after = _what_is_proved(result, base), _what_is_proved(result, base, fees)
-        finding = f"{before}, with or without fees" if before == after else f"{before}; with fees, {after}"
-    if re.search("(?<!not )proved", finding) and not (result.strands_least and base.strands_least):
-        finding += f", {UNLESS_LESS_STRANDS}"
-    if other := result.week.teu - base.week.teu:
-        finding = f"with {abs(other):,} TEU {'more' if other > 0 else 'less'} booked, {finding}"
-    difference = ours.total_cents - theirs.total_cents
-    if more > 0 and difference <= 0:  # a false saving, as stranded cargo adds nothing to a total
-        return {"finding": finding}
-    with_fees = None if more > 0 and difference + fees <= 0 else (difference + fees) / 100
-    return {"difference": difference / 100, "difference_with_fees": with_fees, "finding": finding}
-
-
-def _what_is_proved(result: Result, base: Result, more_fees: Cents = 0) -> str:
-    """Each week's best plan lies between its bound and its total."""
-    least = round(100 * ((result.lower_bound or 0) - (base.total_cost or 0))) + more_fees
-    most = round(100 * ((result.total_cost or 0) - (base.lower_bound or 0))) + more_fees
-    if least > 0 or most < 0:
-        return "proved dearer" if least > 0 else "proved cheaper"
-    if proved_bound(result) is None or proved_bound(base) is None:
-        return NO_BOUND
-    return "proved equal" if least == most else NOISE
-
-
 def compare(
     week: Week,
     scenarios: Scenarios | str | Path,
@@ -218,31 +209,42 @@ def compare(
 ) -> Comparison:
     """Solve the week and each scenario with an equal budget, and let each borrow the others' plans.
 
-    `scenarios` is a TOML file, or maps each name to its changes or to a whole Week.
+    `scenarios` is a TOML file, or maps each name to its changes or to a whole Week. A baseline that is too weak
+    to compare with gets more time. Ctrl-C, a kernel interrupt or setting `stop` returns what there is so far.
     """
-    weeks, chosen = _weeks(week, scenarios), Settings.parse(settings, "settings")
+    rounds = Rounds(Settings.parse(settings, "settings"), executor, progress, stop or Event())
+    return comparisons([week], scenarios, seeds, rounds)[0]
+
+
+def comparisons(
+    weeks: Sequence[Week], scenarios: Scenarios | str | Path, seeds: int, rounds: Rounds
+) -> list[Comparison]:
+    """One for each week. Their searches run side by side."""
+    contests = [Contest(_weeks(week, scenarios)) for week in weeks]
     if seeds < 1:
         raise refusal("seeds", "There must be at least one.")
-    best: dict[str, Result] = {}
-    errors: dict[str, str] = {}
-    runs = [(name, chosen.seed + offset) for name in weeks for offset in range(seeds)]
-    for number, share in enumerate(ROUND_SHARES):
-        budget = {"effort": chosen.effort * share, "seconds": chosen.seconds and chosen.seconds * share}
-        starts = {name: result.full_plan for name, result in best.items() if result.full_plan != Plan()}
-        jobs = [Job(weeks[name], {**settings, **budget, "seed": seed}, starts.get(name)) for name, seed in runs]
+    steps: Sequence[Sequence[Row]] = [()] * len(contests)
+    try:
+        rounds.play(contests, seeds)
+        if all(pairs := [_with_todays_timetable(contest) for contest in contests]):
+            steps = saving_in_parts([pair for pair in pairs if pair], rounds)
+    except KeyboardInterrupt:
+        rounds.stop.set()
+    return [
+        Comparison(
+            {name: contest.best[name] for name in contest.weeks if name in contest.best},
+            {name: contest.errors.get(name, NOT_RUN) for name in contest.weeks if name not in contest.best},
+            rounds.stop.is_set(),
+            own,
+        )
+        for contest, own in zip(contests, steps, strict=True)
+    ]
 
-        def tick(done: int, total: int, earlier_rounds: int = number) -> None:
-            if progress:
-                progress(earlier_rounds * total + done, len(ROUND_SHARES) * total)
 
-        for (name, _), outcome in zip(runs, run_jobs(jobs, executor, tick, stop), strict=True):
-            if isinstance(outcome, Exception):
-                errors[name] = f"{type(outcome).__name__}: {outcome}"
-            else:
-                best[name] = _better(best.get(name), outcome)
-        best = {name: _best_on_offer(result, best.values()) for name, result in best.items()}
-    results = {name: replace(best[name], settings=chosen) for name in weeks if name in best}
-    return Comparison(results, {name: error for name, error in errors.items() if name not in best})
+def _with_todays_timetable(contest: Contest) -> tuple[Result, Result] | None:
+    base = contest.best.get(BASELINE)
+    fixed = (each for each in contest.best.values() if base and is_on_fixed_timetable(each.week, base.week))
+    return (base, found) if base and (found := next(fixed, None)) else None
 
 
 def _weeks(week: Week, scenarios: Scenarios | str | Path) -> dict[str, Week]:
@@ -257,66 +259,3 @@ def _weeks(week: Week, scenarios: Scenarios | str | Path) -> dict[str, Week]:
         name: each if isinstance(each, Week) else changed_week(week, each, f"{file}scenario {name!r}")
         for name, each in named.items()
     }
-
-
-def _better(held: Result | None, new: Result) -> Result:
-    """The better plan and bounds. A bound on cost holds for any plan that strands no more than its own."""
-    if held is None or held.verdict is None or new.verdict is None:
-        return held if held and held.verdict else new
-    bounds = [each.lower_bound for each in (held, new) if each.lower_bound is not None]
-    winner = held if held.verdict.rank <= new.verdict.rank else new
-    return replace(
-        winner,
-        lower_bound=max(bounds, default=None),
-        stranded_bound=max(held.stranded_bound, new.stranded_bound),
-        seconds=held.seconds + new.seconds,
-    )
-
-
-def _best_on_offer(result: Result, others: Iterable[Result]) -> Result:
-    """So a scenario that only relaxes a rule never comes out dearer."""
-    for other in others:
-        plan = carried_over(other.full_plan, result.week)
-        if other.verdict and not (verdict := check(result.week, plan)).faults:
-            result = _better(result, replace(result, full_plan=plan, verdict=verdict, seconds=0.0))
-    return result
-
-
-def carried_over(plan: Plan, week: Week) -> Plan:
-    """Another week's plan, for this week's bookings. Those that it does not know are off rail."""
-    known = plan.by_booking()
-    placements = (known.get(booking.id) or [Placement(booking.id, None)] for booking in week.bookings)
-    return Plan(tuple(chain.from_iterable(placements)), plan.sets if week.service.sets else {})
-
-
-def sweep(week: Week, setting: str, values: Sequence[Any], **options: Any) -> pd.DataFrame:
-    """`compare` over the values of one scenario key, such as "train.min_load"."""
-    names = {f"{setting} = {value}": value for value in values}
-    table = compare(week, {name: {setting: value} for name, value in names.items()}, **options).table
-    table = table[table["scenario"] != BASELINE].reset_index(drop=True)
-    return table.assign(value=table["scenario"].map(names))
-
-
-def trade_off(week: Week, **options: Any) -> pd.DataFrame:
-    """Trains against dissatisfaction: plans made as if trains were cheaper, then costed at real prices.
-
-    Each could borrow the others' plans, so all strand equally little.
-    """
-    shares = [share for share in TRAIN_PRICE_SHARES if share or not week.service.sets]  # free, sets would roam
-    cheaper = {f"{share:.1%}": with_trains_priced(week, share) for share in shares}
-    found = [result for result in compare(week, cheaper, **options).results.values() if result.verdict]
-    real = (replace(each, week=week, verdict=check(week, each.full_plan), lower_bound=None) for each in found)
-    columns = {name: FIGURES[name] for name in ("trains", *TRADED, "skipped_rows")}
-    columns = _with_railway_figures(columns) if week.is_railway else columns
-    table = typed_table([_figures(each) for each in real], columns)
-    table = table.sort_values(["trains", "dissatisfaction"])
-    return table.drop_duplicates("trains").reset_index(drop=True)
-
-
-def against_timetable(result: Result, **controls: Any) -> Comparison:
-    """The same bookings on the service's fixed timetable, searched with the same settings as `result` was."""
-    settings = result.settings.model_dump()
-    # The thesis's search puts every booking on a train or gives up, which would be unfair to the timetable.
-    settings["engine"] = "hybrid" if settings["engine"] == "cls" else settings["engine"]
-    fixed = solve(on_fixed_timetable(result.week), **settings, **controls)
-    return Comparison({BASELINE: result, TIMETABLE: fixed}, {})

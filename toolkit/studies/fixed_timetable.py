@@ -25,8 +25,7 @@ def on_fixed_timetable(week: Week) -> Week:
         raise refusal(
             "service", "It has no [[timetable]] to compare with.", 'Add one with times = ["02:00", ...].'
         )
-    booked = tuple(replace(b, pinned=None, must_go=True) if b.pinned else b for b in week.booked)
-    week = replace(week, service=week.service.model_copy(update={"limits": ()}), booked=booked)
+    week = replace(week.without_pins(), service=week.service.model_copy(update={"limits": ()}))
     listed = [slot for slot in week.slots if slot.committed or _is_listed(week, slot)]
     trains = [slot for slot in listed if slot.committed or not slot.closure]
     served = {slot.route.name for slot in listed}
@@ -38,6 +37,13 @@ def on_fixed_timetable(week: Week) -> Week:
     running = {slot.train for slot in trains} - set(cancelled)
     sentences = [*_on_times_without_a_path(week), *_on_routes(unserved, free_routes), *_on_trains(cancelled)]
     return assuming(_running_only(week, running, free_routes), *sentences)
+
+
+def is_on_fixed_timetable(week: Week, base: Week) -> bool:
+    """Whether it is `base` on today's timetable, and no more than that."""
+    return (
+        bool(base.service.timetable) and week.overrides != base.overrides and week == on_fixed_timetable(base)
+    )
 
 
 def _is_listed(week: Week, slot: Slot) -> bool:

@@ -15,6 +15,7 @@ from toolkit.studies.scenarios import TIMETABLE
 
 SECOND_NIGHT = (44, 52)  # hours from the start: Tuesday 20:00 to Wednesday 04:00, in a week from Monday
 Scenario = tuple[str, dict[str, Any]]
+MORE_DEMAND: Scenario = "demand up 10%", {"demand": 1.1}
 
 
 def scenarios_for(week: Week, path: str | Path) -> Path | dict[str, dict[str, Any]]:
@@ -22,6 +23,12 @@ def scenarios_for(week: Week, path: str | Path) -> Path | dict[str, dict[str, An
     if (own := folder_of(path) / "scenarios.toml").is_file():
         return own
     return dict([*_on_trains(week), *rules_lifted(week.service), *_on_sets(week.service), *_on_the_week(week)])
+
+
+def season_scenarios(service: Service) -> dict[str, dict[str, Any]]:
+    """A set more and a set fewer, or with no sets more demand, and any fixed timetable."""
+    scenarios = dict(_on_sets(service)) or dict([MORE_DEMAND])
+    return scenarios | ({TIMETABLE: {"fixed_timetable": True}} if service.timetable else {})
 
 
 def _on_trains(week: Week) -> Iterator[Scenario]:
@@ -67,6 +74,6 @@ def _on_the_week(week: Week) -> Iterator[Scenario]:
     first, last = (week.start + hours * HOUR for hours in SECOND_NIGHT)
     if week.last_departure >= last and any(first <= slot.departure <= last for slot in week.slots):
         yield f"{when(first)} to {when(last)} closed", {"closures": [{"first": first, "last": last}]}
-    yield "demand up 10%", {"demand": 1.1}
+    yield MORE_DEMAND
     if week.service.timetable:
         yield TIMETABLE, {"fixed_timetable": True}

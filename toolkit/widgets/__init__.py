@@ -4,6 +4,7 @@ from toolkit.widgets.board import Board
 from toolkit.widgets.panel import TuningPanel
 from toolkit.widgets.player import Player
 from toolkit.widgets.prices import PriceBoard
+from toolkit.widgets.season import SeasonPanel
 from toolkit.widgets.sliders import min_load_slider, round_slider, stall_limit_slider, swap_slider
 from toolkit.widgets.whatif import ScenarioPanel
 
@@ -12,6 +13,7 @@ __all__ = [
     "Player",
     "PriceBoard",
     "ScenarioPanel",
+    "SeasonPanel",
     "TuningPanel",
     "min_load_slider",
     "round_slider",

@@ -1,6 +1,6 @@
 """What the tuning panel writes. It goes at the workspace's top, where commands look for it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -44,14 +44,14 @@ def report_with_links(week: Week, tuning: Tuning, export: str, progress: Callabl
 
     folder, result = make_report(week, tuning, workspace_top() / "reports", progress, {"export": export})
     said = say(f"The report on {week.title} is in {folder}. Planned by {tuning.search.engine}: {result!r}")
-    return f"{said}{_links(folder.resolve())}"
+    offered = {"Open the report": "report.html", "Download the workbook": "plan.xlsx?download=1"}
+    return f"{said}{links(folder.resolve(), offered)}"
 
 
-def _links(folder: Path) -> str:
+def links(folder: Path, files: Mapping[str, str]) -> str:
     """To the server's own files, because JupyterLab's viewer runs no scripts and so draws no charts."""
     lab = running_lab()
     if not (address := lab and lab.address_of(folder)):
         return ""
-    report = Markup(LINK).format(f"{address}/report.html", "Open the report")
-    workbook = Markup(LINK).format(f"{address}/plan.xlsx?download=1", "Download the workbook")
-    return WRAPPER.format(Markup("{} &emsp; {}").format(report, workbook))
+    anchors = (Markup(LINK).format(f"{address}/{file}", words) for words, file in files.items())
+    return WRAPPER.format(Markup(" &emsp; ").join(anchors))

@@ -71,5 +71,7 @@ class ScenarioPanel(Control):
             return self.runner.tell("Stopped. Unequal searches would not compare fairly, so nothing was added.")
         self.scenarios, self.comparison = scenarios, comparison
         self.canvas.draw(lambda: charts.cost_differences(comparison.table, self._week.service.currency))
-        self.table.value = "".join(map(str, [table(comparison.brief, 50), *map(say, comparison.footnotes)]))
+        self.table.value = "".join(
+            map(str, [say(comparison.answer), table(comparison.brief, 50), *map(say, comparison.footnotes)])
+        )
         return self.runner.tell("Finished.")

@@ -43,7 +43,9 @@ def assemble(
     start = start or busiest_monday(time for booking in bookings for time in booking.wanted or ())
     if start is None:
         table.raise_errors()
-        raise refusal(table.sheet.file, "No dates say which week this is.", "Set start in the service.")
+        lack = "No dates say" if table.rows else "It holds no bookings, and so nothing says"
+        fix = "Set start in the service, or in a study of many weeks leave this export out."
+        raise refusal(table.sheet.file, f"{lack} which week this is.", fix)
     week = Week(service, start, (), read_slots(slots, service, start) if slots else {})
     alarms = wrong_week_alarms(week, bookings, table)
     warn_of_clock_change(week, reader.dates.zones, table)

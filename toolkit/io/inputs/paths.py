@@ -14,6 +14,7 @@ from toolkit.io.inputs.running_days import is_numbered, running_days, seem_to_be
 from toolkit.io.tabular.appearance import question_appearance
 from toolkit.io.tabular.cells import BadCellError, Cell, text_of, yes_or_no
 from toolkit.io.tabular.clock_text import time_of_day
+from toolkit.io.tabular.csv_writing import unguarded
 from toolkit.io.tabular.date_text import is_time_of_day, time_within
 from toolkit.io.tabular.headers import squeezed
 from toolkit.io.tabular.locating import find_table
@@ -72,7 +73,7 @@ class PathReader:
         counts = ["capacity", "min_load", *self._quotas]
         numbers = Numbers(table, service, [*counts, "run_minutes"], ["extra_cost", "fee"], ["max_tonnes"])
         self._parsers: dict[str, Callable[[Cell], Any]] = {
-            "name": lambda cell: text_of(cell).removesuffix(".0"),  # as pandas writes a column with gaps
+            "name": _name,
             "extra_cost": lambda cell: Decimal(numbers.money(cell, signed=True)) / 100,
             "fee": lambda cell: Decimal(numbers.money(cell)) / 100,
             "max_tonnes": lambda cell: Decimal(numbers.kilograms(cell, in_tonnes=True, is_large=True)) / 1000,
@@ -164,6 +165,11 @@ class PathReader:
         if abs(since_midnight - minutes * MINUTE) > timedelta(seconds=1):
             raise BadCellError("A path's time is to the minute.", "Leave out the seconds.")
         return minutes
+
+
+def _name(cell: Cell) -> str:
+    """As a chosen paths.csv guards it, or as pandas writes a column with gaps."""
+    return unguarded(text_of(cell)).removesuffix(".0")
 
 
 def _minutes(cell: Cell) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from toolkit.io.files import read_bytes
 from toolkit.io.inputs.columns import BOOKING_COLUMNS, PATH_COLUMNS, RAILWAY_COLUMNS, is_alternative
-from toolkit.io.inputs.week_files import OTHER_SUFFIXES, TABLES, USUAL_SUFFIXES, NamedBytes
+from toolkit.io.inputs.week_files import TABLE_SUFFIXES, TABLES, NamedBytes
 from toolkit.io.toml_files import parse_toml, toml_text
 from toolkit.model.findings import Finding, InputError, suggest
 from toolkit.model.service import Service
@@ -53,9 +53,7 @@ def portable(name: str) -> Path:
 
 def paths_file_beside(service: Path, name: Path) -> NamedBytes:
     if not (path := service.parent / name).is_file():
-        tables = (
-            each for each in path.parent.glob("*") if each.suffix.lower() in USUAL_SUFFIXES + OTHER_SUFFIXES
-        )
+        tables = (each for each in path.parent.glob("*") if each.suffix.lower() in TABLE_SUFFIXES)
         others = {each.stem.lower(): each.name for each in sorted(tables) if each.stem.lower() not in TABLES}
         alike = get_close_matches(path.stem.lower(), others, n=1)
         advice = f"Did you mean {others[alike[0]]!r}?" if alike else "Put it there, or correct the name."

@@ -1,10 +1,16 @@
 """Which files make up a week."""
 
+import re
 from pathlib import Path
 
 from toolkit.model.findings import Finding, refusal
 
 USUAL_SUFFIXES, OTHER_SUFFIXES = (".csv", ".xlsx"), (".xlsm", ".xlsb", ".xls", ".ods", ".tsv", ".txt")
+TABLE_SUFFIXES = USUAL_SUFFIXES + OTHER_SUFFIXES
+# Hidden files, editors' locks and backups, Windows' folder files, and the other files of a Railweek week.
+NEVER_AN_EXPORT = re.compile(
+    r"[.~].*|.*(~|\.lock|\.toml)|thumbs\.db|desktop\.ini|(paths|slots|options)\.\w+", re.I
+)
 TABLES = ("bookings", "slots", "options")  # a folder's files are called by these roles
 NamedBytes = tuple[str, bytes]
 
@@ -51,7 +57,7 @@ def newer_twins(read: Path) -> list[Finding]:
         Finding(str(path), f"It is newer than {read.name}, and was not read.", "Remove the older one.")
         for path in sorted(read.parent.iterdir())
         if path.stem.lower() == read.stem.lower()
-        and path.suffix.lower() in USUAL_SUFFIXES + OTHER_SUFFIXES
+        and path.suffix.lower() in TABLE_SUFFIXES
         and path.is_file()
         and not path.samefile(read)
         and path.stat().st_mtime >= read.stat().st_mtime

@@ -6,7 +6,7 @@ from toolkit.model.loads import TEU
 from toolkit.model.units import count, money
 from toolkit.model.week import Week
 from toolkit.solving.result import Result
-from toolkit.studies.comparison import NO_BOUND, NOISE
+from toolkit.studies.differences import NO_BOUND, NOISE
 from toolkit.teaching.railway.rules import CUT_OFFS, QUOTAS, SETS, SPLITTING, WEIGHT
 from toolkit.teaching.railway.steps import Step, empty_trains
 from toolkit.teaching.wording import listed

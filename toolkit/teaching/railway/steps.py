@@ -12,7 +12,9 @@ from toolkit.model.findings import refusal
 from toolkit.model.week import Week
 from toolkit.solving.frames import typed_table
 from toolkit.solving.result import Result, proved_bound
-from toolkit.studies.comparison import NO_BOUND, NOISE, carried_over, compare
+from toolkit.studies.borrowing import carried_over
+from toolkit.studies.comparison import compare
+from toolkit.studies.differences import NO_BOUND, NOISE
 from toolkit.studies.rosters import roster
 from toolkit.studies.scenarios import BASELINE
 from toolkit.teaching.railway.rules import RULES, SETS, THESIS, Rule, weeks_by_rule

@@ -1,0 +1,1 @@
+"""Which paths to hold for a season. docs/season.md explains the method."""
