@@ -16,10 +16,10 @@ from toolkit.planning.planners_files import PlannersFiles
 from toolkit.planning.problems import data_problems
 from toolkit.reporting.season import comparison_tables
 from toolkit.reporting.sections import Report
+from toolkit.reporting.timetable_comparison import saving_shown
 from toolkit.reporting.whatif import what_each_did
 from toolkit.solving.doubts import history_doubts
 from toolkit.solving.history import progress_table
-from toolkit.studies.answers import saving_in_words
 from toolkit.studies.season.choice import weeks_holding
 from toolkit.studies.starter_scenarios import scenarios_for, season_scenarios
 from toolkit.teaching import findings
@@ -77,7 +77,7 @@ __all__ = [
     "round_loads",
     "rounds",
     "run_lengths",
-    "saving_in_words",
+    "saving_shown",
     "say",
     "scenarios_for",
     "season_scenarios",

@@ -65,7 +65,7 @@ def test_whatif_over_several_exports_opens_with_its_answer(railweek, folder, tmp
         (tmp_path / "out/comparison.html").read_text(encoding="utf-8").split("</h1>")[1].split("<table")[0]
     )
     assert "Against the baseline, “&lt;second&gt;” costs 50 more a week, counting fees" in opening
-    assert "adds set Set 2 (at Depot, fee 50)" in opening and "<second>" not in opening
+    assert "adds set “Set 2” (at Depot, fee 50)" in opening and "<second>" not in opening
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import toolkit
 from tests.studies.season.support import steady_history, write_export
 from tests.studies.support import railway
 from tests.support import at, booking, sample, week_of
+from toolkit import charts
 from toolkit.studies import batches, rounds
 from toolkit.studies.against_timetable import against_timetable
 from toolkit.studies.descriptions import changes_in_words
@@ -76,9 +77,9 @@ def test_the_answer_never_prefers_dropping_cargo(scenarios, answer):
     ("changes", "words"),
     [
         ({"train.capacity": 30, "road": False}, "train.capacity = 30 (was 20); no road.cost_per_teu"),
-        (SECOND_SET["second"], "adds set Set 2 (at Depot, fee 50)"),
-        ({"remove": ["803"]}, "drops path 803 (route export, time 16:30)"),
-        ({"change.803.time": "17:00"}, "gives path 803 time = 17:00 (was 16:30)"),
+        (SECOND_SET["second"], "adds set “Set 2” (at Depot, fee 50)"),
+        ({"remove": ["803"]}, "drops path “803” (route export, time 16:30)"),
+        ({"change.803.time": "17:00"}, "gives path “803” time = 17:00 (was 16:30)"),
         ({"demand": 2}, "+100% TEU booked"),
         ({"train.capacity": 20}, "nothing"),
     ],
@@ -191,3 +192,16 @@ def test_a_stopped_season_counts_only_its_finished_weeks(tmp_path, monkeypatch):
     study = toolkit.compare_weeks(toolkit.load_history(steady_history(tmp_path, weeks=2)), SECOND_SET)
     assert "The means leave out 1 unfinished week: 11 January 2027." in repr(study)
     assert study.table["total_cost"].tolist() == [207.5, 207.5]
+
+
+def test_a_service_that_names_no_format_gets_its_saving_in_parts_too():
+    week = railway(
+        timetable=[{"routes": ["export"], "times": ["05:30"]}, {"routes": ["import"], "times": ["10:00"]}]
+    )
+    assert len(toolkit.compare(week, {"today": {"fixed_timetable": True}}).saving) == 4
+
+
+def test_with_fees_the_chart_and_the_console_say_which_figure_they_give():
+    study = toolkit.compare(railway(), SECOND_SET)
+    assert "with fees, proved dearer. Before fees: 0)" in repr(study)
+    assert charts.cost_differences(study.table).data["difference"].tolist() == [50]

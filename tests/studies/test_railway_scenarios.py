@@ -33,7 +33,7 @@ def test_totals_count_splitting_and_fees_stand_apart():
     ]
     assert "fees of 70 besides" in repr(study)
     chart = charts.cost_differences(study.table)
-    assert set(chart.data["kind"]) == {"proved"} and chart.title.subtitle == "Fees are left out."
+    assert set(chart.data["kind"]) == {"proved"} and chart.title.subtitle == "Fees are counted."
 
 
 def test_fees_can_outweigh_a_saving():

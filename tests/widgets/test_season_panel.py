@@ -21,3 +21,4 @@ def test_the_panel_chooses_at_other_fees_and_saves(tmp_path, monkeypatch):
             f"Hold {paths} of" in panel.account.value and "tested on the week of 25 Jan" in panel.account.value
         )
         assert (tmp_path / "reports/season/paths.csv").read_text().count("\n") == 1 + paths
+    assert "fees at 400% of the real ones" in (tmp_path / "reports/season/timetable.html").read_text("utf-8")

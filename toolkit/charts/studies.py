@@ -22,6 +22,8 @@ from toolkit.charts.theme import (
     word_tip,
 )
 
+RANGE = ("difference_from", "difference_to")
+
 
 def progress(points: pd.DataFrame, currency: str = "") -> Chart:
     """Best cost against time for each run, over the best bound."""
@@ -130,16 +132,18 @@ def cost_differences(comparison: pd.DataFrame, currency: str = "") -> Chart:
         else f"{row.road_teu:,} TEU by road, {row.stranded_teu:,} stranded"
         for row in table.itertuples()
     ]
+    table = table.reindex(columns=["scenario", "difference", *RANGE, "difference_with_fees", "finding"])
+    fees = (table["difference_with_fees"] - table["difference"]).fillna(0)
+    table[["difference", *RANGE]] = table[["difference", *RANGE]].add(fees, axis=0)
+    verdict = table["finding"].str.split("with fees, ").str[-1]
     kinds = np.select(
-        [table["finding"].str.contains("strands|booked"), table["finding"].str.startswith("proved")],
+        [table["finding"].str.contains("strands|booked"), verdict.str.startswith("proved")],
         ["different cargo", "proved"],
         "not proved",
     )
-    key = "Fees are left out." if "fees" in comparison and comparison["fees"].nunique() > 1 else ""
-    table = table.reindex(columns=["scenario", "difference", "difference_from", "difference_to", "finding"])
     table = table.assign(off=off, kind=kinds)
-    if (table["difference_from"] < table["difference_to"]).any():
-        key = f"A black line is the proved range. {key}".strip()
+    keys = ["A black line is the proved range."] if (table[RANGE[0]] < table[RANGE[1]]).any() else []
+    key = " ".join([*keys, *(["Fees are counted."] if fees.any() else [])])
     table["label"] = [f"{name}: {words}" for name, words in zip(table["scenario"], off, strict=True)]
     # Each name stands above its bar, and not beside it, so that the chart fits a phone.
     base = alt.Chart(table).encode(alt.Y("scenario:N", axis=None, sort=None))

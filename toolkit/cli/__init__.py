@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             console.fail(str(error))
             return FAILED
         except KeyboardInterrupt:
-            console.fail("Stopped.")
+            console.fail("Stopped. Nothing was written." if home is studies else "Stopped.")
             return INTERRUPTED
         except Exception as error:
             if os.environ.get("RAILWEEK_TRACEBACK"):

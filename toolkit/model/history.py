@@ -10,7 +10,7 @@ from typing import Any
 
 from toolkit.model.findings import Finding, InputError, expect, refusal
 from toolkit.model.service import Service
-from toolkit.model.units import count, long_date, some
+from toolkit.model.units import HOUR, count, long_date, some
 from toolkit.model.week import Week
 
 WEEK = timedelta(days=7)
@@ -57,7 +57,7 @@ class History(Sequence[Week]):
     @property
     def warnings(self) -> list[Finding]:
         """Of the weeks as a whole. Each has its own in `reading`."""
-        return [*self.passed_over, *_gaps(self.weeks), *_partial_weeks(self.weeks)]
+        return [*self.passed_over, *_gaps(self.weeks), *_partial_weeks(self.weeks), *_overlaps(self.service)]
 
     @property
     def span(self) -> str:
@@ -102,6 +102,15 @@ def _gaps(weeks: Sequence[Week]) -> Iterator[Finding]:
     if missing:
         which = f"the {'weeks' if missing[1:] else 'week'} of {some(missing)}"
         yield Finding("", f"No export holds {which}.", f"The figures are for the other {len(weeks)} alone.")
+
+
+def _overlaps(service: Service) -> Iterator[Finding]:
+    if service.hours * HOUR > WEEK:
+        message = (
+            f"Each week is planned over {service.hours:,} hours, so it may use the next week's paths and sets "
+            "as if they were free. Fees are those of one week."
+        )
+        yield Finding("", message, "Set hours = 168 to count each week by itself.")
 
 
 def _partial_weeks(weeks: Sequence[Week]) -> Iterator[Finding]:

@@ -22,6 +22,7 @@ PAGE = "timetable.html"
 SHOWN = ["holding", "paths_held", "fees", "cost_with_fees", "road_teu", "stranded_teu"]
 AGAINST = ["holding", "difference", "difference_from", "difference_to", "best_week", "worst_week", "finding"]
 HOW_TO_READ = (
+    "Fees are those of the paths and of any sets. "
     "A path counts once for each day on which it is held. Under every holding, each week runs whichever held "
     "paths suit it, so a light train is cancelled. Pins are released. A difference is a holding's cost, with "
     "fees, less the choice's. With the best possible plans, it would lie in its proved range. The "
@@ -44,7 +45,7 @@ def save_paths(choice: PathChoice, folder: str | Path) -> Path:
         PATHS_FILE: paths_csv(choice.paths, bool(choice.history.service.routes)),
         "earnings.csv": table_csv(choice.earnings),
         "holdings.csv": table_csv(_stacked({name: part.table for name, part in parts.items()})),
-        "weeks.csv": table_csv(_stacked({name: part.weeks for name, part in parts.items()})),
+        "holdings-by-week.csv": table_csv(_stacked({name: part.weeks for name, part in parts.items()})),
         PAGE: page(title, heading(title, 1), *_blocks(choice)),
     }
     write_files(out, files)

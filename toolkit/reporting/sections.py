@@ -19,11 +19,10 @@ from toolkit.reporting.manifests import cell_text, manifests
 from toolkit.reporting.pages import block, heading
 from toolkit.reporting.revisions import changes_in_words
 from toolkit.reporting.tiles import tiles
-from toolkit.reporting.timetable_comparison import timetable_finding, timetable_table
+from toolkit.reporting.timetable_comparison import saving_shown, timetable_finding, timetable_table
 from toolkit.reporting.timetables import timetables
 from toolkit.solving.history import progress_table
 from toolkit.solving.result import about_stranding, proved_bound
-from toolkit.studies.answers import saving_in_words
 from toolkit.studies.assumptions import assumptions
 from toolkit.studies.scenarios import TIMETABLE
 
@@ -193,7 +192,7 @@ class Report(Briefing):
         sentences = timetable_finding(self.timetable), *assumptions(self.timetable.results[TIMETABLE].week)
         _section("Against the fixed timetable", *map(say, sentences), table(timetable_table(self.timetable)))
         if len(steps := self.timetable.saving):
-            display(say(saving_in_words(steps, self.result.week.service.currency)), table(steps))
+            display(saving_shown(steps, self.result.week.service.currency))
 
     def show_bookings(self) -> None:
         if not self.result.week.is_railway:

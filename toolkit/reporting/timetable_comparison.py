@@ -2,12 +2,21 @@
 
 import pandas as pd
 
+from toolkit.display.prose import Html, say, table
 from toolkit.model.units import money
 from toolkit.reporting.headline import beyond_cash
+from toolkit.studies.answers import saving_in_words
 from toolkit.studies.comparison import Comparison
 from toolkit.studies.scenarios import BASELINE, TIMETABLE
 
 AMOUNTS = ("trains", "rail_teu", "road_teu", "stranded_teu")
+
+
+def saving_shown(steps: pd.DataFrame, currency: str) -> Html:
+    """The saving in parts, as a sentence and a table. Nothing if there are no steps."""
+    if steps.empty:
+        return Html("")
+    return Html(say(saving_in_words(steps, currency)) + table(steps.drop(columns="lower_bound")))
 
 
 def timetable_table(comparison: Comparison) -> pd.DataFrame:

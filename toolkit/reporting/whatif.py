@@ -15,8 +15,9 @@ from toolkit.model.units import count
 from toolkit.model.week import Week
 from toolkit.reporting.headline import Caveats
 from toolkit.reporting.pages import block, heading, page
+from toolkit.reporting.timetable_comparison import saving_shown
 from toolkit.solving.result import proved_bound
-from toolkit.studies.answers import outcome, saving_in_words
+from toolkit.studies.answers import outcome
 from toolkit.studies.comparison import STOPPED, Comparison
 from toolkit.studies.many_weeks import SeasonComparison
 from toolkit.studies.means import SPREAD
@@ -111,9 +112,7 @@ def what_each_did(study: Comparison | SeasonComparison) -> Markup:
 
 
 def _saving(steps: pd.DataFrame, currency: str) -> list[Markup]:
-    if steps.empty:
-        return []
-    return [heading("The saving over today's timetable"), say(saving_in_words(steps, currency)), table(steps)]
+    return [heading("The saving over today's timetable"), saving_shown(steps, currency)] if len(steps) else []
 
 
 def _cargo_in(changes: pd.DataFrame, *weeks: Week) -> str:

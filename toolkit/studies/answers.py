@@ -6,7 +6,8 @@ from functools import partial
 import pandas as pd
 
 from toolkit.model.units import count, money
-from toolkit.studies.differences import NO_BOUND, Difference, more_or_less
+from toolkit.solving.frames import none_for_missing
+from toolkit.studies.differences import NO_BOUND, Amount, Difference, more_or_less, proved_range
 
 
 def answer(differences: Mapping[str, Difference]) -> str:
@@ -55,16 +56,24 @@ def _about_the_fee(difference: Difference) -> str:
 
 def saving_in_words(steps: pd.DataFrame, currency: str) -> str:
     """`steps` is the table of `savings`."""
-    if steps.empty:
-        return ""
-    _, cancelling, loading, retiming = (
-        money(each, beside=steps["total_cost"].max()) for each in steps["saving"].fillna(0)
-    )
-    as_run, cancelled, _, plan = steps.to_dict("records")
+    as_run, cancelled, loaded, plan = none_for_missing(steps).to_dict("records")
+    amount = partial(money, beside=as_run["total_cost"])
+    fair = Amount(plan["total_cost"] - cancelled["total_cost"])
+    if plan["lower_bound"] is not None and cancelled["lower_bound"] is not None:
+        least, most = (
+            plan["lower_bound"] - cancelled["total_cost"],
+            plan["total_cost"] - cancelled["lower_bound"],
+        )
+        fair = Amount(fair.found, least, most)
+    retiming, fair_words = f"retiming {amount(plan['saving'])}", more_or_less(fair.found, currency)
+    if plan["saving"] < 0:
+        why = "only the plan obeys pins, limits and minimum loads"
+        retiming = f"the last step costs {amount(-plan['saving'])}: {why}"
     return (
-        f"Of the saving, {cancelling} comes from cancelling light trains, which needs no planning tool. "
-        f"Better loading saves {loading}, and retiming {retiming}. Against a timetable whose light trains are "
-        f"cancelled, the plan costs {more_or_less(plan['total_cost'] - cancelled['total_cost'], currency)}. "
+        "Cancelling light trains, which needs no planning tool, "
+        f"saves {amount(cancelled['saving'], currency)}. Better loading saves {amount(loaded['saving'])}, "
+        f"and {retiming}. Against a timetable whose light trains are cancelled, "
+        f"the plan costs {fair_words} ({proved_range(fair)}). "
         f"It moves {count(plan['customers_moved'], 'customer')} from a preferred time, and the timetable "
         f"{as_run['customers_moved']:,}."
     )

@@ -170,7 +170,9 @@ def range_in_figures(row: Mapping[Any, Any]) -> str:
     if row["difference_from"] is None:
         return ""
     found, least, most = (signed(row[name], beside=row["total_cost"]) for name in ("difference", *RANGE))
-    return f": {found}" if least == most else f": {found}, proved to lie from {least} to {most}"
+    has_fees = row.get("difference_with_fees") not in (None, row["difference"])
+    found = f". Before fees: {found}" if has_fees else f": {found}"
+    return found if least == most else f"{found}, proved to lie from {least} to {most}"
 
 
 def figures_of(result: Result) -> dict[str, Any]:

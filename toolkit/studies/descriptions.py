@@ -57,7 +57,7 @@ def _to_entries(kind: str, new: list[Entry], old: list[Entry]) -> Iterator[str]:
     for entry in list(added):
         twin = next((each for each in gone if "name" in each and each["name"] == entry.get("name")), None)
         if twin and len(added) <= MOST_NAMED:
-            yield f"gives {kind} {entry['name']} {', '.join(_to_values(entry, twin))}"
+            yield f"gives {kind} “{entry['name']}” {', '.join(_to_values(entry, twin))}"
             added.remove(entry)
             gone.remove(twin)
     for verb, entries in (("adds", added), ("drops", gone)):
@@ -74,7 +74,7 @@ def _entries(service: Service, key: str) -> list[Entry]:
 
 def _entry_text(entry: Entry) -> str:
     figures = ", ".join(f"{key} {_text(value)}" for key, value in entry.items() if key != "name")
-    return f"{entry.get('name', '')} ({figures})".strip()
+    return f"“{entry['name']}” ({figures})" if "name" in entry else f"({figures})"
 
 
 def _flat(table: Mapping[str, Any], prefix: str = "") -> Entry:

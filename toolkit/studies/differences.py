@@ -45,9 +45,15 @@ class Difference:
     def amount(self) -> Amount:
         """Each week's best plan lies between its bound and its total."""
         found = self._mean("total_cost", "total_cost")
+        if self.is_the_same:
+            return Amount(found, found, found)
         if not self._has_bounds or any(self._more_stranded):
             return Amount(found)
         return Amount(found, *self._range)
+
+    @cached_property
+    def is_the_same(self) -> bool:
+        return not self.fees and all(map(_is_the_same, self.ours, self.theirs))
 
     @property
     def fees(self) -> float:
@@ -98,7 +104,7 @@ class Difference:
     def finding(self) -> str:
         if any(self._more_stranded):
             finding = self._about_stranding()
-        elif not self.fees and all(map(_is_the_same, self.ours, self.theirs)):
+        elif self.is_the_same:
             finding = NO_CHANGE if len(self.ours) == 1 else "changes nothing in these weeks"
         elif not self.fees:
             finding = self._proved(0)
@@ -123,7 +129,7 @@ class Difference:
 
     def proof(self, amount: Amount) -> str:
         is_sure = self._strands_least or amount.least is None
-        return _proved_range(amount) if is_sure else f"{_proved_range(amount)}, {UNLESS_LESS_STRANDS}"
+        return proved_range(amount) if is_sure else f"{proved_range(amount)}, {UNLESS_LESS_STRANDS}"
 
     def by_week(self) -> list["Difference"]:
         return [Difference([ours], [theirs]) for ours, theirs in zip(self.ours, self.theirs, strict=True)]
@@ -179,7 +185,7 @@ def more_or_less(amount: float, currency: str = "") -> str:
     return f"{money(abs(amount), currency)} {'more' if amount > 0 else 'less'}"
 
 
-def _proved_range(amount: Amount) -> str:
+def proved_range(amount: Amount) -> str:
     _, least, most = amount
     if least is None or most is None:
         return NO_BOUND

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.findings import refusal
 from toolkit.model.plan import TrainId
 from toolkit.model.slots import NO_OVERRIDE, Slot
@@ -41,9 +42,9 @@ def on_fixed_timetable(week: Week) -> Week:
 
 def is_on_fixed_timetable(week: Week, base: Week) -> bool:
     """Whether it is `base` on today's timetable, and no more than that."""
-    return (
-        bool(base.service.timetable) and week.overrides != base.overrides and week == on_fixed_timetable(base)
-    )
+    if not base.service.timetable or week.overrides == base.overrides:
+        return False
+    return fingerprint(week) == fingerprint(on_fixed_timetable(base))
 
 
 def _is_listed(week: Week, slot: Slot) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 from toolkit.model.plan import TrainId
 from toolkit.model.week import Week
 from toolkit.solving.frames import typed_table
-from toolkit.solving.result import Result
+from toolkit.solving.result import Result, proved_bound
 from toolkit.studies.borrowing import best_on_offer
 from toolkit.studies.rounds import Rounds
 
@@ -29,6 +29,7 @@ COLUMNS = {
     "customers_moved": "Int64",
     "moved_teu": "Int64",
     "dissatisfaction": "float64",
+    "lower_bound": "float64",
 }
 LIGHT = 1 / 3  # of its capacity. A train under its minimum load is light too.
 BUDGET_SHARE = 0.25  # for each step between, which has few departures and begins from a good plan
@@ -58,7 +59,7 @@ def saving_in_parts(pairs: Sequence[tuple[Result, Result]], rounds: Rounds) -> l
 def steps_table(weeks: Sequence[Sequence[Row]]) -> pd.DataFrame:
     """The mean over the weeks that have steps."""
     rows = typed_table([row for week in weeks for row in week], COLUMNS)
-    means = rows.groupby("step", sort=False, as_index=False).mean()
+    means = rows.groupby("step", sort=False, as_index=False).mean(skipna=False)
     return means.round({name: 0 if kind == "Int64" else 2 for name, kind in COLUMNS.items()}).astype(COLUMNS)
 
 
@@ -98,4 +99,5 @@ def _figures(result: Result) -> Row:
     moved = result.bookings.query("window in ['alternative', 'not agreed'] or dissatisfaction > 0")
     customers = moved["customer"].where(moved["customer"] != "", moved["booking"])
     figures = {name: result.summary[name] for name in ("total_cost", "trains", "road_teu", "dissatisfaction")}
+    figures["lower_bound"] = proved_bound(result) if result.strands_least else None
     return figures | {"customers_moved": int(customers.nunique()), "moved_teu": int(moved["teu"].sum())}

@@ -33,8 +33,8 @@ class SeasonPanel(Control):
 
     def build(self) -> w.Widget:
         weeks = len(self._history)
-        self.test_weeks = w.IntSlider(weeks // 4, 0, weeks - 1, description="Last weeks kept to test", **FIELD)
-        self.fees = w.IntSlider(100, 10, 400, 10, description="Path fees (% of today's)", **FIELD)
+        self.test_weeks = w.IntSlider(weeks // 4, 0, weeks - 1, description="Weeks for the test", **FIELD)
+        self.fees = w.IntSlider(100, 10, 400, 10, description="Path fees (%)", **FIELD)
         self.seconds = w.BoundedIntText(30, 5, 3600, 5, description="Seconds", **FIELD)
         self.folder = w.Text("reports/season", description="Save in", **FIELD)
         self.runner, self.canvas, self.account = Runner(self._run), Canvas(0), w.HTML()
@@ -61,7 +61,9 @@ class SeasonPanel(Control):
         paths = tuple(
             path.model_copy(update={"fee": round(path.fee * share, 2)}) for path in week.service.paths
         )
-        return week if share == 1 else replace(week, service=week.service.model_copy(update={"paths": paths}))
+        name = f"{week.service.name}, with path fees at {self.fees.value}% of the real ones"
+        changed = replace(week, service=week.service.model_copy(update={"paths": paths, "name": name}))
+        return week if share == 1 else changed
 
     def _save(self, _: Event) -> None:
         if self.choice is None:
@@ -69,6 +71,6 @@ class SeasonPanel(Control):
         if not self.folder.value.strip():
             raise refusal("", "Type a folder to save in first.")
         page = save_paths(self.choice, (workspace_top() / typed_path(self.folder.value)).resolve())
-        saved = say(f"Saved in {page.parent}. {self.choice.answer}")
+        saved = say(f"Saved in {page.parent}, for {self.choice.history.service.name}. {self.choice.answer}")
         offered = {"Open the page": page.name, "Download the paths": "paths.csv?download=1"}
         self.runner.status.value = f"{saved}{links(page.parent, offered)}"

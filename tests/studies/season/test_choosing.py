@@ -70,6 +70,7 @@ def test_the_test_weeks_play_no_part_in_what_is_tested(tmp_path):
     assert (
         "trial choice was made on the 3 weeks of 4 January 2027 to 18 January 2027 alone" in rehearsed.evidence
     )
+    assert "the trial choice did worse than every path held" in repr(rehearsed)
     assert "and tested on the week of 25 January 2027. " in tested.evidence
     assert "Against every path held, it costs 750 more (proved exactly)." in tested.evidence
 
@@ -102,7 +103,7 @@ def test_paths_are_added_where_the_estimates_miss_a_stranded_booking(tmp_path, m
     write_export(tmp_path, 0, [("export", 13, 5, 47)] * 3)
     write_export(tmp_path, 1, [("export", 13, 13, 47)] * 3)
     figures = toolkit.choose_paths(toolkit.load_history(tmp_path)).table
-    assert figures["stranded_teu"][0] == 0 and figures["paths_held"][0] == 3 < figures["paths_held"][1]
+    assert figures[["paths_held", "stranded_teu"]].to_numpy().tolist() == [[3, 0], [2, 13], [8, 0]]
 
 
 def test_free_paths_are_all_held_and_that_is_said(tmp_path):
@@ -136,3 +137,19 @@ def test_a_real_sized_choice_is_repeatable_and_beats_its_rivals():
     one, two = (toolkit.choose_paths(weeks[:1], effort=0.05, threads=threads) for threads in (1, 2))
     assert one.paths == two.paths and one.table.equals(two.table)
     assert (one.table["difference"][1:] >= 0).all() and one.curve["paths_held"].nunique() > 3
+
+
+def test_with_no_time_the_plans_are_still_real_and_the_choice_is_called_a_guess():
+    weeks = toolkit.load_history(toolkit.sample("history"))
+    choice = toolkit.choose_paths(weeks[:1], test_on=weeks[1:2], seconds=0.001)
+    assert (choice.test["trains"] > 10).all() and (choice.table["trains"] > 10).all()
+    assert choice.needs_a_person and "only a first guess" in repr(choice)
+
+
+def test_a_path_that_loses_money_is_given_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(scouting.Scout, "search", lambda self, start, step: start)
+    monkeypatch.setattr(scouting, "OTHER_FEES", ())
+    write_service(tmp_path, sets=None, fee=200)
+    write_export(tmp_path, 0, [("export", 8, 5, 47), ("export", 12, 13, 47), ("export", 8, 29, 47)])
+    choice = toolkit.choose_paths(toolkit.load_history(tmp_path))
+    assert choice.table["paths_held"].tolist()[:2] == [1, 2] and (choice.earnings["earns"] > 0).all()

@@ -21,7 +21,8 @@ from toolkit.studies.means import MEANS, SPREAD, means_of, spread_of
 from toolkit.studies.season.offers import Offers
 
 CHOICE, TODAY, EVERYTHING = "the choice", "today's timetable", "every path held"
-OTHER = "other holdings tried"
+TRIAL_CHOICE, OTHER = "the trial choice", "other holdings tried"
+HURRIED = "The time ran out before the search for paths began, so this is only a first guess. Allow more."
 STOPPED = "Stopped early, with the best choice so far."
 HOLDINGS = {"holding": "str", "paths_held": "Int64", **MEANS, "cost_with_fees": "float64"}
 AGAINST = dict.fromkeys(("difference", "difference_from", "difference_to"), "float64") | SPREAD
@@ -44,12 +45,20 @@ class Contenders:
 
     chosen_on: History
     run_on: History
-    results: Mapping[str, Sequence[Result]]
+    results: Mapping[str, Sequence[Result]]  # the choice's come first
 
     @cached_property
     def against_the_choice(self) -> dict[str, Difference]:
-        rivals = {name: own for name, own in self.results.items() if name != CHOICE}
-        return {name: Difference(own, self.results[CHOICE]) for name, own in rivals.items()}
+        (_, choice), *rivals = self.results.items()
+        return {name: Difference(own, choice) for name, own in rivals}
+
+    @property
+    def winners(self) -> list[str]:
+        """The rivals that did better than the choice."""
+        rivals = self.against_the_choice.items()
+        return [
+            name for name, it in rivals if it.strands_less or (it.with_fees.found < 0 and not it.strands_more)
+        ]
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -74,9 +83,11 @@ class Contenders:
     def in_words(self) -> list[str]:
         """How the choice did against each rival."""
         sentences = []
-        for name in self.against_the_choice:
-            ours = Difference(self.results[CHOICE], self.results[name])
-            if ours.strands_more or ours.strands_less:
+        for name, theirs in self.against_the_choice.items():
+            ours = Difference(theirs.theirs, theirs.ours)
+            if ours.is_the_same:
+                sentences.append(f"It is the same as {name}.")
+            elif ours.strands_more or ours.strands_less:
                 sentences.append(f"Against {name}, it {ours.finding}.")
             else:
                 amount = more_or_less(ours.with_fees.found, self.run_on.service.currency)
@@ -96,6 +107,7 @@ class PathChoice:
     others: Sequence[Sequence[Result]]  # the plans of other holdings that the search found
     worth: Floats | None  # of each offer, in cents
     stopped: bool
+    is_hurried: bool
 
     @property
     def paths(self) -> tuple[Path, ...]:
@@ -137,6 +149,7 @@ class PathChoice:
         offer, worth = self.offers.all[number], np.nan if self.worth is None else self.worth[number]
         saves, fee = round(worth / 100, 2) if np.isfinite(worth) else np.nan, float(offer.path.fee)
         note = "cannot be spared" if worth == np.inf else "not estimated in the time" if np.isnan(worth) else ""
+        note = "an estimate that real plans have not confirmed" if saves < fee else note
         place = offer.path.name or "", offer.route.name, offer.day, f"{offer.path.time:%H:%M}"
         return (
             *place,
@@ -178,7 +191,8 @@ class PathChoice:
                 f"{basis}. To test the method, a trial choice was made on {test.chosen_on.span} alone, "
                 f"and run on {test.run_on.span}."
             )
-        return " ".join([lead, "These figures are for a week there, with fees.", *test.in_words()])
+        which = TRIAL_CHOICE if self.is_tested_by_a_trial else CHOICE
+        return " ".join([lead, f"This is how {which} did in a week there, with fees.", *test.in_words()])
 
     @property
     def doubts(self) -> list[str]:
@@ -194,11 +208,20 @@ class PathChoice:
             sentences.append(f"Paths with no fee are always held. There are {free:,} of them in a week.")
         if service.timetable and not self.offers.timetabled.any():
             sentences.append("None of the [[timetable]]'s times is a path on offer, so it is not compared.")
-        return [*sentences, *([STOPPED] if self.stopped else [])]
+        if self.tested and (winners := self.tested.winners):
+            sentences.append(
+                f"On weeks that it had not seen, {next(iter(self.tested.results))} did worse than "
+                f"{' and '.join(winners)}. So expect more than the cost given here. More past weeks would help."
+            )
+        return [*sentences, *([STOPPED] if self.stopped else [HURRIED] if self.is_hurried else [])]
 
     @property
     def needs_a_person(self) -> bool:
-        return self.stopped or any(result.needs_a_person for result in self.chosen.results[CHOICE])
+        return (
+            self.stopped
+            or self.is_hurried
+            or any(result.needs_a_person for result in self.chosen.results[CHOICE])
+        )
 
     def __repr__(self) -> str:
         return "\n".join([*self.doubts, self.answer, self.evidence])

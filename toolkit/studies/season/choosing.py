@@ -2,25 +2,33 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import suppress
 from threading import Event
 from typing import Any
 
 import numpy as np
 
-from toolkit.engines.problem import Flags
+from toolkit.engines.problem import Flags, Floats
 from toolkit.engines.settings import Settings
 from toolkit.engines.warm_up import prepare
 from toolkit.model.findings import refusal
 from toolkit.model.history import History
 from toolkit.model.week import Week
 from toolkit.studies.batches import cores_for
-from toolkit.studies.season.choice import CHOICE, EVERYTHING, TODAY, Contenders, PathChoice, tally_name
+from toolkit.studies.season.choice import (
+    CHOICE,
+    EVERYTHING,
+    TODAY,
+    TRIAL_CHOICE,
+    Contenders,
+    PathChoice,
+    tally_name,
+)
 from toolkit.studies.season.costing import SWEEPS, Costing, Run
 from toolkit.studies.season.offers import Offers
 from toolkit.studies.season.pacing import Pacing, Step
 from toolkit.studies.season.scouting import Scout
 
+MOST_PRUNED, PRUNING_NEEDS = 4, 0.15  # paths, and the share of a time limit that must be left
 SHARE_KEPT_BACK = 1 / 4  # of the weeks, to test the method when no others are given
 
 
@@ -99,7 +107,7 @@ class _Study:
         self._trial: dict[str, Flags] = {}
         self._found: list[Flags] = []  # by the search, the first for the real fees
         self._scout: Scout | None = None
-        self._worth: np.ndarray | None = None
+        self._worth: Floats | None = None
         self._choice: Flags | None = None
 
     def run(self) -> None:
@@ -118,6 +126,9 @@ class _Study:
         self._found.append(self._carrying_all(self._found[0], self._weeks))
         self._choice = self._best()
         self._worth = scout.worth(self._choice)
+        if (pruned := self._pruned(self._choice, self._worth)) is not self._choice:
+            self._choice, self._worth = pruned, None
+            self._worth = scout.worth(pruned)
         if not self._is_rehearsed:
             self._trial = {CHOICE: self._choice, **self._rivals}
         elif any(map(_can_strand, self._trial_weeks)):
@@ -134,8 +145,8 @@ class _Study:
             self._found.append(self._scout.latest)
             self._costing.executor = None  # a cluster may be why she stopped
             runs = self._costing.unplanned(self._runs([self._scout.latest], self._weeks))
-            with suppress(KeyboardInterrupt):
-                self._costing.plan(runs, self._pacing.in_haste(), Event())
+            self._pacing.tell("Stopping. Planning each week with the best choice so far")
+            self._costing.plan(runs, self._pacing.least_budget(), Event())
         choice = self._best() if self._choice is None else self._choice
         if not self._costing.results(choice, self._weeks):
             if stopped:
@@ -151,6 +162,7 @@ class _Study:
             [own for held in self._found if (own := self._costing.results(held, self._weeks))],
             self._worth,
             stopped,
+            is_hurried=not stopped and self._scout is not None and self._scout.is_hurried,
         )
 
     def _is_tested(self) -> bool:
@@ -177,6 +189,17 @@ class _Study:
         self._improve(Step.MENDING, self._runs([enlarged], weeks))
         return enlarged
 
+    def _pruned(self, held: Flags, worth: Floats) -> Flags:
+        """Without the paths that seem to lose money, as far as real plans agree and the time allows."""
+        earnings = np.nan_to_num(worth - self._offers.fee, nan=0.0)
+        for path in np.argsort(earnings, kind="stable")[: min(MOST_PRUNED, np.count_nonzero(earnings < -1))]:
+            if self._pacing.control.remaining() < PRUNING_NEEDS * (self._pacing.settings.seconds or 0):
+                break
+            without = held & ~self._offers.flags(path)
+            self._plan(Step.MENDING, self._runs([without], self._weeks))
+            held = min(held, without, key=lambda each: self._costing.rank(each, self._weeks))
+        return held
+
     def _best(self) -> Flags:
         """A rival may win. Either way, it gives up the paths that its plans never use."""
         best = min(
@@ -190,6 +213,7 @@ class _Study:
     def _improve(self, step: Step, runs: list[Run]) -> None:
         if runs and (step is not Step.PROOF or self._pacing.has_time_for(len(runs))):
             self._costing.plan(runs, self._pacing.budget(step, len(runs)), self._pacing.stop)
+            self._costing.plan(self._costing.empty_handed(runs), self._pacing.least_budget(), self._pacing.stop)
         self._pacing.heed_a_stop()
 
     def _runs(self, holdings: Iterable[Flags], weeks: Sequence[Week]) -> list[Run]:
@@ -197,5 +221,6 @@ class _Study:
 
     def _costed(self, holdings: dict[str, Flags], chosen_on: list[Week], run_on: list[Week]) -> Contenders:
         found: dict[str, Any] = {name: self._costing.results(held, run_on) for name, held in holdings.items()}
-        results = {name: own for name, own in found.items() if own}
+        renamed = {CHOICE: TRIAL_CHOICE} if len(chosen_on) < len(self._weeks) else {}
+        results = {renamed.get(name, name): own for name, own in found.items() if own}
         return Contenders(History(tuple(chosen_on)), History(tuple(run_on)), results)

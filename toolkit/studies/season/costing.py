@@ -49,6 +49,11 @@ class Costing:
         found = ((run, self._of(run[1]).get(run[0].tobytes())) for run in _distinct(runs))
         return [run for run, result in found if not (result and result.gap == 0 and result.strands_least)]
 
+    def empty_handed(self, runs: Iterable[Run]) -> list[Run]:
+        """Those that have neither a train nor a bound, as when a slow machine lets the time run out."""
+        found = ((run, self._of(run[1]).get(run[0].tobytes())) for run in _distinct(runs))
+        return [run for run, each in found if each and each.gap in (None, 1) and not each.summary["trains"]]
+
     def plan(self, runs: Sequence[Run], settings: Mapping[str, Any], stop: Event) -> None:
         """Each goes on from its best plan so far. Afterwards it may borrow that of a smaller holding."""
         known = [self._of(week).get(held.tobytes()) for held, week in runs]

@@ -11,10 +11,10 @@ from toolkit.engines.settings import Settings
 from toolkit.studies.batches import cores_for
 from toolkit.studies.season.descent import Allowance
 
-EFFORT_OF_A_RUN, EFFORT_IN_HASTE = 0.04, 0.002
+EFFORT_OF_A_RUN, LEAST_EFFORT = 0.04, 0.002
 ESTIMATES = 1000  # of each week, for all the steps together, at an effort of 1
 SECONDS_AROUND_A_RUN = 0.15  # for preparing and checking it
-SHORTEST_RUN = 0.1
+SHORTEST_RUN = 0.3  # seconds. A shorter one might end with no train at all, so it gets a fixed effort.
 SHARE_USED = 0.95  # of the time limit. The rest is for reading and writing.
 
 
@@ -55,14 +55,14 @@ class Pacing:
         settings = {"seed": self.settings.seed + self._rounds, "threads": self.settings.threads}
         if self.settings.seconds is None:
             return settings | {"effort": EFFORT_OF_A_RUN * self.settings.effort}
-        return settings | {"seconds": max(SHORTEST_RUN, self._seconds_each(step, runs))}
+        seconds = self._seconds_each(step, runs)
+        return settings | ({"seconds": seconds} if seconds > SHORTEST_RUN else {"effort": LEAST_EFFORT})
 
     def has_time_for(self, runs: int) -> bool:
-        return self._seconds_each(Step.PROOF, runs) > 2 * SHORTEST_RUN
+        return self._seconds_each(Step.PROOF, runs) > SHORTEST_RUN
 
-    def in_haste(self) -> dict[str, Any]:
-        self.tell("Stopping. Planning each week with the best choice so far")
-        return {"seed": self.settings.seed, "threads": self.settings.threads, "effort": EFFORT_IN_HASTE}
+    def least_budget(self) -> dict[str, Any]:
+        return {"seed": self.settings.seed, "threads": self.settings.threads, "effort": LEAST_EFFORT}
 
     def allowance(self, step: Step, weeks: int, part: float = 1.0) -> Allowance:
         """For this part of what is left of a step, in which each trial estimates so many weeks."""

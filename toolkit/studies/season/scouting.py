@@ -30,6 +30,7 @@ class Scout:
             offers.of_slots(week)[[slot.committed for slot in week.slots]] for week in weeks if week.slots
         ]
         self._kept = (offers.fee == 0) | offers.flags(np.concatenate([np.zeros(0, np.int64), *committed]))
+        self.is_hurried = False  # the time ran out before its last search could try a move
         self._latest: list[Flags] = []  # shared with the scouts that are made from this one
 
     @property
@@ -72,6 +73,7 @@ class Scout:
     def search(self, start: Flags, step: Step) -> Flags:
         allowance, descent = self._allowance(step), self._descent(~self._kept)
         first = descent.estimated(start, allowance.control)
+        self.is_hurried = allowance.control.over()
         for holding in descent.improvements(first, self._fees, allowance, MOST_FAILED_KICKS):
             self._latest[:] = [start := holding.held]
             allowance.tell(f"{start.sum():,} paths held")
