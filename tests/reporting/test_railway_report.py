@@ -195,7 +195,7 @@ def test_without_a_bound_nothing_is_proved_or_called_noise(bound, shown):
     ours, fixed = (replace(each, lower_bound=bound) for each in (planned(), without_a_train()))
     report = Report(ours, Comparison({BASELINE: ours, TIMETABLE: fixed}, {}))
     text = shown(report.show_timetable) + shown(report.show_search)
-    assert "dearer, but that is not proved" in text and "No bound was proved" in text
+    assert "more (not proved, for lack of a bound)" in text and "No bound was proved" in text
     assert "noise" not in text and "proved lower bound" not in text
 
 

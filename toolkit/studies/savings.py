@@ -14,7 +14,7 @@ from toolkit.solving.result import Result, proved_bound
 from toolkit.studies.borrowing import best_on_offer
 from toolkit.studies.rounds import Rounds
 
-AS_RUN, CANCELLING, LOADING, RETIMING = STEPS = (
+STEPS = (
     "Today's timetable, every train run",
     "Cancelling light trains",
     "Better loading, at the same times",

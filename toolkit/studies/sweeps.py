@@ -27,7 +27,7 @@ def sweep(week: Week, setting: str, values: Sequence[Any], **options: Any) -> pd
 def trade_off(week: Week, **options: Any) -> pd.DataFrame:
     """Trains against dissatisfaction: plans made as if trains were cheaper, then costed at real prices.
 
-    The plan at real prices `is_baseline`. Each could borrow the others' plans, so all strand equally little.
+    `is_baseline` is 1 for the plan at real prices. Each could borrow the others', so all strand equally little.
     """
     shares = [share for share in TRAIN_PRICE_SHARES if share or not week.service.sets]  # free, sets would roam
     found = _whole(week, {f"{share:.1%}": with_trains_priced(week, share) for share in shares}, options).results
@@ -39,7 +39,7 @@ def trade_off(week: Week, **options: Any) -> pd.DataFrame:
     ]
     columns = {name: FIGURES[name] for name in ("trains", *TRADED, "skipped_rows")}
     columns = with_railway_figures(columns) if week.is_railway else columns
-    table = typed_table(rows, columns | {"is_baseline": "bool"})
+    table = typed_table(rows, columns | {"is_baseline": "int64"})  # not bool, so that rows can be subtracted
     table = table.sort_values(["trains", "is_baseline", "dissatisfaction"], ascending=[True, False, True])
     return table.drop_duplicates("trains").reset_index(drop=True)
 
