@@ -9,6 +9,7 @@ from benchmarks import (
     corridor_tuning,
     facilities,
     first_plan,
+    first_report,
     limits,
     public,
     quality,
@@ -27,6 +28,7 @@ ON_WEEKS = {
 BY_ITSELF = {
     "scaling": speed.scaling,
     "start-up": speed.start_up,
+    "first-report": first_report.first_reports,
     "study": speed.study,
     "loading": speed.loading,
     "limits": limits.under_a_cap,

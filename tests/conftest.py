@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -14,6 +15,11 @@ SHORTER_IN_CI = {
     "13-a-real-railway": "effort = 0.03",
     "14-season": "effort, latest_weeks = 0.05, 2",
 }
+
+
+def pytest_configure():
+    """A job that is started in the background ignores Ctrl-C, and so would every process that the tests start."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(items):

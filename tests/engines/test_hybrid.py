@@ -83,17 +83,9 @@ def test_stop_keeps_the_best_plan_so_far(week):
     assert all(word in str(seen[-1]) for word in ("cost", "bound", "gap"))
 
 
-@pytest.fixture
-def heeding_ctrl_c():
-    """A job that was started in the background ignores it."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 @pytest.mark.parametrize("engine", ["hybrid", "mip"])
-def test_ctrl_c_returns_a_checked_plan(week, engine, heeding_ctrl_c):
+def test_ctrl_c_returns_a_checked_plan(week, engine):
     result = toolkit.solve(
         week, engine=engine, effort=1000, progress=lambda _: signal.raise_signal(signal.SIGINT)
     )

@@ -90,7 +90,9 @@ def test_what_a_scenario_changed(changes, words):
 
 def test_the_trade_off_keeps_and_marks_the_baseline():
     frontier = toolkit.trade_off(railway())
-    assert frontier.loc[frontier["is_baseline"] == 1, "total_cost"].tolist() == [toolkit.solve(railway()).total_cost]
+    assert frontier.loc[frontier["is_baseline"] == 1, "total_cost"].tolist() == [
+        toolkit.solve(railway()).total_cost
+    ]
 
 
 def interrupting_after(runs):

@@ -1,35 +1,46 @@
-"""Has an engine's kernels compiled, or loaded from disk, before the clock starts."""
+"""Has an engine's kernels compiled, or loaded from disk, before the clock starts.
 
-import importlib
+numba compiles on one core, so an engine's search and its bound each get a process, and meet in the disk cache.
+`python -m toolkit.engines.warm_up [ENGINE ...]` does that ahead of time.
+"""
+
 import logging
+import os
+import subprocess
+import sys
 from collections.abc import Iterable
-from datetime import datetime
+from contextlib import ExitStack
 from functools import cache
 from itertools import islice
-from typing import Any
+from threading import Lock
 
 from toolkit.engines import portfolio
-from toolkit.engines.control import Control
-from toolkit.engines.presolve import preprocess
-from toolkit.engines.problem import Problem
-from toolkit.engines.railway.encoding import encode
 from toolkit.engines.scope import is_corridor
-from toolkit.engines.settings import Engine, Settings
-from toolkit.model.booking import Booking, Window
-from toolkit.model.service import Service
-from toolkit.model.units import HOUR
+from toolkit.engines.settings import Settings
+from toolkit.model.booking import Booking
 from toolkit.model.week import Week
 
+PARTS = {
+    "corridor": ("corridor search", "corridor bound"),
+    "railway": ("railway search", "railway bound"),
+    "cls": ("cls",),
+    "prediction": ("prediction",),
+}
+NAMES = {"corridor": "the hybrid engine", "railway": "the hybrid engine's railway search"}
+
 log = logging.getLogger("railweek")
+_one_at_a_time = Lock()
 
 
 def prepare(week: Week, settings: Settings) -> None:
-    if settings.engine == "mip" or (settings.engine == "hybrid" and is_planned_outright(week)):
+    if settings.engine == "cls":
+        engine = "prediction" if settings.prediction else "cls"
+    elif settings.engine == "hybrid" and not is_planned_outright(week):
+        engine = "corridor" if is_corridor(week) else "railway"
+    else:
         return
-    if is_corridor(week):
-        _compile_for_corridors(settings.engine, settings.prediction and settings.engine == "cls")
-    elif settings.engine == "hybrid":
-        _compile_for_railways()
+    with _one_at_a_time:
+        _load(engine)
 
 
 def is_planned_outright(week: Week) -> bool:
@@ -47,48 +58,35 @@ def _options_up_to(week: Week, rows: list[Booking], most: int) -> int:
 
 
 @cache
-def _compile_for_corridors(engine: Engine, prediction: bool) -> None:
-    module = importlib.import_module(f"toolkit.engines.{engine}.engine")
-    _announce(f"the {engine} engine", module.PREDICTION_KERNELS if prediction else module.KERNELS)
-    settings = Settings(engine=engine, effort=0.01, prediction=prediction)
-    problem = preprocess(_toy_week()).problem
-    portfolio.run_engine(problem, settings, Control(), None)
-    if engine == "hybrid":
-        _seek_cuts(problem)
-
-
-def _seek_cuts(problem: Problem) -> None:
-    """With a plan that it can meet, the bound would stop before it has called every kernel."""
-    from toolkit.engines.hybrid.bound.parameters import BoundParameters
-    from toolkit.engines.hybrid.bound.relaxation import Relaxation
-    from toolkit.engines.hybrid.bound.separation import broken_capacity_cuts
-
-    relaxation = Relaxation(problem, 0, Control(), BoundParameters())
-    broken_capacity_cuts(relaxation, relaxation.solve(relaxation.root(), relaxation.parameters.trial))
-
-
-@cache
-def _compile_for_railways() -> None:
-    from toolkit.engines.railway.bound.proof import Proof
-    from toolkit.engines.railway.engine import KERNELS, solve_railway
-
-    _announce("the hybrid engine's railway search", KERNELS, "two minutes")
-    problem = encode(_toy_week()).problem
-    solve_railway(problem, None, Settings(effort=0.001), Control())
-    # With a plan that it can meet, the bound would stop before it has called every kernel.
-    Proof(problem, Control()).improve((0, 10**9), work=30_000)
-
-
-def _announce(engine: str, kernels: Iterable[Any], longest: str = "a minute") -> None:
+def _load(engine: str) -> None:
+    from toolkit.engines import rehearsals
     from toolkit.engines.compiled import is_compiled
+    from toolkit.engines.kernel_cache import cache_folder
 
-    if not all(map(is_compiled, kernels)):
-        log.warning(f"Compiling {engine} for this machine. It happens once, and takes up to {longest}.")
+    if not all(map(is_compiled, rehearsals.kernels_of(engine))):
+        name = NAMES.get(engine, "the cls engine")
+        log.warning(f"Compiling {name} for this machine. It happens once, and takes up to a minute.")
+        if cache_folder():
+            compile_side_by_side(PARTS[engine])
+    for part in PARTS[engine]:  # which also compiles whatever those processes could not
+        rehearsals.PARTS[part]()
 
 
-def _toy_week() -> Week:
-    """Solving it calls every kernel, since it is just too large to go straight to HiGHS."""
-    start = datetime(2027, 1, 4)
-    service = Service.parse({"hours": 12, "train": {"capacity": 20, "min_load": 1, "cost": 1}})
-    bookings = tuple(Booking(str(number), 5, Window(start, start + 11 * HOUR)) for number in range(12))
-    return Week(service, start, bookings)
+def compile_side_by_side(parts: Iterable[str]) -> None:
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))}
+    with ExitStack() as stack:
+        processes = []
+        for part in parts:
+            command = [sys.executable, "-P", "-m", "toolkit.engines.rehearsals", part]
+            process = subprocess.Popen(
+                command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            )
+            processes.append(stack.enter_context(process))
+            stack.callback(process.kill)  # after Ctrl-C
+        for process in processes:
+            process.wait()
+
+
+if __name__ == "__main__":
+    for chosen in sys.argv[1:] or ["corridor"]:
+        compile_side_by_side(PARTS[chosen])
