@@ -4,6 +4,8 @@ BIN := .venv/bin
 INSTALL := $(PYTHON) scripts/install.py
 # An install that was cut short leaves this file, and is then due again.
 UNFINISHED := $(wildcard .venv/unfinished)
+# uv leaves it to Python to compile modules, which would otherwise do so anew in every process.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: report season lab test lint bench-tools lock $(UNFINISHED)
 

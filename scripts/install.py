@@ -12,11 +12,14 @@ import os
 import subprocess
 import sys
 import venv
+from importlib.util import find_spec
 from pathlib import Path
 
 VENV, LOCK = Path(".venv"), Path("requirements.lock")
 PYTHON, UNFINISHED = VENV / "bin/python", VENV / "unfinished"
-PIP = [str(PYTHON), "-m", "pip", "--disable-pip-version-check"]
+# Giving .venv its own pip first takes seconds, so this Python's serves if it has one.
+HAS_PIP = find_spec("pip") is not None
+PIP = [sys.executable, "-m", "pip", "--python", str(PYTHON)] if HAS_PIP else [str(PYTHON), "-m", "pip"]
 # All that compiling the engine imports.
 FOR_THE_ENGINE = ["numba", "pydantic", "platformdirs", "filelock", "lazy-loader"]
 # Nothing here uses this optional check of web addresses, and it costs seconds in every process that has it.
@@ -37,12 +40,13 @@ def main() -> None:
     parser.add_argument("--prepare-report", action="store_true", help="compile the sample's engine meanwhile")
     arguments = parser.parse_args()
     print("Installing Railweek into .venv. This happens once.", flush=True)
+    os.environ["PIP_DISABLE_PIP_VERSION_CHECK"] = "1"
     create_environment()
     installer = Installer()
     if arguments.prepare_report:
         installer.install(*FOR_THE_ENGINE)
         in_the_background("-m", "toolkit.engines.warm_up")
-    installer.install("--editable", f".[{arguments.extras}]" if arguments.extras else ".")
+    installer.install("pip", "--editable", f".[{arguments.extras}]" if arguments.extras else ".")
     UNFINISHED.unlink()
     if arguments.prepare_report:
         in_the_background("-c", REPORT_IMPORTS)  # Python compiles each module when it is first imported
@@ -51,7 +55,7 @@ def main() -> None:
 def create_environment() -> None:
     """An install that was cut short may have left half a package, so after one it begins afresh."""
     if UNFINISHED.exists() or not (PYTHON.exists() and any(VENV.glob("installed*"))):
-        venv.create(VENV, clear=True, symlinks=True, with_pip=True)
+        venv.create(VENV, clear=True, symlinks=True, with_pip=not HAS_PIP)
     UNFINISHED.touch()
 
 
@@ -81,7 +85,7 @@ class Installer:
 
 
 def pip_settings() -> dict[str, str]:
-    listing = subprocess.run([*PIP, "config", "list"], capture_output=True, text=True).stdout
+    listing = subprocess.run([*PIP[:3], "config", "list"], capture_output=True, text=True).stdout
     return settings_in(listing)
 
 

@@ -18,7 +18,7 @@ SHORTER_IN_CI = {
 
 
 def pytest_configure():
-    """A job that is started in the background ignores Ctrl-C, and so would every process that the tests start."""
+    """A background job ignores Ctrl-C, and so would every process that the tests start."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
