@@ -24,7 +24,7 @@ PIP = [sys.executable, "-m", "pip", "--python", str(PYTHON)] if HAS_PIP else [st
 FOR_THE_ENGINE = ["numba", "pydantic", "platformdirs", "filelock", "lazy-loader"]
 # Nothing here uses this optional check of web addresses, and it costs seconds in every process that has it.
 NEEDLESS = "rfc3987-syntax"
-REPORT_IMPORTS = "import toolkit.lessons, ipykernel.kernelapp, papermill, nbconvert"
+REPORT_IMPORTS = "import ipykernel.kernelapp, papermill, nbconvert, IPython.display"  # which the report needs last
 FLAGS_OF_UV = {
     "index-url": "--default-index",
     "extra-index-url": "--index",

@@ -32,7 +32,7 @@ COLUMNS = {
     "lower_bound": "float64",
 }
 LIGHT = 1 / 3  # of its capacity. A train under its minimum load is light too.
-BUDGET_SHARE = 0.25  # for each step between, which has few departures and begins from a good plan
+BUDGET_SHARE = 0.1  # for each step between, which has few departures and begins from a good plan
 Row = dict[str, Any]
 
 
