@@ -24,7 +24,7 @@ PIP = [sys.executable, "-m", "pip", "--python", str(PYTHON)] if HAS_PIP else [st
 FOR_THE_ENGINE = ["numba", "pydantic", "platformdirs", "filelock", "lazy-loader"]
 # Nothing here uses this optional check of web addresses, and it costs seconds in every process that has it.
 NEEDLESS = "rfc3987-syntax"
-REPORT_IMPORTS = "import ipykernel.kernelapp, papermill, nbconvert, IPython.display"  # which the report needs last
+LATE_IMPORTS = "import os; os.nice(10); import ipykernel.kernelapp, papermill, nbconvert"  # of the report
 FLAGS_OF_UV = {
     "index-url": "--default-index",
     "extra-index-url": "--index",
@@ -49,7 +49,7 @@ def main() -> None:
     installer.install("pip", "--editable", f".[{arguments.extras}]" if arguments.extras else ".")
     UNFINISHED.unlink()
     if arguments.prepare_report:
-        in_the_background("-c", REPORT_IMPORTS)  # Python compiles each module when it is first imported
+        in_the_background("-c", LATE_IMPORTS)  # Python compiles each module when it is first imported
 
 
 def create_environment() -> None:

@@ -1,6 +1,7 @@
 """Runs on a toy week that call every kernel of one part of an engine. As a script, it compiles that part."""
 
 import gc
+import os
 import sys
 from collections.abc import Callable, Sequence
 from datetime import datetime
@@ -85,6 +86,8 @@ def _compile(part: str) -> None:
     from toolkit.engines.kernel_cache import cache_folder
 
     gc.disable()  # numba makes millions of objects, and looking for cycles among them takes a sixth of its time
+    if part.endswith("search") and hasattr(os, "nice"):
+        os.nice(5)  # the bound takes longer, so where cores are short, it goes first
     if folder := cache_folder():
         with FileLock(folder / f"{part}.lock"):
             PARTS[part]()

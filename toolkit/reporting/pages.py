@@ -1,7 +1,10 @@
 """Single-file HTML pages that draw their charts with no network."""
 
 import copy
+import subprocess
+import sys
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 from jinja2 import Environment, PackageLoader
@@ -69,8 +72,15 @@ def _fitted(spec: dict[str, Any]) -> dict[str, Any]:
     return {**spec, "width": "container", "autosize": {"type": "fit-x", "contains": "padding"}}
 
 
+def prepare_for_a_notebook_page() -> None:
+    """Does its slow parts, as when there is a notebook to wait for."""
+    _chart_library()
+    import_module("nbconvert")
+
+
 @cache
 def _chart_library() -> Markup:
-    import vl_convert
-
-    return Markup(vl_convert.javascript_bundle().replace("</script", "<\\/script"))  # type: ignore[call-arg]
+    """In a process of its own, since it would hold the GIL for seconds."""
+    script = "import sys, vl_convert; sys.stdout.buffer.write(vl_convert.javascript_bundle().encode())"
+    bundle = subprocess.run([sys.executable, "-P", "-c", script], stdout=subprocess.PIPE, check=True).stdout
+    return Markup(bundle.decode().replace("</script", "<\\/script"))

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
@@ -20,7 +21,7 @@ from toolkit.reporting.briefing import REASONS_FILE, Briefing
 from toolkit.reporting.hand_outs.notices import notice_name, notices
 from toolkit.reporting.hand_outs.terminal import manifest_files
 from toolkit.reporting.notebooks import execute
-from toolkit.reporting.pages import notebook_page
+from toolkit.reporting.pages import notebook_page, prepare_for_a_notebook_page
 from toolkit.reporting.plan_files import CHANGES_FILE, plan_files
 from toolkit.reporting.records import TIMETABLE_PREFIX, claim, next_revision, week_before
 from toolkit.reporting.revisions import revision_of
@@ -139,6 +140,8 @@ def _revision_files(
 
 def _draw(draft: Path, title: str) -> None:
     """The page comes last, since with it the folder is a report, and takes no more files."""
-    notebook = execute(bundled("notebooks") / "report.ipynb", {"report_folder": "."}, draft)
+    with ThreadPoolExecutor(1) as meanwhile:
+        meanwhile.submit(prepare_for_a_notebook_page)
+        notebook = execute(bundled("notebooks") / "report.ipynb", {"report_folder": "."}, draft)
     page = notebook_page(notebook, title, show_code=False)
     write_files(draft, {"report.ipynb": nbformat.writes(notebook).encode(), REPORT_PAGE: page})
