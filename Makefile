@@ -39,7 +39,7 @@ bench-tools: .venv/installed
 
 # The file holds names and versions alone, so it works with any package index.
 lock: .venv/installed
-	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate --quiet --output-file requirements.lock
+	.venv/uv/bin/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate --quiet --output-file requirements.lock
 
 node_modules/.package-lock.json: package-lock.json
 	npm ci --silent

@@ -16,10 +16,11 @@ from importlib.util import find_spec
 from pathlib import Path
 
 VENV, LOCK = Path(".venv"), Path("requirements.lock")
-PYTHON, UNFINISHED = VENV / "bin/python", VENV / "unfinished"
+PYTHON, UV, UNFINISHED = VENV / "bin/python", VENV / "uv/bin/uv", VENV / "unfinished"
 # Giving .venv its own pip first takes seconds, so this Python's serves if it has one.
 HAS_PIP = find_spec("pip") is not None
-PIP = [sys.executable, "-m", "pip", "--python", str(PYTHON)] if HAS_PIP else [str(PYTHON), "-m", "pip"]
+ANY_PIP = [sys.executable if HAS_PIP else str(PYTHON), "-m", "pip"]
+PIP = [*ANY_PIP, "--python", str(PYTHON)] if HAS_PIP else ANY_PIP
 # All that compiling the engine imports.
 FOR_THE_ENGINE = ["numba", "pydantic", "platformdirs", "filelock", "lazy-loader"]
 # Nothing here uses this optional check of web addresses, and it costs seconds in every process that has it.
@@ -62,9 +63,8 @@ def create_environment() -> None:
 class Installer:
     def __init__(self) -> None:
         self._settings = pip_settings()
-        self._has_uv = run(
-            *PIP, "install", "--quiet", "--no-compile", "--constraint", str(LOCK), "uv", quiet=True
-        )
+        target = "--target", str(UV.parent.parent), "--no-deps", "--constraint", str(LOCK)
+        self._has_uv = UV.exists() or run(*ANY_PIP, "install", *target, "uv", quiet=True)
 
     def install(self, *requirements: str) -> None:
         options = ["--quiet", "--constraint", str(LOCK), *requirements]
@@ -76,7 +76,7 @@ class Installer:
 
     def _with_uv(self, options: list[str]) -> bool:
         (excluded := VENV / "excluded.txt").write_text(NEEDLESS)
-        command = [str(VENV / "bin/uv"), "pip", "install", "--python", str(PYTHON), "--excludes", str(excluded)]
+        command = [str(UV), "pip", "install", "--python", str(PYTHON), "--excludes", str(excluded)]
         settings = self._settings
         variables = {name: settings[key] for key, name in VARIABLES_OF_UV.items() if key in settings}
         # Both are as pip does it: the system's certificates, and a version from whichever index has it.
@@ -85,7 +85,7 @@ class Installer:
 
 
 def pip_settings() -> dict[str, str]:
-    listing = subprocess.run([*PIP[:3], "config", "list"], capture_output=True, text=True).stdout
+    listing = subprocess.run([*ANY_PIP, "config", "list"], capture_output=True, text=True).stdout
     return settings_in(listing)
 
 

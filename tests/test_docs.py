@@ -1,5 +1,6 @@
 """The manual's examples run, and its lists are complete."""
 
+import ast
 import re
 import shlex
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 
 import toolkit
 from tests.support import sample
+from toolkit.engines.settings import Settings, SettingsArguments
 from toolkit.io.inputs.columns import BOOKING_COLUMNS, PATH_COLUMNS, RAILWAY_COLUMNS
 from toolkit.io.inputs.services import parse_service
 from toolkit.model.service import Service
@@ -90,3 +92,18 @@ def test_the_contents_page_lists_every_lesson_and_links_between_lessons_lead_som
     }
     assert links["contents.ipynb"] == {name for name in links if name[0].isdigit()}
     assert set().union(*links.values()) <= set(links)
+
+
+def test_help_and_the_types_list_every_setting_of_solve():
+    listed = dict(re.findall(r"^ +(\w+)=(\S+):", toolkit.solve.__doc__, re.MULTILINE))
+    assert {name: ast.literal_eval(text) for name, text in listed.items()} == dict(Settings())
+    assert SettingsArguments.__annotations__ == {
+        k: field.annotation for k, field in Settings.model_fields.items()
+    }
+
+
+def test_the_maintainers_pages_name_only_files_that_exist():
+    files = {"/" + path.relative_to(CHECKOUT).as_posix() for path in CHECKOUT.glob("[a-z]*/**/*.py")}
+    pages = (PAGES[CHECKOUT / f"docs/{name}.md"] for name in ("architecture", "algorithms", "adding-a-rule"))
+    named = {name for page in pages for name in re.findall(r"`([\w/]+\.py)`", page)}
+    assert named and [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []

@@ -25,6 +25,7 @@ def test_the_installed_wheel_runs_its_main_commands(tmp_path):
     python("-m", "pip", "install", "--no-deps", "--no-index", "--target", site, *tmp_path.glob("*.whl"))
     assert python("-c", "import toolkit; print(toolkit.sample())").startswith(str(site))
     assert (site / "toolkit/__init__.pyi").is_file()  # the public names are read from it
+    assert (site / "toolkit/py.typed").is_file()
 
     python("-m", "toolkit", "init", ".")
     python("-m", "toolkit", "report", *QUICK)

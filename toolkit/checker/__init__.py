@@ -1,6 +1,6 @@
 """A plan's cost and the rules that it breaks.
 
-This works from the bookings and the service as they were written. It uses none of the slots, rooms, prices or
+This works from the bookings and the service as they were read. It uses none of the slots, rooms, prices or
 limit spans that `Week` derives for the engines, so that a mistake in those cannot hide here.
 """
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from toolkit.cli.console import DONE, NEEDS_A_PERSON, Console
 from toolkit.cli.reading import MOST_REMARKS, begin, load, remarks
 from toolkit.cli.wording import changes_in_words, draft_in_words, railway_figures, week_in_words
-from toolkit.io.outputs.summaries import summary_beside
 from toolkit.model.findings import refusal
 from toolkit.model.week import Week
 from toolkit.samples import bundled
@@ -44,7 +43,7 @@ def report(arguments: Namespace, console: Console) -> int:
 
 def _publish(arguments: Namespace, console: Console) -> int:
     from toolkit.planning.drafts import Draft
-    from toolkit.reporting.publishing import BreachError, publish_result
+    from toolkit.reporting.publishing import BreachError, publish_result, warnings_of
 
     if not arguments.path:
         raise refusal("--plan", "A plan is published with its week.", "Name the week too.")
@@ -52,10 +51,7 @@ def _publish(arguments: Namespace, console: Console) -> int:
     draft = Draft.open(week, arguments.plan, now=arguments.now, published=arguments.published)
     for note in draft.notes:
         console.fail(f"Warning: {note}")
-    extras = {
-        "export": request.path.resolve().name,
-        "warnings": summary_beside(arguments.plan).get("warnings", []),
-    }
+    extras = {"export": request.path.resolve().name, "warnings": warnings_of(arguments.plan)}
     try:
         folder = publish_result(draft, arguments.out, extras, accept=arguments.accept)
     except BreachError as error:

@@ -18,10 +18,14 @@ def rules_beyond_the_thesis(week: Week) -> list[str]:
     return [rule for rule, is_used in rules.items() if is_used]
 
 
-def require_thesis_model(week: Week, fix: str = "Plan it with hybrid or mip.") -> None:
+def require_thesis_model(week: Week) -> None:
     if rules := rules_beyond_the_thesis(week):
         listed = " and ".join(filter(None, [", ".join(rules[:-1]), rules[-1]]))
-        raise refusal("engine", f"This week has {listed}, which cls, the thesis's search, lacks.", fix)
+        raise refusal(
+            "engine",
+            f"This week has {listed}, which cls, the thesis's search, lacks.",
+            "Plan it with hybrid or mip.",
+        )
 
 
 def is_corridor(week: Week) -> bool:

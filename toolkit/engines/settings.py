@@ -1,6 +1,6 @@
 """Every search setting, with its range and help. Flags, widgets and settings files all come from these."""
 
-from typing import Literal
+from typing import Literal, TypedDict
 
 from pydantic import Field
 
@@ -48,3 +48,22 @@ class Settings(ClsSettings):
     effort: float = Field(
         default=1.0, gt=0, le=1000, description="multiplies the budget of work of hybrid and mip"
     )
+
+
+class SettingsArguments(TypedDict, total=False):
+    """The same as keyword arguments, for type checkers and editors."""
+
+    engine: Engine
+    seed: int
+    seconds: float | None
+    threads: int | None
+    effort: float
+    stall_limit: int
+    same_constraint: float
+    soft_weight: float
+    refine: bool
+    removal: Literal["lightest", "random"]
+    accept_worse: bool
+    aim_at_trains: bool
+    prediction: bool
+    trace_limit: int

@@ -12,7 +12,7 @@ from toolkit.model.loads import Room
 from toolkit.model.plan import TrainId
 from toolkit.model.railway import Route, TrainSet
 from toolkit.model.service import Service
-from toolkit.model.slots import Slot, SlotOverride, room_of, slots_of
+from toolkit.model.slots import Slot, SlotOverride, override_in, room_of, slots_of
 from toolkit.model.spans import LimitSpan, spans_of
 from toolkit.model.units import HOUR
 
@@ -76,6 +76,13 @@ class Calendar:
         own, times = self.route_slots[self._routes[route].name], self._departures
         first = bisect_left(times, window.first, own.start, own.stop)
         return range(first, bisect_right(times, window.last, first, own.stop))
+
+    def override(self, slot: Slot) -> SlotOverride:
+        """What the slots table, or a re-plan, says of it."""
+        return override_in(self.overrides, slot.train)
+
+    def train_set(self, name: str | None) -> TrainSet | None:
+        return next((each for each in self.service.sets if each.name == name), None)
 
     def room(self, slot: Slot, train_set: TrainSet | None = None) -> Room:
         return room_of(self.service, slot.stated, train_set)

@@ -52,6 +52,11 @@ class Slot:
         return TrainId(self.departure, self.route.name)
 
 
+def override_in(overrides: Mapping[TrainId, SlotOverride], train: TrainId) -> SlotOverride:
+    """One that names no route holds on every route."""
+    return overrides.get(train) or overrides.get(TrainId(train.departure), NO_OVERRIDE)
+
+
 def room_of(service: Service, stated: Room, train_set: TrainSet | None) -> Room:
     """A slot's figures override those of [train], but can only lower a set's."""
     if train_set is None:
@@ -73,7 +78,7 @@ def slots_of(
     fixed_cost = cents(_first_given(route.cost, train.cost))
     for departure, (extra, closure) in sorted(periods.items()):
         path = paths.get(departure)
-        own = overrides.get(TrainId(departure, route.name)) or overrides.get(TrainId(departure), NO_OVERRIDE)
+        own = override_in(overrides, TrainId(departure, route.name))
         stated = {**route_room, **(path.room if path else {})}
         if own.capacity is not None:
             stated[TEU] = own.capacity

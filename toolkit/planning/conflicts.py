@@ -19,7 +19,7 @@ from toolkit.model.week import Week
 from toolkit.planning.misfits import misfits
 from toolkit.planning.obstacles import Obstacle, Obstacles, lack_of_sets
 from toolkit.planning.reach import Reach
-from toolkit.planning.wording import NO_PATH, bound_name, override_of
+from toolkit.planning.wording import NO_PATH, bound_name
 
 SECONDS_FOR_A_TIMETABLE = 20  # if the search for one takes longer, nothing is claimed
 
@@ -53,7 +53,7 @@ class Conflicts:
 
     def _closed_commitments(self) -> Iterator[str]:
         for slot in self._week.slots:
-            if slot.closure and override_of(self._week, slot).status == "committed":
+            if slot.closure and self._week.override(slot).status == "committed":
                 clash = f"The train of {slot.train} is committed, but its slot is closed ({slot.closure})."
                 if slot.committed:
                     yield f"{clash} It is paid for and carries nothing."

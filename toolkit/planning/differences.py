@@ -65,14 +65,20 @@ def moves_in(changed: pd.DataFrame) -> pd.DataFrame:
 
 def train_changes(before: Mapping[TrainId, str], after: Mapping[TrainId, str]) -> Iterator[str]:
     """Each train is given with any set."""
-    for train in sorted({*before, *after}):
-        was, now = before.get(train), after.get(train)
-        if now is None:
-            yield f"The train of {train} is withdrawn."
-        elif was is None:
-            yield f"The train of {train} is new{f', and is worked by {now}' if now else ''}."
-        elif was != now:
-            yield f"The train of {train} is now worked by {now}, in place of {was}."
+    return (train_change(train, before.get(train), after.get(train)) for train in changed_trains(before, after))
+
+
+def changed_trains(before: Mapping[TrainId, str], after: Mapping[TrainId, str]) -> list[TrainId]:
+    return [train for train in sorted({*before, *after}) if before.get(train) != after.get(train)]
+
+
+def train_change(train: TrainId, was: str | None, now: str | None) -> str:
+    """From its set before and after, which is None where it does not run."""
+    if now is None:
+        return f"The train of {train} is withdrawn."
+    if was is None:
+        return f"The train of {train} is new{f', and is worked by {now}' if now else ''}."
+    return f"The train of {train} is now worked by {now}, in place of {was}."
 
 
 def change_columns(weeks: Iterable[Week], has_containers: bool = False) -> dict[str, str]:

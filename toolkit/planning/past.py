@@ -14,7 +14,7 @@ from toolkit.model.standing import Standing
 from toolkit.model.units import MINUTE, when
 from toolkit.model.week import Week
 from toolkit.planning.pieces import pieces_of
-from toolkit.planning.wording import NO_PATH, override_of
+from toolkit.planning.wording import NO_PATH
 
 Trains = Mapping[TrainId, str]  # each with its set, where there are sets
 
@@ -68,7 +68,7 @@ def did_not_run(week: Week, trains: Trains, now: datetime, standing: Standing) -
         slot = week.slots[number]
         if train in standing.cancelled:
             causes[train] = "you cancelled it"
-        elif slot.closure and not (train in ran_anyway or override_of(week, slot).is_ad_hoc):
+        elif slot.closure and not (train in ran_anyway or week.override(slot).is_ad_hoc):
             causes[train] = NO_PATH if slot.closure == NOT_HELD else f"its slot is closed ({slot.closure})"
         elif held_at.get(name, slot.route.origin) != slot.route.origin:
             causes[train] = f"{name} was still at {held_at[name]}"
@@ -133,7 +133,7 @@ def _announcements(
     for slot in week.slots:
         is_past = slot.departure < now
         if slot.train in announced and (is_past or not slot.closure):
-            own, name = override_of(week, slot), announced[slot.train]
+            own, name = week.override(slot), announced[slot.train]
             overrides[slot.train] = replace(
                 own,
                 status="departed" if is_past else "committed",

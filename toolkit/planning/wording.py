@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from toolkit.model.loads import KILOGRAMS, TEU
-from toolkit.model.plan import PlanRow, TrainId
+from toolkit.model.plan import PlanRow
 from toolkit.model.service import Limit
-from toolkit.model.slots import NO_OVERRIDE, Slot, SlotOverride
+from toolkit.model.slots import Slot
 from toolkit.model.units import count, some, when
-from toolkit.model.week import Week
 
 NO_PATH = "you hold no path then"
 
@@ -27,11 +26,6 @@ def limit_name(limit: Limit) -> str:
 def bound_name(resource: str) -> str:
     """What limits a train in this resource."""
     return {TEU: "capacity", KILOGRAMS: "weight limit"}.get(resource, "quota")
-
-
-def override_of(week: Week, slot: Slot) -> SlotOverride:
-    """What the slots table says of it."""
-    return week.overrides.get(slot.train) or week.overrides.get(TrainId(slot.departure), NO_OVERRIDE)
 
 
 def about_missing(rows: Sequence[PlanRow]) -> str:

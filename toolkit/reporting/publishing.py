@@ -37,11 +37,15 @@ def publish(plan: Draft | Result | Replan, out: str | Path = "reports", *, accep
 def publish_given(
     week: Week, plan: AnyPlan, out: str | Path, extras: Mapping[str, Any], *, accept: str | None = None
 ) -> Path:
-    """Any kind of plan for this week. A re-plan's warnings come along, unless its file has been edited."""
-    warnings = plan.warnings if isinstance(plan, Replan) else ()
+    """Any kind of plan for this week."""
+    return publish_result(Draft.open(week, plan), out, {"warnings": warnings_of(plan), **extras}, accept=accept)
+
+
+def warnings_of(plan: AnyPlan) -> list[str]:
+    """A re-plan's, unless its file has been edited."""
     if isinstance(plan, str | Path):
-        warnings = summary_beside(Path(plan)).get("warnings", ())
-    return publish_result(Draft.open(week, plan), out, {"warnings": list(warnings), **extras}, accept=accept)
+        return list(summary_beside(Path(plan)).get("warnings", ()))
+    return list(plan.warnings) if isinstance(plan, Replan) else []
 
 
 def publish_result(

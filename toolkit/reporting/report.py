@@ -6,10 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import nbformat
 
+from toolkit.engines.settings import SettingsArguments
 from toolkit.io.drafts import draft_in
 from toolkit.io.files import REPORT_PAGE, require_writable, write_files, writing_to
 from toolkit.io.outputs.origins import WORKBOOK_FILE
@@ -53,7 +54,7 @@ def write_report(
     settings_file: str | Path | None = None,
     plan: AnyPlan | None = None,
     accept: str | None = None,
-    **settings: Any,
+    **settings: Unpack[SettingsArguments],
 ) -> Path:
     """Plan the week in these files, write a new report folder under `out`, and return that folder.
 

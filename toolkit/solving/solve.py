@@ -6,13 +6,13 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from threading import Event
-from typing import Any, cast
+from typing import Unpack, cast
 
 from toolkit.checker import Verdict, check
 from toolkit.engines.control import Control, Score
 from toolkit.engines.dispatch import Answer, plan_week
 from toolkit.engines.scope import require_thesis_model
-from toolkit.engines.settings import Settings
+from toolkit.engines.settings import Settings, SettingsArguments
 from toolkit.engines.warm_up import prepare
 from toolkit.io.outputs.plans import AnyPlan, PlanSource, is_recorded, read_plan
 from toolkit.model.findings import expect
@@ -24,18 +24,43 @@ SECONDS_BETWEEN_REPORTS = 0.2
 ADDRESS_BYTES_PER_THREAD = 400 * 2**20
 
 
+class SearchArguments(SettingsArguments, total=False):
+    """What a function may pass on to `solve`."""
+
+    progress: Callable[[Progress], None] | None
+    stop: Event | None
+
+
 def solve(
     week: Week,
     *,
     start: AnyPlan | None = None,
     progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
-    **settings: Any,
+    **settings: Unpack[SettingsArguments],
 ) -> Result:
-    """Plan the week. `settings` are `engine`, `seed`, `seconds`, `threads` and the others in the manual.
+    """Plan the week, and return a result that has passed the checker.
 
     `start` is a plan to begin from, even a broken or partial one. `progress` is called a few times a second.
     Ctrl-C, a kernel interrupt or setting `stop` returns the best plan so far.
+
+    Settings, with their defaults:
+        engine="hybrid": or "cls", the thesis's search, or "mip", the exact model.
+        seconds=None: a time limit. Without one, a fixed budget of work gives a repeatable plan.
+        effort=1.0: multiplies that budget, for hybrid and mip.
+        seed=1: of the random choices.
+        threads=None: the cores to use. None is all.
+
+    For engine="cls" alone:
+        stall_limit=20000: Z, the iterations allowed without a new lowest violation.
+        same_constraint=0.5: the chance that the second variable comes from the same constraint.
+        soft_weight=0.0: the weight of S*, the soft costs.
+        refine=True: swap bookings to lower dissatisfaction in each legal plan.
+        removal="lightest": or "random", the train to take out.
+        accept_worse=True: take the better flip even when it makes things worse.
+        aim_at_trains=True: send a booking to a slot that has a train, if it can.
+        prediction=False: fix variables for a while at the values that their trial flips favour.
+        trace_limit=0: the most iterations to record of each round.
     """
     expect(week, Week, "solve takes a Week, such as load_week(...) returns")
     chosen = Settings.parse(settings, "settings")

@@ -39,7 +39,7 @@ def routes_of(week: Week, table: pd.DataFrame) -> pd.Series:
 
 
 def _train_row(week: Week, slot: Slot, working: Working, dropped: int) -> dict[str, Any]:
-    room = week.room(slot, next((each for each in week.service.sets if each.name == working.set), None))
+    room = week.room(slot, week.train_set(working.set))
     return {
         "route": slot.route.name,
         "departure": slot.departure,

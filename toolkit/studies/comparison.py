@@ -7,11 +7,11 @@ from functools import cached_property
 from html import escape
 from pathlib import Path
 from threading import Event
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
-from toolkit.engines.settings import Settings
+from toolkit.engines.settings import Settings, SettingsArguments
 from toolkit.model.findings import expect, refusal
 from toolkit.model.units import count, money, signed
 from toolkit.model.week import Week
@@ -207,7 +207,7 @@ def compare(
     executor: Executor | None = None,
     progress: Tick | None = None,
     stop: Event | None = None,
-    **settings: Any,
+    **settings: Unpack[SettingsArguments],
 ) -> Comparison:
     """Solve the week and each scenario with an equal budget, and let each borrow the others' plans.
 

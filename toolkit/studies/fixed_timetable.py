@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.findings import refusal
 from toolkit.model.plan import TrainId
-from toolkit.model.slots import NO_OVERRIDE, Slot
+from toolkit.model.slots import Slot
 from toolkit.model.units import HOUR, count, some, when
 from toolkit.model.week import Week
 from toolkit.studies.assumptions import assuming
@@ -55,7 +55,7 @@ def _is_listed(week: Week, slot: Slot) -> bool:
 def _running_only(week: Week, trains: set[TrainId], free_routes: Sequence[str]) -> Week:
     overrides = {}
     for slot in week.slots:
-        own = week.overrides.get(slot.train, NO_OVERRIDE)
+        own = week.override(slot)
         if slot.train in trains:
             own = replace(own, status="committed")
         elif slot.route.name in free_routes:

@@ -7,11 +7,11 @@ from functools import cached_property
 from html import escape
 from pathlib import Path
 from threading import Event
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
-from toolkit.engines.settings import Settings
+from toolkit.engines.settings import Settings, SettingsArguments
 from toolkit.model.changes import nested
 from toolkit.model.findings import refusal
 from toolkit.model.history import History
@@ -176,7 +176,7 @@ def compare_weeks(
     executor: Executor | None = None,
     progress: Tick | None = None,
     stop: Event | None = None,
-    **settings: Any,
+    **settings: Unpack[SettingsArguments],
 ) -> SeasonComparison:
     """`compare` in each of several weeks, such as `load_history` returns. The budget is for each run."""
     history, is_file = History.of(weeks), isinstance(scenarios, str | Path)

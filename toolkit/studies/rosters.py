@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from toolkit.model.booking import Booking, Lot
 from toolkit.model.plan import TrainId
-from toolkit.model.slots import NO_OVERRIDE, Slot
+from toolkit.model.slots import Slot
 from toolkit.model.week import Week
 from toolkit.solving.solve import solve
 
@@ -19,7 +19,7 @@ def roster(week: Week, trains: Sequence[Slot], free_routes: Sequence[str] = ()) 
     price = {train: rank for rank, train in enumerate(sorted(slot.train for slot in trains), start=1)}
     overrides = {}
     for slot in week.slots:
-        own = week.overrides.get(slot.train, NO_OVERRIDE)
+        own = week.override(slot)
         is_open = slot.train in price or slot.route.name in free_routes
         overrides[slot.train] = replace(
             own,

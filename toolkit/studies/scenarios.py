@@ -19,7 +19,6 @@ from toolkit.model.findings import Finding, InputError, refusal, suggest
 from toolkit.model.rereading import under_service
 from toolkit.model.schema import Schema
 from toolkit.model.service import Service
-from toolkit.model.slots import SlotOverride
 from toolkit.model.week import Week
 from toolkit.studies.fixed_timetable import on_fixed_timetable
 from toolkit.studies.service_edits import (
@@ -160,6 +159,6 @@ def with_trains_priced(week: Week, share: float) -> Week:
     """Every train costs only this share of its real cost."""
     overrides = {}
     for slot in week.slots:
-        own = week.overrides.get(slot.train, SlotOverride())
+        own = week.override(slot)
         overrides[slot.train] = replace(own, cost=own.cost - slot.cost + round(slot.cost * share))
     return replace(week, overrides=overrides)

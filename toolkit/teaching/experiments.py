@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from toolkit.engines.scope import require_thesis_model
+from toolkit.engines.settings import SettingsArguments
 from toolkit.model.findings import expect
 from toolkit.model.units import count
 from toolkit.model.week import Week
@@ -96,7 +97,7 @@ def experiment(
     seeds: int | Iterable[int] = 10,
     executor: Executor | None = None,
     progress: Tick | None = None,
-    **settings: Any,
+    **settings: Unpack[SettingsArguments],
 ) -> Experiment:
     """Run every variant of `settings` on every week with the same seeds, in parallel."""
     named = {weeks.title: weeks} if isinstance(weeks, Week) else weeks

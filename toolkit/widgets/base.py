@@ -90,7 +90,7 @@ class Runner:
     def _start(self, work: Work) -> None:
         if not self.run_button.disabled:
             self._show_busy(True)
-            self.tell("Starting. The very first run on a machine compiles the engine, for up to two minutes.")
+            self.tell("Starting. The very first run on a machine compiles the engine, for up to a minute.")
             self._stop = Event()
             self._thread = Thread(target=self._run, args=[work], daemon=True)
             self._thread.start()

@@ -14,7 +14,7 @@ from toolkit.model.slips import misspelt_terminals
 ENDS = {"origin": "from", "destination": "to"}  # each with a header that could as well head a time
 
 
-class Spellings:
+class LooseNames:
     """Names, found whatever their case, spacing and punctuation, unless that is all that tells them apart."""
 
     def __init__(self, names: Iterable[str]) -> None:
@@ -32,8 +32,8 @@ class Routing:
     def __init__(self, table: Table, routes: Sequence[Route]) -> None:
         """Settles which columns hold terminals. A "Destination" may as well be where the vessel goes."""
         self._table, self._routes = table, routes
-        self._names = Spellings(route.name for route in routes)
-        self._terminals = Spellings(getattr(route, end) for route in routes for end in ENDS)
+        self._names = LooseNames(route.name for route in routes)
+        self._terminals = LooseNames(getattr(route, end) for route in routes for end in ENDS)
         is_needed = len(routes) > 1 and "route" not in table.positions
         for end, short in ENDS.items() if routes else ():
             if end not in table.positions and self._holds_terminals(at := table.position_of(short)):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from html import escape
 from pathlib import Path
-from typing import Any, Self
+from typing import Self, Unpack
 
 import pandas as pd
 
@@ -31,6 +31,7 @@ from toolkit.planning.past import did_not_run, wholly_left
 from toolkit.planning.replanning.overrules import faults_to_keep
 from toolkit.planning.replanning.searching import Search, move_price
 from toolkit.solving.result import Result
+from toolkit.solving.solve import SearchArguments
 
 MOST_FAULTS_TOLD = 5
 
@@ -145,7 +146,7 @@ class Draft(DraftState):
         new = (Breach(**fault._asdict(), reason=str(reason).strip()) for fault in self.unaccepted)
         return self._but(standing=self.standing.but(accepted=(*self.standing.accepted, *new)))
 
-    def reoptimise(self, *, move_cost: float | None = None, **settings: Any) -> "Proposal":
+    def reoptimise(self, *, move_cost: float | None = None, **settings: Unpack[SearchArguments]) -> "Proposal":
         """Mends what it can, keeps the pins, and moves other cargo only where that saves over `move_cost`."""
         price, result = move_price(self.export, move_cost, settings), self.result
         accepted = faults_to_keep(self.verdict.breaches, self.standing, are_her_own=True)

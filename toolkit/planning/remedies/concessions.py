@@ -15,7 +15,6 @@ from toolkit.planning.remedies.rosters import Roster, Rosters
 from toolkit.planning.remedies.rules import BURDENS, Rule
 from toolkit.planning.remedies.situation import Situation
 from toolkit.planning.remedies.ways import Ask, Way, customers_rules, unbound
-from toolkit.planning.wording import override_of
 
 FARTHEST_TO_ASK = timedelta(days=7)  # from a customer's preferred window
 NEARBY_HOURS = 6  # either side of that window, in which an extra train is considered
@@ -109,7 +108,7 @@ class Concessions:
         terms = self._week.slots[slot]
         if terms.closure and terms.closure != NOT_HELD:
             yield Ask(Rule.CLOSURE, slot)
-        if terms.closure and override_of(self._week, terms).status == "closed":
+        if terms.closure and self._week.override(terms).status == "closed":
             yield Ask(Rule.PATH, slot)
 
     def _roster(self, piece: Piece, slot: int, after: Sequence[Way]) -> Roster:

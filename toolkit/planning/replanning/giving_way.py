@@ -19,7 +19,6 @@ from toolkit.model.plan import Plan, TrainId
 from toolkit.model.slots import Slot, SlotOverride
 from toolkit.model.week import Week
 from toolkit.planning.past import Trains
-from toolkit.planning.wording import override_of
 
 MOST_SECONDS = 60  # for one timetable. After that, the best so far serves.
 
@@ -79,13 +78,13 @@ def _given_way(week: Week, announced: Trains, sets: Trains) -> Week:
     for slot in week.slots:
         if slot.committed and slot.train in announced and sets.get(slot.train) != slot.set:
             stated, is_kept = _stated(week, slot), slot.train in sets
-            if is_kept or override_of(week, slot).is_ad_hoc:
-                status = override_of(week, slot).status if is_kept else "closed"
-                stated = replace(override_of(week, slot), status=status, set=stated.set)
+            if is_kept or week.override(slot).is_ad_hoc:
+                status = week.override(slot).status if is_kept else "closed"
+                stated = replace(week.override(slot), status=status, set=stated.set)
             overrides[slot.train] = stated
     return replace(week, overrides=overrides)
 
 
 def _stated(week: Week, slot: Slot) -> SlotOverride:
     """What the slots table asks for, which is not the re-plan's to give up."""
-    return override_of(week.export or week, slot)
+    return (week.export or week).override(slot)

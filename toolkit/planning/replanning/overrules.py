@@ -14,7 +14,6 @@ from toolkit.model.units import Cents
 from toolkit.model.week import Week
 from toolkit.planning.past import Trains, overrun_by, without_split_oversize
 from toolkit.planning.pieces import Piece
-from toolkit.planning.wording import override_of
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ def riders_of(train: TrainId, pieces: Iterable[Piece]) -> list[Piece]:
 
 def room_on(week: Week, train: TrainId, sets: Trains) -> Load:
     slot = next(slot for slot in week.slots if slot.train == train)
-    return week.room(slot, next((each for each in week.service.sets if each.name == sets.get(train)), None))
+    return week.room(slot, week.train_set(sets.get(train)))
 
 
 def for_the_search(
@@ -94,7 +93,7 @@ def for_the_search(
     sets, handovers = _handovers(week, trains, tight)
     overrides = dict(week.overrides)
     for slot in week.slots:
-        own = before = override_of(week, slot)
+        own = before = week.override(slot)
         train, name = slot.train, trains.get(slot.train) or None
         if train in holds.sealed:
             own = replace(own, status="departed", set=name, capacity=0)

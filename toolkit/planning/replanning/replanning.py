@@ -1,10 +1,10 @@
 """`replan`: freezes the past, keeps what was announced, and searches with a price on every move."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from html import escape
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -26,6 +26,7 @@ from toolkit.planning.replanning.published import Published
 from toolkit.planning.replanning.searching import Search, move_price
 from toolkit.planning.replanning.warnings import warnings
 from toolkit.solving.result import Result
+from toolkit.solving.solve import SearchArguments
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -78,7 +79,7 @@ def replan(
     now: date | str,
     *,
     move_cost: float | None = None,
-    **settings: Any,
+    **settings: Unpack[SearchArguments],
 ) -> Replan:
     """Plan `week` again. Departures before `now` are frozen, and every announced train still runs.
 
@@ -104,7 +105,7 @@ def replan(
     return Replan(result, table, len(moves), sum(moves) / 100, tuple(warnings(before, result)))
 
 
-def _as_published(published: Published, settings: dict[str, Any]) -> Result:
+def _as_published(published: Published, settings: Mapping[str, Any]) -> Result:
     """The boxes that are still booked, where they were. It may well break rules by now."""
     trains = published.running
     week = as_it_stands(published.given.export, trains, published.standing)

@@ -14,7 +14,6 @@ from toolkit.model.loads import exceeded
 from toolkit.model.plan import TrainId
 from toolkit.model.week import Week
 from toolkit.planning.past import Trains
-from toolkit.planning.wording import override_of
 
 MOST_NODES = 200  # a limit of work, and not of time, so that it repeats
 
@@ -51,7 +50,7 @@ def _changed(sets: Trains, earlier: Trains) -> int:
 def _with_only(week: Week, trains: Trains) -> Week:
     """No cargo, and these trains committed. A set that a slot names has a pool of its own."""
     overrides = {
-        slot.train: replace(override_of(week, slot), status="departed", set=slot.set or trains[slot.train])
+        slot.train: replace(week.override(slot), status="departed", set=slot.set or trains[slot.train])
         for slot in week.slots
         if slot.train in trains
     }

@@ -9,6 +9,7 @@ from toolkit.model.plan import TrainId
 from toolkit.model.slots import NOT_HELD, Slot
 from toolkit.model.units import count, long_date, some, when
 from toolkit.model.week import Week
+from toolkit.planning.differences import train_change
 from toolkit.planning.past import with_ad_hoc_slots
 from toolkit.planning.pieces import pieces_of
 from toolkit.planning.reasons.explaining import Explainer
@@ -131,10 +132,10 @@ def _about_trains(
         slot, working, announced = slots[train], running[train], published.trains.get(train)
         is_to_come, name = train.departure >= result.week.now, f"The train of {train}"
         if announced is None and not slot.committed:
-            yield f"{name} is new{f', and is worked by {working.set}' if working.set else ''}."
+            yield train_change(train, None, working.set)
         else:
             if announced and announced != working.set:
-                yield f"{name} is now worked by {working.set}, in place of {announced}."
+                yield train_change(train, announced, working.set)
             if is_to_come and working.teu < slot.min_load:
                 yield f"{name} still runs, with {working.teu} TEU, under its minimum of {slot.min_load}."
             elif not is_to_come and train not in accepted and (excess := _excess(week, slot, working)):
@@ -142,7 +143,7 @@ def _about_trains(
 
 
 def _excess(week: Week, slot: Slot, working: Working) -> str:
-    room = week.room(slot, next((each for each in week.service.sets if each.name == working.set), None))
+    room = week.room(slot, week.train_set(working.set))
     over = exceeded(working.load, room)
     return f"{in_words(over[0], working.load[over[0]])} on it, over its {bound_name(over[0])}" if over else ""
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from toolkit.model.plan import PlanRow, TrainId
 from toolkit.model.units import when
-from toolkit.planning.differences import changes
+from toolkit.planning.differences import changed_trains, changes
 from toolkit.reporting.records import PastRun, revision_folders, runs_of
 from toolkit.reporting.revisions.earlier import EarlierPlan, earlier_plan
 from toolkit.reporting.revisions.revision import (
@@ -140,8 +140,8 @@ def _about(row: PlanRow, change: str) -> BookingChange:
 
 
 def _train_changes(before: Mapping[TrainId, str], after: Mapping[TrainId, str]) -> Iterator[TrainChange]:
-    for train in sorted({*before, *after}):
-        if before.get(train) != after.get(train):
-            change = ADDED if train not in before else WITHDRAWN if train not in after else OTHER_SET
-            sets = {"set_before": before.get(train, ""), "set": after.get(train, "")}
-            yield TrainChange(train=train, change=change, **sets)
+    for train in changed_trains(before, after):
+        change = ADDED if train not in before else WITHDRAWN if train not in after else OTHER_SET
+        yield TrainChange(
+            train=train, change=change, set_before=before.get(train, ""), set=after.get(train, "")
+        )

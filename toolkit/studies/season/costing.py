@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from toolkit.engines.problem import Flags, Ints
-from toolkit.model.slots import NO_OVERRIDE
 from toolkit.model.week import Week
 from toolkit.solving.result import Result
 from toolkit.studies.batches import Job, run_jobs
@@ -119,7 +118,7 @@ class Costing:
     def _priced(self, week: Week, prices: Ints) -> Week:
         overrides = dict(week.overrides)
         for slot, price in zip(week.slots, prices[self._offers.of_slots(week)].tolist(), strict=True):
-            own = overrides.get(slot.train) or overrides.get(slot.train._replace(route=""), NO_OVERRIDE)
+            own = week.override(slot)
             overrides[slot.train] = replace(own, cost=own.cost + price)
         return replace(week, overrides=overrides)
 

@@ -29,7 +29,7 @@ from toolkit.widgets.board.view import plan_view
 NOTHING = as_json(None)
 AT_ANY_TIME = ("stop", "hide", "save")  # they change no plan
 WHATEVER_THE_VERSION = ("undo", "redo")  # pressed twice, they are meant twice
-FIRST_RUN = "The very first run on a machine compiles the engine, for up to two minutes."
+FIRST_RUN = "The very first run on a machine compiles the engine, for up to a minute."
 _versions = count(1)  # shared, so that no order for one export can pass for another's
 
 

@@ -183,7 +183,7 @@ def _remark(draft: Draft, train: TrainId, working: Working | None) -> str:
 
 
 def _gauges(draft: Draft, slot: Slot, working: Working) -> Iterator[Json]:
-    train_set = next((each for each in draft.week.service.sets if each.name == working.set), None)
+    train_set = draft.week.train_set(working.set)
     for resource, most in draft.week.room(slot, train_set).items():
         yield _gauge(resource, working.load.get(resource, 0), most, slot.min_load if resource == TEU else 0)
 
