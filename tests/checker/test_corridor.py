@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import pytest
 
 from tests.support import at, booking, week_of
 from toolkit.checker import check
+from toolkit.model.carry_over import CarryOver
+from toolkit.model.plan import TrainId
 
 
 def test_it_costs_trains_slots_dissatisfaction_and_road_apart():
@@ -53,6 +57,19 @@ def test_each_broken_rule_is_named(fields, hour, fault):
 def test_limits_count_consecutive_slots_or_calendar_days(limit, second, is_broken):
     week = week_of(booking("A", 50, 22), booking("B", 50, second), limits=[{"trains": 1, **limit}])
     assert bool(check(week, {"A": at(22), "B": at(second)}).faults) == is_broken
+
+
+@pytest.mark.parametrize(("hour", "is_broken"), [(1, True), (2, False)])
+def test_the_last_trains_of_the_week_before_count_against_a_limit(hour, is_broken):
+    week = week_of(booking("A", 50, hour), limits=[{"trains": 1, "hours": 4}])
+    week = replace(week, carry_over=CarryOver(trains=(TrainId(at(-2)),)))
+    assert bool(check(week, {"A": at(hour)}).faults) == is_broken
+
+
+@pytest.mark.parametrize(("hour", "is_closed"), [(2, False), (23, True), (26, True), (47, False)])
+def test_a_night_belongs_to_the_day_on_which_it_begins(hour, is_closed):
+    week = week_of(booking("A", 50, hour), closures=[{"days": ["mon"], "first": "22:00", "last": "05:00"}])
+    assert bool(check(week, {"A": at(hour)}).faults) == is_closed
 
 
 def test_missing_repeated_and_unknown_bookings_are_faults():

@@ -41,7 +41,7 @@ def test_it_stops_once_half_the_work_has_gained_nothing():
 
 
 def test_an_early_lull_does_not_stop_it():
-    assert [work_at_stop(lambda work: ((0, COST), 0), effort) for effort in (1, 0.5, 0.05)] == [100, 100, 50]
+    assert [work_at_stop(lambda work: ((0, COST), 0), effort) for effort in (1, 0.5, 0.05)] == [250, 250, 50]
 
 
 def test_a_tight_proof_stops_it_unless_more_effort_is_asked_for_or_less_might_be_stranded():
@@ -49,5 +49,5 @@ def test_a_tight_proof_stops_it_unless_more_effort_is_asked_for_or_less_might_be
         return (4, COST), COST - 900
 
     assert work_at_stop(standing, least_stranded=4) == 10
-    assert work_at_stop(standing, least_stranded=3) == 100
-    assert work_at_stop(standing, effort=2, least_stranded=4) == 200
+    assert work_at_stop(standing, least_stranded=3) == 250
+    assert work_at_stop(standing, effort=2, least_stranded=4) == 500

@@ -148,6 +148,14 @@ def test_choosing_a_sheet_settles_the_others_unless_one_continues_it():
     assert "'Other'" in warnings_of(with_sheet(ROWS[0][:6]), rules='sheet = "Sheet"')
 
 
+@pytest.mark.parametrize("state", ["hidden", "veryHidden"])
+def test_a_hidden_copy_of_the_table_is_no_rival(state):
+    def with_copy(sheet):
+        sheet.parent.copy_worksheet(sheet).sheet_state = state
+
+    assert "'Sheet Copy' holds rows too" in warnings_of(as_workbook(grid(), with_copy))
+
+
 def with_formulas(*results):
     with xlsxwriter.Workbook(file := io.BytesIO(), {"default_date_format": "yyyy-mm-dd hh:mm"}) as book:
         sheet = book.add_worksheet()

@@ -90,6 +90,7 @@ REFUSED = {
     "midnight's end": (paths(time=["24:00", "06:00", "07:00"]), "row 2.*Write 00:00"),
     "a zone": (paths(time=["05:42Z", "06:00", "07:00"]), "row 2.*zone"),
     "no days": (paths(days=["mon", "-", "1111100"]), "(?s)row 3, column 'days'.*row 4, column 'days'"),
+    "a flag for each day": (paths(days=["mon", "tue", "1111111"]), "row 4, column 'days'"),
     "days unread": (paths(headers={"days": "Verkehrstage"}), "column 'Verkehrstage'.*Call it days"),
     "figures unread": (paths("days", VT=["1-5", "7", "13"]), "column 'VT'.*Call it days"),
     "no arrival": (paths(Arr=["soon", "", ""]), "row 2, column 'Arr'.*not a time of day"),

@@ -3,7 +3,7 @@ import re
 import pytest
 
 import toolkit
-from tests.reporting.desk import CORRIDOR, THAI, corridor, notice, railway, summary, text_of
+from tests.reporting.desk import CORRIDOR, THAI, corridor, edit, notice, railway, summary, text_of
 from tests.support import AWKWARD, read_csv
 from toolkit.reporting.hand_outs.notices import notice_name
 from toolkit.reporting.sections import Report
@@ -30,6 +30,20 @@ def test_a_notice_is_the_same_whatever_the_others_have_booked(tmp_path):
     others = {"doors": ("Joiner", 22, 30), "apples": None, "eggs": ("Farm", 99, 54)}
     second = toolkit.write_report(corridor(tmp_path, **others), tmp_path / "b")
     assert (first / notice_name("Mill")).read_bytes() == (second / notice_name("Mill")).read_bytes()
+
+
+def test_a_later_notice_tells_only_of_its_own_customers_changes(tmp_path):
+    toolkit.write_report(corridor(tmp_path), tmp_path)
+    second = toolkit.write_report(corridor(tmp_path, doors=("Orchard", 16, 30)), tmp_path)
+    assert notice(second, "Orchard").count("doors") == 2
+    assert "doors" not in notice(second, "Mill")
+
+
+def test_a_cell_with_more_than_boxes_numbers_stays_off_the_manifest(tmp_path):
+    week = corridor(tmp_path)
+    edit(week / "bookings.csv", "SYNU0000025", "SYNU0000025 at half price")
+    manifest = text_of(toolkit.write_report(week, tmp_path) / "manifest.html")
+    assert "SYNU0000031" in manifest and "half price" not in manifest
 
 
 def test_a_corridors_manifest_has_its_boxes_numbers_and_no_price(tmp_path):

@@ -151,6 +151,18 @@ def test_the_saving_over_the_timetable_comes_in_parts():
     assert toolkit.compare(week, {"today": {"fixed_timetable": True}}).saving.equals(steps)
 
 
+def test_a_customer_who_is_moved_twice_counts_once():
+    week = week_of(
+        *(
+            booking(name, 20, 1, alt=[(2, 2)], customer=who)
+            for name, who in {"A": "Ann", "B": "Ann", "C": "Bo"}.items()
+        ),
+        timetable=[{"days": ["mon"], "times": ["02:00"]}],
+    )
+    today = against_timetable(toolkit.solve(week)).saving.iloc[0]
+    assert (today["customers_moved"], today["moved_teu"]) == (2, 60)
+
+
 @pytest.mark.parametrize("pin", [{"pinned": at(5)}, {"by_road": True}])
 def test_pins_do_not_change_the_timetables_side(pin):
     def fixed(**pin):

@@ -8,7 +8,7 @@ from toolkit.engines.control import Score
 
 TIGHT_GAP = 0.001  # of the cost
 DRIED_UP = 0.0005  # of the cost: what the plan and the bound gained together in the latter half of the work
-LEAST_SHARE = 0.1  # of the budget, before which a lull proves nothing. A low effort does not lower it.
+LEAST_SHARE = 0.25  # of the budget, before which a lull proves nothing. A low effort does not lower it.
 
 
 class Standing(NamedTuple):
