@@ -133,6 +133,15 @@ def test_run_passes_parameters_as_they_were_typed(railweek, tmp_path):
     assert code == 2 and "Did you mean 'name'" in text
 
 
+def test_run_tells_each_section_that_it_reaches(railweek, tmp_path):
+    story = nbformat.read(path := notebook(tmp_path / "n.ipynb", "raise ValueError"), 4)
+    story.cells.insert(1, nbformat.v4.new_markdown_cell("## Reached"))
+    story.cells.append(nbformat.v4.new_markdown_cell("## Beyond"))
+    nbformat.write(story, path)
+    text = railweek("run", path, "--out", tmp_path / "out")[1]
+    assert "  Reached" in text and "Beyond" not in text
+
+
 def test_the_reports_notebook_plans_a_week_of_its_own(railweek, tmp_path):
     assert railweek("run", "report", "-p", "seconds=0.2", "--out", tmp_path)[0] == 0
     page = (tmp_path / "report.html").read_text(encoding="utf-8").split("<main>")[1]

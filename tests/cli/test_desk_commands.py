@@ -32,6 +32,25 @@ def test_each_edit_changes_the_draft_and_can_be_taken_back(railweek):
     assert opened().standing.pinned == ("tyres",)
 
 
+def test_an_edit_says_what_it_costs(railweek):
+    before = opened()
+    text = railweek("edit", "week", "mine.json", "--move", "tyres", "road")[1]
+    assert f"This edit: +{opened().verdict.total_cost - before.verdict.total_cost:,.0f}" in text
+    assert "This edit" not in railweek("edit", "week", "mine.json", "--pin", "rice")[1]
+
+
+def test_a_folder_is_no_plan(railweek):
+    assert railweek("check", "week", "friday") == (
+        2,
+        "friday: It is a folder. Name the file in it that you mean.\n",
+    )
+
+
+def test_with_no_customers_publishing_says_why_there_are_no_notices(railweek):
+    text = railweek("report", "week", "--plan", "friday/plan.csv")[1]
+    assert "no booking has a customer" in text and "Notices:" not in text
+
+
 def test_a_dry_run_and_a_refused_edit_save_nothing(railweek):
     saved = Path("mine.json").read_bytes()
     code, text = railweek("edit", "week", "mine.json", "--cancel-train", "2027-01-04 22:15", "--dry-run")

@@ -260,3 +260,13 @@ def test_a_column_in_the_wrong_unit_is_refused_once_and_the_advice_works():
     assert "seems to be kilograms. The same goes for most of the column: 2 rows" in line
     assert read(boxes(tonnes=[21345, 18000, 27500]), {"columns.kilograms": "tonnes"}).booked == CLEAN.booked
     assert read(boxes(tonnes=[21345, 18, 27.5]), skip=True).reading.skipped_bookings == {"A"}
+
+
+@pytest.mark.parametrize("header", ["Required By", "Latest Delivery"])
+def test_a_time_that_may_be_an_arrival_is_not_taken_for_a_departure(header):
+    advice = said(read(boxes(headers={"arrive_by": header})))
+    assert "'deadline', the latest departure, or 'arrive_by', the latest arrival" in advice
+
+
+def test_unpriced_cargo_is_told_how_to_be_priced_alike():
+    assert "ignore_columns" in refusal_of(boxes(commodity=["rice", "rice", "tyres"]))

@@ -36,7 +36,13 @@ def test_a_later_notice_tells_only_of_its_own_customers_changes(tmp_path):
     toolkit.write_report(corridor(tmp_path), tmp_path)
     second = toolkit.write_report(corridor(tmp_path, doors=("Orchard", 16, 30)), tmp_path)
     assert notice(second, "Orchard").count("doors") == 2
-    assert "doors" not in notice(second, "Mill")
+    assert "doors" not in notice(second, "Mill") and "Nothing changed" in notice(second, "Mill")
+
+
+def test_nobody_is_reassured_when_cargo_of_an_unknown_customer_is_cancelled(tmp_path):
+    toolkit.write_report(corridor(tmp_path), tmp_path)
+    second = toolkit.write_report(corridor(tmp_path, eggs=None), tmp_path)
+    assert "Nothing changed" not in notice(second, "Mill")
 
 
 def test_a_cell_with_more_than_boxes_numbers_stays_off_the_manifest(tmp_path):

@@ -88,6 +88,22 @@ def test_what_a_scenario_changed(changes, words):
     assert changes_in_words(changed_week(railway(), changes), railway()) == words
 
 
+def test_many_changed_paths_are_not_said_to_be_added_and_dropped():
+    def on(days):
+        return railway(
+            paths=[{"name": f"P{h}", "route": "export", "time": f"0{h}:00", "days": days} for h in range(5)]
+        )
+
+    assert changes_in_words(on("mon"), on("mon tue")).startswith("changes 5 paths: P0, P1")
+
+
+def test_a_fixed_timetable_says_that_it_pays_for_every_path(tmp_path):
+    (week,) = toolkit.load_history(steady_history(tmp_path, weeks=1, timetable=[{"times": ["13:30", "20:15"]}]))
+    assert "still pays for every path" in str(
+        toolkit.compare(week, {"today": {"fixed_timetable": True}}).assumptions
+    )
+
+
 def test_the_trade_off_keeps_and_marks_the_baseline():
     frontier = toolkit.trade_off(railway())
     assert frontier.loc[frontier["is_baseline"] == 1, "total_cost"].tolist() == [

@@ -15,6 +15,8 @@ from toolkit.samples import bundled
 if TYPE_CHECKING:
     from toolkit.solving.result import Result
 
+NO_NOTICES = "There are no notices, as no booking has a customer. Name that column under [columns] as customer."
+
 
 def solve(arguments: Namespace, console: Console) -> int:
     from toolkit.reporting.plan_files import require_room_for_a_plan, save_plan
@@ -62,9 +64,8 @@ def _publish(arguments: Namespace, console: Console) -> int:
         return NEEDS_A_PERSON
     published = draft.accept(arguments.accept) if arguments.accept else draft
     (console.fail if published.result.needs_a_person else console.say)(draft_in_words(published))
-    console.say(
-        f"Report: {folder / 'report.html'}\nManifest: {folder / 'manifest.html'}\nNotices: {folder / 'notices'}"
-    )
+    console.say(f"Report: {folder / 'report.html'}\nManifest: {folder / 'manifest.html'}")
+    console.say(f"Notices: {folder / 'notices'}" if (folder / "notices").is_dir() else NO_NOTICES)
     return NEEDS_A_PERSON if published.result.needs_a_person else DONE
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from toolkit.cli.console import DONE, NEEDS_A_PERSON, Console
 from toolkit.cli.reading import load, remarks
-from toolkit.cli.wording import changes_in_words, draft_in_words, place_in_words
+from toolkit.cli.wording import changes_in_words, draft_in_words, edit_in_words, place_in_words
 from toolkit.io.files import read_bytes, write_files
 from toolkit.model.findings import refusal
 
@@ -35,6 +35,8 @@ def edit(arguments: Namespace, console: Console) -> int:
         if arguments.reoptimise
         else _edited(before, arguments)
     )
+    if not arguments.reoptimise and (effect := edit_in_words(before, draft)):
+        console.say(effect)
     if not arguments.dry_run:
         _save(draft, path)
     console.say(f"{draft_in_words(draft)}\n{'Nothing was saved.' if arguments.dry_run else f'Draft: {path}'}")

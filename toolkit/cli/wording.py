@@ -50,12 +50,23 @@ def draft_in_words(draft: "Draft") -> str:
     return "\n".join([*lines, *(map(standing.told, draft.faults) if draft.faults else [is_legal])])
 
 
+def edit_in_words(before: "Draft", after: "Draft") -> str:
+    """Nothing if the edit changes neither the cost nor what is stranded."""
+    cents = after.verdict.total_cents - before.verdict.total_cents
+    stranded = after.verdict.stranded_teu - before.verdict.stranded_teu
+    return f"This edit: {_effect(after.week, cents, stranded)}." if cents or stranded else ""
+
+
+def _effect(week: Week, cents: int, stranded_teu: int) -> str:
+    cost = f"{'+' if cents >= 0 else ''}{money(cents / 100, week.service.currency)}"
+    return f"{cost}, {stranded_teu:+,} TEU stranded" if stranded_teu else cost
+
+
 def place_in_words(week: Week, place: "Place") -> str:
     where = f"{when(place.departure)}{'' if place.runs else ', a new train'}" if place.departure else "off rail"
-    cost = f"{'+' if place.cents >= 0 else ''}{money(place.cents / 100, week.service.currency)}"
-    stranded = f", {place.stranded_teu:+,} TEU stranded" if place.stranded_teu else ""
+    effect = _effect(week, place.cents, place.stranded_teu)
     faults = " ".join(fault.sentence for fault in place.faults)
-    return f"  {where}: {'fits' if place.fits else 'does not fit'}, {cost}{stranded}. {faults}".rstrip()
+    return f"  {where}: {'fits' if place.fits else 'does not fit'}, {effect}. {faults}".rstrip()
 
 
 def railway_figures(week: Week, verdict: "Verdict", standing: Standing) -> str:

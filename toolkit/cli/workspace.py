@@ -63,7 +63,7 @@ def run(arguments: Namespace, console: Console) -> int:
     defaults = parameter_defaults(read_notebook(path))
     parameters = dict(_parameter(text, defaults) for text in arguments.parameters)
     console.say(f"Running {path.name}")
-    console.say(f"Page: {run_notebook(path, parameters, arguments.out)}")
+    console.say(f"Page: {run_notebook(path, parameters, arguments.out, console.say)}")
     return DONE
 
 

@@ -37,6 +37,8 @@ def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MOST_FILE_BYTES + 1)
+    except IsADirectoryError:
+        raise refusal(path, "It is a folder.", "Name the file in it that you mean.") from None
     except OSError as error:
         raise refusal(path, f"It cannot be read: {error.strerror}.") from None
     if len(data) > MOST_FILE_BYTES:

@@ -6,7 +6,7 @@ from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import overload
 
 from toolkit.model.findings import Finding, InputError, expect, refusal
 from toolkit.model.service import Service
@@ -44,7 +44,11 @@ class History(Sequence[Week]):
         passed_over = dict.fromkeys(first.passed_over + (second.passed_over if second else ()))
         return History(History.of([*first, *(second or ())]).weeks, tuple(passed_over))
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> Week: ...
+    @overload
+    def __getitem__(self, index: slice) -> "History": ...
+    def __getitem__(self, index: int | slice) -> "Week | History":
         return replace(self, weeks=self.weeks[index]) if isinstance(index, slice) else self.weeks[index]
 
     def __len__(self) -> int:

@@ -5,7 +5,8 @@ import logging
 import os
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from toolkit.io.places import NOTEBOOK_FOLDER
 from toolkit.model.findings import refusal, suggest
 from toolkit.reporting.pages import notebook_page
 from toolkit.samples.bundled import bundled
+
+Tell = Callable[[str], None]
 
 
 class NotebookError(RuntimeError):
@@ -48,8 +51,8 @@ def parameter_defaults(notebook: Any) -> dict[str, Any]:
     return defaults
 
 
-def execute(path: Path, parameters: Mapping[str, Any], folder: Path) -> Any:
-    """The executed notebook. Its kernel works in `folder`."""
+def execute(path: Path, parameters: Mapping[str, Any], folder: Path, tell: Tell | None = None) -> Any:
+    """The executed notebook. Its kernel works in `folder`. `tell` is given each heading as it is reached."""
     import papermill
     from nbclient.exceptions import DeadKernelError
 
@@ -68,6 +71,7 @@ def execute(path: Path, parameters: Mapping[str, Any], folder: Path) -> Any:
                 kernel_name="python3",
                 language="python",
                 progress_bar=False,
+                on_cell_start=partial(_tell_headings, tell) if tell else None,
                 kernel_manager_class=_own_python(scratch, _home_of(path, folder)),
                 resources={"metadata": {"path": str(folder)}},
             )
@@ -84,6 +88,12 @@ def execute(path: Path, parameters: Mapping[str, Any], folder: Path) -> Any:
     if any(output.output_type == "error" for cell in done.cells for output in cell.get("outputs", ())):
         raise NotebookError(f"{path.name} exited before its end.")
     return done
+
+
+def _tell_headings(tell: Tell, cell: Any, cell_index: int) -> None:
+    if cell.cell_type == "markdown":
+        for heading in re.findall(r"(?m)^## (.+)", cell.source):
+            tell(f"  {heading}")
 
 
 def _home_of(notebook: Path, folder: Path) -> Path:
@@ -116,12 +126,12 @@ def title_of(notebook: Any, fallback: str) -> str:
     return next((title[1] for title in titles if title), fallback)
 
 
-def run_notebook(path: Path, parameters: Mapping[str, Any], out: Path) -> Path:
+def run_notebook(path: Path, parameters: Mapping[str, Any], out: Path, tell: Tell | None = None) -> Path:
     """Writes the executed notebook and an offline page, and returns the page."""
     require_writable(out)
     if (out / path.name).resolve() == path.resolve():
         raise refusal(out, "The executed copy would replace the notebook itself.", "Choose another folder.")
-    done = execute(path, parameters, Path.cwd())
+    done = execute(path, parameters, Path.cwd(), tell)
     html = notebook_page(done, title_of(done, path.stem), show_code=True)
     write_files(out, {path.name: nbformat.writes(done).encode(), f"{path.stem}.html": html})
     return out / f"{path.stem}.html"

@@ -14,6 +14,7 @@ from toolkit.io.outputs.paths import PATHS_FILE, paths_csv
 from toolkit.io.outputs.tables import table_csv
 from toolkit.model.findings import expect, refusal
 from toolkit.model.history import History
+from toolkit.model.units import count
 from toolkit.reporting.headline import Caveats
 from toolkit.reporting.pages import block, heading, page
 from toolkit.studies.season.choice import TODAY, Contenders, PathChoice
@@ -91,6 +92,8 @@ def _blocks(choice: PathChoice) -> list[Markup | Chart]:
     blocks += comparison_tables(choice.chosen)
     if not service.timetable:
         blocks.append(say(f"The service has no [[timetable]], so {TODAY} is not compared."))
+    elif TODAY in choice.chosen.results:
+        blocks += _on_todays_paths(choice)
     blocks += [say(f"Money is in {currency}, for a week. {HOW_TO_READ}" if currency else HOW_TO_READ)]
     blocks += [charts.cost_by_paths_held(choice.curve, currency), heading("What each held path earns")]
     if earnings.empty:
@@ -103,6 +106,14 @@ def _blocks(choice: PathChoice) -> list[Markup | Chart]:
         say(f"{ABOUT_EARNINGS} The least come first."),
         listed,
     ]
+
+
+def _on_todays_paths(choice: PathChoice) -> list[Markup]:
+    listed = int(choice.offers.timetabled.sum())
+    if choice.table.set_index("holding")["paths_held"][TODAY] == listed:
+        return []
+    others = "those that its sets need to get back, and any with no fee or with a committed train"
+    return [say(f"Today's timetable lists {count(listed, 'path')}. It also holds {others}.")]
 
 
 def _how_to_use(choice: PathChoice) -> str:

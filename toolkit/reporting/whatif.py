@@ -25,10 +25,10 @@ from toolkit.studies.scenarios import BASELINE
 
 DETAILS = ["rail_teu", "cash_cost", "dissatisfaction", "load_factor", "preferred_share", "lower_bound"]
 HOW_TO_READ = (
-    "Every scenario had the same search effort, and could borrow any other's plan. A weak baseline had more. "
-    "A difference is what the searches found. That between the best possible plans lies in its proved range. "
-    "Stranded cargo adds nothing to a total, so a scenario that strands more is not cheaper, and shows no "
-    "saving."
+    "Every scenario had the same search effort, and could borrow any other's plan. The baseline got more time "
+    "if its plan was too rough to compare with. A difference is between the plans that were found. With the "
+    "best possible plans, it would lie in its proved range. Stranded cargo adds nothing to a total, so a "
+    "scenario that strands more is not cheaper, and shows no saving."
 )
 PAGE = "comparison.html"
 

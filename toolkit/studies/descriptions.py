@@ -54,13 +54,16 @@ def _to_values(new: Entry, old: Entry) -> Iterator[str]:
 
 def _to_entries(kind: str, new: list[Entry], old: list[Entry]) -> Iterator[str]:
     added, gone = [each for each in new if each not in old], [each for each in old if each not in new]
+    changed, are_few = list[Entry](), len(added) <= MOST_NAMED
     for entry in list(added):
-        twin = next((each for each in gone if "name" in each and each["name"] == entry.get("name")), None)
-        if twin and len(added) <= MOST_NAMED:
-            yield f"gives {kind} “{entry['name']}” {', '.join(_to_values(entry, twin))}"
+        if twin := next((each for each in gone if "name" in each and each["name"] == entry.get("name")), None):
+            if are_few:
+                yield f"gives {kind} “{entry['name']}” {', '.join(_to_values(entry, twin))}"
+            else:
+                changed.append(entry)
             added.remove(entry)
             gone.remove(twin)
-    for verb, entries in (("adds", added), ("drops", gone)):
+    for verb, entries in (("changes", changed), ("adds", added), ("drops", gone)):
         if len(entries) > MOST_NAMED:
             names = some([each["name"] for each in entries if "name" in each], MOST_NAMED)
             yield f"{verb} {count(len(entries), kind)}" + (f": {names}" if names else "")

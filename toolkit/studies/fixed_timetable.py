@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from toolkit.io.outputs.fingerprints import fingerprint
 from toolkit.model.findings import refusal
@@ -12,6 +13,15 @@ from toolkit.model.units import HOUR, count, some, when
 from toolkit.model.week import Week
 from toolkit.studies.assumptions import assuming
 from toolkit.studies.rosters import roster
+
+
+class _Working(NamedTuple):
+    """How the sets can work the timetable."""
+
+    trains: list[Slot]
+    unserved: list[str]  # routes with no listed train
+    free_routes: list[str]  # on which the search chooses the trains
+    cancelled: list[TrainId]
 
 
 def on_fixed_timetable(week: Week) -> Week:
@@ -26,7 +36,23 @@ def on_fixed_timetable(week: Week) -> Week:
         raise refusal(
             "service", "It has no [[timetable]] to compare with.", 'Add one with times = ["02:00", ...].'
         )
-    week = replace(week.without_pins(), service=week.service.model_copy(update={"limits": ()}))
+    week = _unrestricted(week)
+    trains, unserved, free_routes, cancelled = _working(week)
+    running = {slot.train for slot in trains} - set(cancelled)
+    sentences = [*_on_times_without_a_path(week), *_on_routes(unserved, free_routes), *_on_trains(cancelled)]
+    return assuming(_running_only(week, running, free_routes), *sentences)
+
+
+def routes_to_get_back(week: Week) -> list[str]:
+    """Those with no listed train, if the sets need them to work the timetable."""
+    return _working(_unrestricted(week)).free_routes
+
+
+def _unrestricted(week: Week) -> Week:
+    return replace(week.without_pins(), service=week.service.model_copy(update={"limits": ()}))
+
+
+def _working(week: Week) -> _Working:
     listed = [slot for slot in week.slots if slot.committed or _is_listed(week, slot)]
     trains = [slot for slot in listed if slot.committed or not slot.closure]
     served = {slot.route.name for slot in listed}
@@ -35,9 +61,7 @@ def on_fixed_timetable(week: Week) -> Week:
     free_routes, cancelled = list[str](), _without_a_set(week, trains, [])
     if cancelled and unserved and len(fewer := _without_a_set(week, trains, unserved)) < len(cancelled):
         free_routes, cancelled = unserved, fewer
-    running = {slot.train for slot in trains} - set(cancelled)
-    sentences = [*_on_times_without_a_path(week), *_on_routes(unserved, free_routes), *_on_trains(cancelled)]
-    return assuming(_running_only(week, running, free_routes), *sentences)
+    return _Working(trains, unserved, free_routes, cancelled)
 
 
 def is_on_fixed_timetable(week: Week, base: Week) -> bool:

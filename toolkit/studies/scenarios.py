@@ -20,6 +20,7 @@ from toolkit.model.rereading import under_service
 from toolkit.model.schema import Schema
 from toolkit.model.service import Service
 from toolkit.model.week import Week
+from toolkit.studies.assumptions import assuming
 from toolkit.studies.fixed_timetable import on_fixed_timetable
 from toolkit.studies.service_edits import (
     Values,
@@ -32,6 +33,7 @@ from toolkit.studies.service_edits import (
 )
 
 BASELINE, TIMETABLE = "baseline", "fixed timetable"
+PAYS_FOR_EVERY_PATH = "It still pays for every path. To cost it with only its own, use railweek timetable."
 SCENARIOS_FORMAT = 2  # as the service's, whose keys it holds
 READING_KEYS = ("format", "date_order", "time_zone", "columns")
 Scenarios = Mapping[str, Mapping[str, Any] | Week]
@@ -84,7 +86,10 @@ def changed_week(week: Week, changes: Mapping[str, Any], source: str = "scenario
         log.warning(f'{source}: Two limits share a name, and both apply. To edit one, use change."its name".')
     under = _with_more_routes if len(week.service.routes) <= 1 < len(service.routes) else under_service
     week = with_demand(_off_a_lost_road(under(week, service, "start" in values, source)), actions.demand)
-    return on_fixed_timetable(week) if actions.fixed_timetable else week
+    if not actions.fixed_timetable:
+        return week
+    has_fees = any(path.fee for path in week.service.paths)
+    return assuming(on_fixed_timetable(week), *([PAYS_FOR_EVERY_PATH] if has_fees else []))
 
 
 def _changed_service(service: Service, changes: Values, actions: _Actions, source: str) -> Values:

@@ -82,8 +82,16 @@ def test_one_week_is_said_to_be_untested(tmp_path):
 
 def test_a_timetable_with_no_way_back_gets_only_the_paths_that_it_needs(tmp_path):
     steady_history(tmp_path, weeks=1, timetable=[{"routes": ["export"], "days": ["mon"], "times": ["13:30"]}])
+    choice = toolkit.choose_paths(toolkit.load_history(tmp_path))
+    assert choice.table.iloc[1][["holding", "paths_held", "road_teu"]].tolist() == ["today's timetable", 2, 0]
+    assert "lists 1 path. It also holds" in toolkit.save_paths(choice, tmp_path / "out").read_text("utf-8")
+
+
+def test_a_timetable_that_its_sets_can_work_gets_no_further_paths(tmp_path):
+    listed = [{"routes": ["export"], "days": ["mon"], "times": ["13:30"]}]
+    steady_history(tmp_path, weeks=1, timetable=listed, sets_end_as_begun=False)
     today = toolkit.choose_paths(toolkit.load_history(tmp_path)).table.iloc[1]
-    assert today[["holding", "paths_held", "road_teu"]].tolist() == ["today's timetable", 2, 0]
+    assert today[["holding", "paths_held", "road_teu"]].tolist() == ["today's timetable", 1, 12]
 
 
 def test_pins_do_not_buy_paths(tmp_path):

@@ -332,6 +332,12 @@ class BookingHeaders(Headers):
         has_weights = {"tonnes", "kilograms"} if "tonnes" in present or "kilograms" in present else set()
         return [name for name in super().absent(present) if name not in has_weights]
 
+    def meaning_of(self, name: str, absent: Collection[str]) -> str:
+        """A header seldom says which of these two it is, and the wrong one would miss the vessel."""
+        if name == "deadline" and "arrive_by" in absent:
+            return "'deadline', the latest departure, or 'arrive_by', the latest arrival"
+        return super().meaning_of(name, absent)
+
     def _weight_with_bare_unit(self, header: str) -> Match | None:
         """As in "Weight kg" and "gross_wt_t"."""
         match = self.look_up(re.sub(r"(in)?(kg[sm]?|m?t|tonnes|tons)$", "", squeezed(header)))

@@ -199,6 +199,8 @@ class TermsReader:
             return "" if is_placeholder(written) else written
         if not is_placeholder(written) and (service.cargo or needs_rates):
             fix = f"{suggest(written, service.cargo)} Or add its rates under [cargo] in the service."
+            if "default" in service.cargo:
+                fix += " To price all cargo alike, list this column in ignore_columns under [bookings]."
             row.reject("cargo", "The service has no such cargo type.", fix.strip().removeprefix("Or "))
         elif needs_rates and "default" not in service.cargo:
             row.reject("cargo", "It names no cargo type.", "Name one, or add [cargo.default] to the service.")

@@ -83,6 +83,10 @@ class Headers:
         """The columns that an unknown header might be meant for."""
         return [name for name in self.columns if name not in present]
 
+    def meaning_of(self, name: str, absent: Collection[str]) -> str:
+        """In words, for a header that resembles this column's."""
+        return repr(name)
+
     def ignores(self, header: str) -> bool:
         return squeezed(header) in self._ignored
 

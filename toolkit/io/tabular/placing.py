@@ -118,7 +118,7 @@ def _question_labels(table: Table) -> None:
         alike += [name for name in absent if known.column(name).is_resembled_by(label)]
         if alike and table.cells_at(at):
             rename = "rename it or name it under [columns]" if known.is_of_bookings else "rename it"
-            fix = f"If it means {alike[0]!r}, {rename}. If not, {known.way_to_ignore}"
+            fix = f"If it means {known.meaning_of(alike[0], absent)}, {rename}. If not, {known.way_to_ignore}"
             table.warn("This column was not used for planning.", fix, number, label)
         elif has_bare_dates and table.cells_at(at) and _holds_times(table, at):
             fix = f"If they belong to a column of dates, put them right after it. If not, {known.way_to_ignore}"

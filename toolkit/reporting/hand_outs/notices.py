@@ -57,8 +57,10 @@ def notices(result: Result, revision: Revision) -> dict[str, bytes]:
     for change in revision.bookings:
         news[change.customer].append(change)
     bare = Revision(number=revision.number, since=revision.since)
+    # What is gone, and never had a customer's name on it, may have been anyone's.
+    knows_all_news = all(change.mode for change in news[""])
     return {
-        customer: _notice(result.week.title, customer, cargo[customer], bare, news[customer])
+        customer: _notice(result.week.title, customer, cargo[customer], bare, news[customer], knows_all_news)
         for customer in sorted({*cargo, *news} - {""})
     }
 
@@ -83,7 +85,12 @@ def _ends(result: Result, route: str) -> dict[str, str]:
 
 
 def _notice(
-    title: str, customer: str, cargo: list[Row], revision: Revision, news: list[BookingChange]
+    title: str,
+    customer: str,
+    cargo: list[Row],
+    revision: Revision,
+    news: list[BookingChange],
+    knows_all_news: bool,
 ) -> bytes:
     listed = typed_table(cargo, COLUMNS).sort_values(["departure", "booking"], kind="stable")
     changed = changes_in_words(news).drop(columns=["customer", "route"])
@@ -94,6 +101,7 @@ def _notice(
         revision=revision,
         cargo=_shown(listed),
         changes=_shown(changed),
+        knows_all_news=knows_all_news,
         has_stranded=any(row["mode"] == GOES_BY["stranded"] for row in cargo),
     )
     return page(f"{customer}: {title}", notice)

@@ -9,6 +9,7 @@ import numpy as np
 from toolkit.engines.problem import Flags, Floats, Ints
 from toolkit.engines.warm_up import is_planned_outright
 from toolkit.model.week import Week
+from toolkit.studies.fixed_timetable import routes_to_get_back
 from toolkit.studies.season.descent import Allowance, Descent, Holding
 from toolkit.studies.season.estimates import ExactEstimates, Relaxation
 from toolkit.studies.season.offers import Offers
@@ -61,9 +62,10 @@ class Scout:
         return least, (used >= least) | self._kept
 
     def todays_paths(self, step: Step) -> Flags:
-        """Where the timetable lists no train on a route, the sets still need paths there to get back."""
+        """Where the timetable lists no train on a route, the sets may still need paths there to get back."""
         offers = self._offers
-        unlisted = ~np.isin(offers.route, offers.route[offers.timetabled]) & bool(offers.service.sets)
+        unlisted = ~np.isin(offers.route, offers.route[offers.timetabled])
+        unlisted &= unlisted.any() and any(map(routes_to_get_back, self.weeks))
         held = offers.timetabled | unlisted | self._kept
         if not unlisted.any():
             return held
