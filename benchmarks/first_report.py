@@ -5,17 +5,19 @@ import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 from benchmarks.speed import timed
 from benchmarks.weeks import Rows
 
-RELEASE_1 = "b6c1e1c"
+RELEASE_1, TURNS = "b6c1e1c", 3
 CACHES = ("XDG_CACHE_HOME", "PIP_CACHE_DIR", "UV_CACHE_DIR", "NUMBA_CACHE_DIR")
 
 
 def first_reports() -> Rows:
     """Run it from a checkout. It measures what is committed."""
-    before, now = _seconds(RELEASE_1), _seconds("HEAD")
+    turns = [(_seconds(RELEASE_1), _seconds("HEAD")) for _ in range(TURNS)]
+    before, now = map(median, zip(*turns, strict=True))
     yield {"Release 1": f"{before:.0f} s", "This commit": f"{now:.0f} s", "Ratio": f"{now / before:.2f}"}
 
 
