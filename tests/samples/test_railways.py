@@ -46,4 +46,4 @@ def test_the_starter_railway_reads_as_it_is_and_with_every_comment_taken_up(tmp_
     )
     (folder / "service.toml").write_text(head + "\n".join(lines))
     service = toolkit.load_week(folder).service
-    assert (len(service.sets), len(service.timetable), len(service.columns)) == (2, 2, 2)
+    assert (len(service.sets), len(service.timetable), len(service.columns)) == (2, 2, 4)
