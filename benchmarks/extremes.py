@@ -98,7 +98,8 @@ EXTREMES = {
     "dearest trains": Extreme(40, 24, {"hours": 168, "train": {"cost": 99_999_999_999.99}}),
     "two years of sets": Extreme(20_000, 24, _hub(1, 14, bookings=PIECES)),
     "most routes": Extreme(20_000, 24, _hub(100, 10, hours=168)),
-    "most sets": Extreme(5000, 24, _hub(7, 200, hours=168)),
+    "too many sets": Extreme(5000, 24, _hub(7, 200, hours=168)),
+    "most sets": Extreme(1650, 24, _hub(7, 200, hours=168)),
     "widest pieces": Extreme(176, TWO_YEARS, {"bookings": PIECES}),
     "most bookings in pieces": Extreme(200_000, 15, {"train": {"capacity": 400}, "bookings": PIECES}),
     "huge pieces": Extreme(

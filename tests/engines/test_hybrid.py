@@ -4,11 +4,16 @@ import subprocess
 import sys
 from threading import Event
 
+import numpy as np
 import pytest
 
 import toolkit
-from tests.support import at, sample
+from tests.support import at, booking, sample, week_of
+from toolkit.engines.control import Control
 from toolkit.engines.hybrid import engine as hybrid
+from toolkit.engines.hybrid.search import cooling
+from toolkit.engines.hybrid.search.restarts import quick_start
+from toolkit.engines.presolve import preprocess
 
 
 @pytest.fixture(scope="module")
@@ -144,3 +149,12 @@ def test_even_the_least_budget_comes_close_on_many_small_bookings(seed):
     """A short run may fail to pack the bound's trains, and must not then fall back on the first plan."""
     week = toolkit.generate_week(600, seed=21, mean_teu=8)
     assert toolkit.solve(week, effort=0.002, seed=seed).gap < 0.04
+
+
+@pytest.mark.parametrize(("riders", "is_relieved"), [(1000, True), (1001, False)])
+def test_relief_leaves_out_trains_too_crowded_to_swap_every_pair(monkeypatch, riders, is_relieved):
+    crowd = (booking(f"B{number}", 1, 1) for number in range(riders))
+    problem, calls = preprocess(week_of(*crowd, train={"capacity": 2000, "min_load": 0, "cost": 1})).problem, []
+    monkeypatch.setattr(cooling, "relieve", lambda *_: calls.append(1))
+    quick_start(problem, None, np.random.default_rng(0), Control())
+    assert bool(calls) == is_relieved

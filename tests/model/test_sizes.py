@@ -36,6 +36,14 @@ TOO_LARGE = {
     ),
     "limits": ([], {"limits": limits(30)}, "limits: 30 limits times 17,000 hours make 510,000"),
     "long limits": (many(2, 9, 0), {"limits": limits(4)}, "limits: .* 32,000 overlapping periods"),
+    "kinds of set": (
+        many(100, 9, 0, HOURS, route="out"),
+        {
+            "routes": [{"name": "out", "origin": "A", "destination": "B", "run_minutes": 60}],
+            "sets": [{"name": f"Set {number}", "at": "A", "capacity": 60 + number} for number in range(5)],
+        },
+        "5 kinds of set times the rows' 1,700,000 possible departures make 8,500,000",
+    ),
     "closures": ([], {"closures": [{}] * 20_001}, "closures: It has 20,001 entries"),
     "road": (many(1, 10**6, 0), {"road": {"cost_per_teu": 10**11}}, "road price of 'B0', with 1,000,000 TEU"),
     "sum of roads": (many(701, 1, 0), {"road": {"cost_per_teu": 10**11}}, "limit of 70,000,000,000,000"),

@@ -13,6 +13,7 @@ from toolkit.model.findings import Finding, InputError
 from toolkit.model.loads import QUOTA
 from toolkit.model.oversize import fewest_parts
 from toolkit.model.service import Limit, Service
+from toolkit.model.slots import room_of
 from toolkit.model.units import HOUR, Cents, cents, count
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ MOST_RULES = {"closures": 20_000, "slot_costs": 20_000, "timetable": 1000}
 MOST_ENTRIES = {"routes": 200, "paths": 10_000, "sets": 200}
 MOST_QUOTAS, MOST_SLOTS = 10, 100_000
 MOST_WORKINGS = 500_000  # the sets times the departures on offer
+MOST_OPTIONS_BY_KIND = 8_000_000  # the rows' possible departures times the kinds of set
 MOST_LIMIT_HOURS = 500_000  # the number of limits times the hours planned
 MOST_SPANS_ON_A_SLOT = 25_000
 LARGEST_TOTAL = 7 * 10**13  # under 2**46, up to which a float tells every cent from the next
@@ -137,6 +139,11 @@ def _require_few_lot_options(week: "Week", extents: list[Extent]) -> None:
         cause = f"The rows of the bookings have {options:,} possible departures in all"
         fix = f"Give the bookings a deadline or arrive_by, or {FEWER_WEEKS}"
         raise _too_large("bookings", "", cause, MOST_OPTIONS, fix)
+    kinds = len({frozenset(room_of(week.service, {}, each).items()) for each in week.service.sets})
+    if options * kinds > MOST_OPTIONS_BY_KIND:
+        cause = f"{kinds} kinds of set times the rows' {options:,} possible departures make {options * kinds:,}"
+        fix = f"Give sets that are nearly alike the same figures, or {FEWER_WEEKS}"
+        raise _too_large("service", "sets", cause, MOST_OPTIONS_BY_KIND, fix)
 
 
 def _require_shallow_limits(week: "Week", most_trains: int) -> None:

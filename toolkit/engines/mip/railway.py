@@ -13,7 +13,7 @@ from toolkit.engines.mip.timetable import add_trains, train_rules
 from toolkit.engines.problem import OFF_RAIL, Floats, Ints
 from toolkit.engines.railway.problem import TEU, Railway, Solution, sums_by
 
-MOST_CELLS = 2 * MOST_OPTIONS
+MOST_CELLS, MOST_CELLS_BY_POOL = 2 * MOST_OPTIONS, 2_000_000
 MOST_ROUNDED_EXACTLY = 200  # pieces. With more, prices are left unrounded and the bound allows for it.
 LARGEST_COEFFICIENT = 2**21  # beyond it, a row's sum is no longer exact to HiGHS's tolerance
 STRICT = 1e-9  # a tolerance at which the largest coefficient hides nothing. HiGHS is slower with it.
@@ -162,6 +162,8 @@ def too_large_for_highs(problem: Railway) -> str:
     """Why, or nothing."""
     if (cells := len(problem.cell_lot)) > MOST_CELLS:
         return f"The bookings' boxes have {cells:,} possible places, over its limit of {MOST_CELLS:,}."
+    if (terms := cells * problem.may_work.shape[1]) > MOST_CELLS_BY_POOL:
+        return f"Places times kinds of set make {terms:,}, over its limit of {MOST_CELLS_BY_POOL:,}."
     return ""
 
 

@@ -14,13 +14,14 @@ from toolkit.engines.control import Control, Pacer
 from toolkit.engines.hybrid.search.annealing import StageParameters, anneal, lay_out, make_legal
 from toolkit.engines.hybrid.search.crossover import partition_crossover
 from toolkit.engines.hybrid.search.parameters import SearchParameters
-from toolkit.engines.hybrid.search.relief import new_paths, relieve
+from toolkit.engines.hybrid.search.relief import Paths, new_paths, relieve
 from toolkit.engines.hybrid.search.state import State, forget_best, new_state
 from toolkit.engines.hybrid.valuation import fair_shares, stranding_price
 from toolkit.engines.problem import OFF_RAIL, Flags, Floats, Ints, Problem
 from toolkit.engines.workload import move_weight
 
 STAGES = 40
+MOST_RIDERS_RELIEVED = 1000
 MAX_MOVES_IN_A_STAGE, MOVES_IN_FIRST_CALL = 100_000, 500
 CLOCK_LEAD = 1.05  # a run that is short of time cools this much faster than the clock, so that it ends cold
 
@@ -90,7 +91,7 @@ def cool(run: Run, rng: np.random.Generator, control: Control) -> Ints:
         if progress >= LATE and early_best is None:
             early_best = forget_best(state)
         if progress >= RELIEF:
-            relieve(state, paths)
+            _relieve_unless_crowded(state, paths)
         if progress >= LAST_RESORT:
             _make_trains_worth_keeping(state, problem)
         progress_per_sweep = progress / done if done else 1 / run.sweeps
@@ -98,9 +99,15 @@ def cool(run: Run, rng: np.random.Generator, control: Control) -> Ints:
         for moves in pacer.calls(stage_sweeps * len(problem.teu)):
             anneal(state, stage, moves.start, len(moves))
         done += stage_sweeps
-    relieve(state, paths)
+    _relieve_unless_crowded(state, paths)
     make_legal(state, largest_first, MAX_PENALTY * scale.stranding_price * float(problem.teu.max()))
     return state.best if early_best is None else partition_crossover(problem, early_best, state.best)
+
+
+def _relieve_unless_crowded(state: State, paths: Paths) -> None:
+    """Relief tries every pair of riders of two trains, and cannot be stopped."""
+    if state.trains["riders"][:OFF_RAIL].max(initial=0) <= MOST_RIDERS_RELIEVED:
+        relieve(state, paths)
 
 
 def _stage_parameters(
