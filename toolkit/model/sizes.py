@@ -13,7 +13,7 @@ from toolkit.model.findings import Finding, InputError
 from toolkit.model.loads import QUOTA
 from toolkit.model.oversize import fewest_parts
 from toolkit.model.service import Limit, Service
-from toolkit.model.slots import room_of
+from toolkit.model.slots import kind_of
 from toolkit.model.units import HOUR, Cents, cents, count
 
 if TYPE_CHECKING:
@@ -139,7 +139,7 @@ def _require_few_lot_options(week: "Week", extents: list[Extent]) -> None:
         cause = f"The rows of the bookings have {options:,} possible departures in all"
         fix = f"Give the bookings a deadline or arrive_by, or {FEWER_WEEKS}"
         raise _too_large("bookings", "", cause, MOST_OPTIONS, fix)
-    kinds = len({frozenset(room_of(week.service, {}, each).items()) for each in week.service.sets})
+    kinds = len({kind_of(week.service, each) for each in week.service.sets})
     if options * kinds > MOST_OPTIONS_BY_KIND:
         cause = f"{kinds} kinds of set times the rows' {options:,} possible departures make {options * kinds:,}"
         fix = f"Give sets that are nearly alike the same figures, or {FEWER_WEEKS}"

@@ -65,6 +65,11 @@ def room_of(service: Service, stated: Room, train_set: TrainSet | None) -> Room:
     return own | {resource: min(most, own.get(resource, most)) for resource, most in stated.items()}
 
 
+def kind_of(service: Service, train_set: TrainSet) -> frozenset[tuple[str, int]]:
+    """Sets with equal figures are of one kind."""
+    return frozenset(room_of(service, {}, train_set).items())
+
+
 def slots_of(
     service: Service, route: Route, start: datetime, overrides: Mapping[TrainId, SlotOverride]
 ) -> Iterator[Slot]:

@@ -10,7 +10,7 @@ from toolkit.engines.problem import Ints
 from toolkit.engines.railway.network import IDLE, Network
 from toolkit.model.plan import TrainId
 from toolkit.model.railway import TrainSet
-from toolkit.model.slots import room_of
+from toolkit.model.slots import kind_of
 from toolkit.model.week import Week
 
 Pools = list[list[TrainSet]]
@@ -20,7 +20,7 @@ def pools_of(week: Week) -> Pools:
     """Sets with equal figures share a pool, but one that a train is announced with stands alone."""
     announced, pools = {slot.set for slot in week.slots}, defaultdict(list)
     for each in week.service.sets:
-        pools[_kind(week, each), each.name if each.name in announced else None].append(each)
+        pools[kind_of(week.service, each), each.name if each.name in announced else None].append(each)
     return list(pools.values())
 
 
@@ -39,7 +39,7 @@ def network_of(week: Week, pools: Pools) -> Network:
     supply = np.zeros((len(pools), node_start[-1]), np.int64)
     for pool, sets in enumerate(pools):
         np.add.at(supply[pool], [node(each.at, each.free_from or datetime.min) for each in sets], 1)
-    kinds = [_kind(week, sets[0]) for sets in pools]
+    kinds = [kind_of(week.service, sets[0]) for sets in pools]
     return Network(
         node_start,
         tail=np.array(
@@ -64,7 +64,3 @@ def named_sets(week: Week, pools: Pools, timetable: Ints) -> dict[TrainId, str]:
         name = worked[slot.train] = min(there, key=lambda name: whereabouts[name][1])
         whereabouts[name] = slot.route.destination, slot.free_again
     return worked
-
-
-def _kind(week: Week, train_set: TrainSet) -> frozenset:
-    return frozenset(room_of(week.service, {}, train_set).items())

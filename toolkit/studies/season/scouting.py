@@ -65,10 +65,9 @@ class Scout:
         """Where the timetable lists no train on a route, the sets may still need paths there to get back."""
         offers = self._offers
         unlisted = ~np.isin(offers.route, offers.route[offers.timetabled])
-        unlisted &= unlisted.any() and any(map(routes_to_get_back, self.weeks))
+        if not (unlisted.any() and any(map(routes_to_get_back, self.weeks))):
+            return offers.timetabled | self._kept
         held = offers.timetabled | unlisted | self._kept
-        if not unlisted.any():
-            return held
         allowance, descent = self._allowance(step, TODAY_PART), self._descent(unlisted & ~self._kept)
         return descent.descend(descent.estimated(held, allowance.control), self._fees, allowance).held
 
