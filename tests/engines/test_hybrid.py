@@ -47,10 +47,11 @@ def test_the_number_of_threads_does_not_change_the_plan(week, good):
 
 def test_multiplying_every_price_changes_nothing_that_matters():
     """On a week that is proved nearly optimal, since rounding sends each search its own way."""
-    week = sample("small")
+    week = sample("small").with_service({"road.cost_per_teu": 2600})
     good = toolkit.solve(week)
     values = week.service.values()
     values["train"]["cost"] *= 1000
+    values["road"]["cost_per_teu"] *= 1000
     for rule in values["slot_costs"]:
         rule["cost"] *= 1000
     for rates in values["cargo"].values():

@@ -94,3 +94,11 @@ def test_a_week_cannot_be_grown_past_a_limit():
 def test_the_generator_refuses_before_it_generates(size):
     with pytest.raises(InputError, match="over the limit"):
         toolkit.generate_week(**size)
+
+
+def test_mip_refuses_many_places_for_many_kinds_of_set():
+    route = {"name": "out", "origin": "A", "destination": "B", "run_minutes": 60}
+    sets = [{"name": f"Set {number}", "at": "A", "capacity": 60 + number} for number in range(200)]
+    week = week_of(*many(70, 9, 0, 167, route="out"), routes=[route], sets=sets)
+    with pytest.raises(InputError, match=r"kinds of set make [\d,]+, over its limit of 2,000,000"):
+        toolkit.solve(week, engine="mip", seconds=1)
